@@ -1,0 +1,1 @@
+"""The comparison of tenuis with its peers, which `benches/compare` runs."""

@@ -1,0 +1,110 @@
+//! Contracting one sparse term with dense ones in a single pass.
+
+use super::pair::grid;
+use super::term::{Dense, Form, Sparse, Term, axes_of, only};
+use crate::element::Element;
+use crate::error::Result;
+use crate::format::dense;
+use crate::kernel::fused::{Factor, Group, Product};
+use crate::kernel::{Column, Entries, Keys};
+use crate::shape::{self, Dims};
+
+/// The dense terms that have one set of labels beyond those of the sparse term.
+struct Family {
+    labels: Dims,
+    shape: Dims,
+    members: Dims,
+}
+
+/// The product of `x` and `factors`, summed over the labels that are not `kept`.
+///
+/// Any two factors must have the same labels beyond those of `x`, or none in common; and those
+/// labels of a factor must all be kept, or none of them.
+pub(super) fn contract<'a, T: Element>(
+    x: Sparse<T>,
+    factors: &[Dense<'_, T>],
+    kept: &[usize],
+    form: Form,
+) -> Result<Term<'a, T>> {
+    let rows = only(kept, |label| x.labels.contains(label));
+    let row_shape = shape::pick(x.entries.shape(), &x.axes_of(&rows));
+    let (kept_families, summed_families) = families(&x.labels, factors, kept);
+    let column_shape: Dims = kept_families.iter().flat_map(|it| it.shape.clone()).collect();
+    let labels: Dims =
+        rows.iter().chain(kept_families.iter().flat_map(|it| &it.labels)).copied().collect();
+    let shape = shape::chain(&row_shape, &column_shape);
+    if x.entries.len() == 0 || factors.iter().any(|factor| factor.array.is_empty()) {
+        return Ok(Term::Sparse(Sparse { entries: Entries::empty(&shape), labels }));
+    }
+    let width = dense::checked_size::<(u64, T::Wide)>(&column_shape)?;
+    if form == Form::Dense {
+        dense::checked_size::<T>(&shape)
+            .map_err(|error| error.advise("ask for the sparse result"))?;
+    }
+
+    // A small output takes the entries in any order, which saves sorting a copy of them.
+    let sorted = x.entries.keys.is_ordered_by(&x.axes_of(&rows));
+    let scatter = !sorted && shape::size(&shape).is_some_and(|size| size <= x.entries.len());
+    let x = if scatter { x } else { x.sorted_by(&rows) };
+    let (keys, row_axes) = (&x.entries.keys, x.axes_of(&rows));
+
+    // Each factor is laid out with the labels of `x` first, so that an entry picks one row.
+    let mut layouts = vec![None; factors.len()];
+    for family in kept_families.iter().chain(&summed_families) {
+        for &member in &family.members {
+            let Dense { array, labels } = &factors[member];
+            let shared = only(labels, |label| x.labels.contains(label));
+            let view = array
+                .view()
+                .permuted_axes(&axes_of(labels, &shape::chain(&shared, &family.labels))[..]);
+            let offsets = Column::strided(
+                keys,
+                x.axes_of(&shared).into_iter().zip(shape::strides(view.shape())),
+            );
+            layouts[member] = Some((dense::row_major(view)?, offsets));
+        }
+    }
+    let groups = |families: &[Family]| {
+        let group = |family: &Family| {
+            let members = family.members.iter().flat_map(|&member| &layouts[member]);
+            let factors = members.map(|(data, offsets)| Factor { data, offsets: offsets.clone() });
+            Group { width: family.shape.iter().product(), factors: factors.collect() }
+        };
+        families.iter().map(group).collect()
+    };
+    let product = Product::new(&x.entries.values, groups(&summed_families), groups(&kept_families));
+
+    if !scatter && form == Form::Sparse {
+        let column_axes: Dims = (0..column_shape.len()).collect();
+        let grid = grid(keys, &row_axes, &Keys::every(&column_shape, width), &column_axes)?;
+        return Ok(Term::Sparse(Sparse { entries: product.to_sparse(&grid)?, labels }));
+    }
+    let (row_of, count) = (Column::flat(keys, &row_axes), row_shape.iter().product());
+    let items =
+        if scatter { product.scatter(&row_of, count) } else { product.to_dense(&row_of, count)? };
+    Ok(Term::Dense(Dense { array: dense::from_vec(&shape, items).into(), labels }))
+}
+
+/// The families of `factors`: those whose labels are kept, in the order of `kept`, and the rest.
+fn families<T>(
+    sparse_labels: &[usize],
+    factors: &[Dense<'_, T>],
+    kept: &[usize],
+) -> (Vec<Family>, Vec<Family>) {
+    let place = |label: &usize| kept.iter().position(|other| other == label);
+    let mut families = Vec::<Family>::new();
+    for (member, factor) in factors.iter().enumerate() {
+        let mut labels = only(&factor.labels, |label| !sparse_labels.contains(label));
+        labels.sort_by_key(|label| (place(label), *label));
+        match families.iter_mut().find(|family| family.labels == labels) {
+            Some(family) => family.members.push(member),
+            None => {
+                let shape = shape::pick(factor.array.shape(), &axes_of(&factor.labels, &labels));
+                families.push(Family { labels, shape, members: [member][..].into() });
+            }
+        }
+    }
+    let first_place = |family: &Family| family.labels.first().and_then(place);
+    families.sort_by_key(first_place);
+    families.into_iter().partition(|family| first_place(family).is_some())
+}

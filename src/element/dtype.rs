@@ -1,0 +1,124 @@
+//! Element types as run-time values.
+
+use std::fmt;
+
+/// The run-time name of an [`Element`](crate::Element) type. It displays as NumPy's name.
+///
+/// ```
+/// use tenuis::{DType, Element};
+/// assert_eq!(f32::DTYPE, DType::Float32);
+/// assert_eq!(f32::DTYPE.to_string(), "float32");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DType {
+    /// `bool`
+    Bool,
+    /// `i8`
+    Int8,
+    /// `i16`
+    Int16,
+    /// `i32`
+    Int32,
+    /// `i64`
+    Int64,
+    /// `u8`
+    UInt8,
+    /// `u16`
+    UInt16,
+    /// `u32`
+    UInt32,
+    /// `u64`
+    UInt64,
+    /// [`f16`](struct@half::f16)
+    Float16,
+    /// `f32`
+    Float32,
+    /// `f64`
+    Float64,
+    /// `Complex<f32>`
+    Complex64,
+    /// `Complex<f64>`
+    Complex128,
+}
+
+/// A family of element types that differ only in size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    Bool,
+    Signed,
+    Unsigned,
+    Real,
+    Complex,
+}
+
+/// Evaluates `$body` with `$T` naming the element type of `$dtype`.
+macro_rules! with_dtype {
+    ($dtype:expr, $T:ident => $body:expr) => {
+        with_dtype!(@arms $dtype, $T, $body;
+            Bool bool, Int8 i8, Int16 i16, Int32 i32, Int64 i64,
+            UInt8 u8, UInt16 u16, UInt32 u32, UInt64 u64,
+            Float16 half::f16, Float32 f32, Float64 f64,
+            Complex64 num_complex::Complex<f32>, Complex128 num_complex::Complex<f64>)
+    };
+    (@arms $dtype:expr, $T:ident, $body:expr; $($name:ident $type:ty),+) => {
+        match $dtype {$(
+            $crate::element::DType::$name => {
+                type $T = $type;
+                $body
+            }
+        )+}
+    };
+}
+pub(crate) use with_dtype;
+
+impl DType {
+    #[rustfmt::skip]
+    pub(crate) const ALL: [Self; 14] = [
+        Self::Bool, Self::Int8, Self::UInt8, Self::Int16, Self::UInt16, Self::Int32, Self::UInt32,
+        Self::Int64, Self::UInt64, Self::Float16, Self::Float32, Self::Float64, Self::Complex64,
+        Self::Complex128,
+    ];
+
+    /// The bytes that one element takes.
+    pub(crate) fn size(self) -> usize {
+        with_dtype!(self, T => size_of::<T>())
+    }
+
+    pub(crate) fn class(self) -> Class {
+        match self {
+            Self::Bool => Class::Bool,
+            Self::Int8 | Self::Int16 | Self::Int32 | Self::Int64 => Class::Signed,
+            Self::UInt8 | Self::UInt16 | Self::UInt32 | Self::UInt64 => Class::Unsigned,
+            Self::Float16 | Self::Float32 | Self::Float64 => Class::Real,
+            Self::Complex64 | Self::Complex128 => Class::Complex,
+        }
+    }
+
+    /// The bytes of one real component.
+    pub(crate) fn component_size(self) -> usize {
+        self.size() / if self.class() == Class::Complex { 2 } else { 1 }
+    }
+
+    /// NumPy's "safe" casting rule. It keeps every value, except that it lets 64-bit integers
+    /// round to 64-bit floats.
+    pub(crate) fn casts_safely_to(self, target: Self) -> bool {
+        use Class::*;
+        let (from, to) = (self.component_size(), target.component_size());
+        match (self.class(), target.class()) {
+            (Bool, _) => true,
+            (Signed, Signed) | (Unsigned, Unsigned) | (Real, Real) | (Real | Complex, Complex) => {
+                from <= to
+            }
+            (Unsigned, Signed) => from < to,
+            (Signed | Unsigned, Real | Complex) => from < to || to == 8,
+            _ => false,
+        }
+    }
+}
+
+impl fmt::Display for DType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}

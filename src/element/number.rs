@@ -1,0 +1,60 @@
+//! The common ground of all element types, through which casts go.
+
+use std::fmt;
+
+use num_complex::Complex;
+
+use super::Scalar;
+
+/// The exact value of any element. Casts inline through it and leave no trace of it.
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    Signed(i64),
+    Unsigned(u64),
+    Real(f64),
+    Complex(Complex<f64>),
+}
+
+impl Number {
+    /// The value, if it is a whole number that `i128` holds.
+    #[inline]
+    pub(crate) fn whole(self) -> Option<i128> {
+        let of_real = |x: f64| (x.fract() == 0.0 && x.abs() < 1e38).then_some(x as i128);
+        match self {
+            Self::Signed(n) => Some(n.into()),
+            Self::Unsigned(n) => Some(n.into()),
+            Self::Real(x) => of_real(x),
+            Self::Complex(z) => of_real(z.re).filter(|_| z.im == 0.0),
+        }
+    }
+
+    /// The value as a `T`, if that keeps it.
+    #[inline]
+    pub(crate) fn exactly<T: Scalar>(self) -> Option<T> {
+        let cast = T::from_number(self);
+        let as_complex = |number| Complex::<f64>::from_number(number);
+        let kept =
+            self.whole() == cast.to_number().whole() && as_complex(self).matches(cast.cast_to());
+        kept.then_some(cast)
+    }
+
+    /// The imaginary part.
+    #[inline]
+    pub(crate) fn imaginary(self) -> f64 {
+        match self {
+            Self::Complex(z) => z.im,
+            _ => 0.0,
+        }
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Signed(n) => n.fmt(f),
+            Self::Unsigned(n) => n.fmt(f),
+            Self::Real(x) => write!(f, "{x:?}"),
+            Self::Complex(z) => z.fmt(f),
+        }
+    }
+}

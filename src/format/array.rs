@@ -1,0 +1,193 @@
+//! What every sparse format can do.
+
+use std::fmt;
+
+use ndarray::ArrayD;
+
+use super::{Coo, Csc, Csr, Dok, Gcxs, Iter, Operand, SparseIndex, Stored, dense};
+use crate::element::{DType, Element};
+use crate::error::{Result, ensure};
+use crate::kernel::Alignment;
+use crate::kernel::map::Binary;
+use crate::shape::{self, Count, Dims};
+
+/// The private half of [`SparseArray`].
+pub trait Storage<T> {
+    /// The entries, in the order in which the format keeps them.
+    fn stored(&self) -> Stored<T>;
+    /// The stored value at a position inside the shape.
+    fn stored_at(&self, index: &[usize]) -> Option<T>;
+    fn arrangement(&self) -> Arrangement<'_>;
+}
+
+/// How a format orders and indexes its entries.
+pub enum Arrangement<'a> {
+    Coordinates,
+    /// [`Gcxs`] with these compressed axes.
+    Compressed(&'a [usize]),
+    /// [`Csr`] (0) or [`Csc`] (1).
+    Matrix(usize),
+}
+
+/// A sparse tensor in any format: [`Coo`], [`Gcxs`], [`Dok`], [`Csr`] or [`Csc`].
+///
+/// It stands for the dense array in which every position that is not stored holds the fill
+/// value. `==` compares those arrays, across formats, and takes NaN as equal to NaN. `Display`
+/// gives a summary and the first entries. The trait is sealed.
+///
+/// ```
+/// # use tenuis::prelude::*;
+/// let x = Coo::from_coords(&[2, 3], &[[0, 1], [2, 0]], &[1.5, 4.0])?;
+/// assert_eq!((x.shape(), x.nnz()), (&[2, 3][..], 2));
+/// assert_eq!(x.get(&[1, 0])?, 4.0);
+/// assert_eq!(x.get(&[1, 1])?, 0.0);
+/// assert_eq!(x, Gcxs::from_coo(&x, 1)?);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+pub trait SparseArray<T: Element>: Storage<T> + Operand<T> {
+    /// The length of each axis.
+    fn shape(&self) -> &[usize];
+
+    /// The number of stored entries, including any that equal the fill value.
+    fn nnz(&self) -> usize;
+
+    /// The value of every position that is not stored.
+    fn fill_value(&self) -> T;
+
+    /// The bytes that the entries and their index take.
+    fn nbytes(&self) -> usize;
+
+    /// The number of axes.
+    fn ndim(&self) -> usize {
+        self.shape().len()
+    }
+
+    /// The run-time name of the element type.
+    fn dtype(&self) -> DType {
+        T::DTYPE
+    }
+
+    /// The share of the positions that is stored, or zero if there are no positions.
+    fn density(&self) -> f64 {
+        self.nnz() as f64 / Count::of(self.shape()).approximate().max(1.0)
+    }
+
+    /// The value at `index`, stored or not.
+    ///
+    /// # Errors
+    /// `index` is not a position of the shape.
+    fn get(&self, index: &[usize]) -> Result<T> {
+        shape::check_index(index, self.shape())?;
+        Ok(self.stored_at(index).unwrap_or(self.fill_value()))
+    }
+
+    /// The one value of a tensor that has one position, such as a sum over all axes.
+    ///
+    /// # Errors
+    /// The tensor has more positions, or none.
+    fn item(&self) -> Result<T> {
+        let shape = self.shape();
+        ensure!(
+            shape::size(shape) == Some(1),
+            Shape,
+            "item needs a tensor with one position, not one of shape {shape:?}"
+        );
+        self.get(&Dims::from_elem(0, shape.len()))
+    }
+
+    /// The stored entries in row-major order, as `(position, value)`.
+    fn iter(&self) -> Iter<T> {
+        Iter::new(self.to_coo().entries)
+    }
+
+    /// The same entries as a [`Coo`]. For a `Coo` this is a cheap clone.
+    fn to_coo(&self) -> Coo<T> {
+        self.stored().into_coo()
+    }
+
+    /// The dense array, in standard layout.
+    ///
+    /// # Errors
+    /// It does not fit in memory.
+    fn to_dense(&self) -> Result<ArrayD<T>> {
+        dense::scatter(&self.stored())
+    }
+}
+
+fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> bool {
+    if a.shape() != b.shape() {
+        return false;
+    }
+    let (a, b) = (a.to_coo(), b.to_coo());
+    let alignment = Alignment::new(&a.entries.keys, &b.entries.keys);
+    let fills_agree =
+        a.fill.matches(b.fill) || shape::size(a.shape()) == Some(alignment.union_len());
+    fills_agree
+        && Binary::with(T::matches, |op| {
+            !alignment.union((a.values(), a.fill), (b.values(), b.fill), op).contains(&false)
+        })
+}
+
+/// The entries that `Display` shows.
+const SHOWN: usize = 8;
+
+fn describe<T: Element>(
+    x: &impl SparseArray<T>,
+    name: &str,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
+    let (nnz, noun) = (x.nnz(), if x.nnz() == 1 { "entry" } else { "entries" });
+    write!(
+        f,
+        "{name} of {}, shape {:?}, {nnz} {noun}, fill {}",
+        T::DTYPE,
+        x.shape(),
+        x.fill_value()
+    )?;
+    if let Arrangement::Compressed(axes) = x.arrangement() {
+        write!(f, ", compressed axes {axes:?}")?;
+    }
+    for (position, value) in x.iter().take(SHOWN) {
+        write!(f, "\n  {position:?}  ")?;
+        fmt::Display::fmt(&value, f)?;
+    }
+    if nnz > SHOWN {
+        write!(f, "\n  and {} more", nnz - SHOWN)?;
+    }
+    Ok(())
+}
+
+macro_rules! standard_traits {
+    ($($format:ident $(<$index:ident>)?),+) => {$(
+        impl<T: Element, S: SparseArray<T> $(, $index: SparseIndex)?> PartialEq<S>
+            for $format<T $(, $index)?>
+        {
+            fn eq(&self, other: &S) -> bool {
+                same_array(self, other)
+            }
+        }
+
+        impl<T: Element $(, $index: SparseIndex)?> fmt::Display for $format<T $(, $index)?> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                describe(self, stringify!($format), f)
+            }
+        }
+
+        impl<T: Element $(, $index: SparseIndex)?> fmt::Debug for $format<T $(, $index)?> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(self, f)
+            }
+        }
+
+        impl<T: Element $(, $index: SparseIndex)?> IntoIterator for &$format<T $(, $index)?> {
+            type Item = (super::Position, T);
+            type IntoIter = Iter<T>;
+
+            fn into_iter(self) -> Iter<T> {
+                self.iter()
+            }
+        }
+    )+};
+}
+
+standard_traits!(Coo, Gcxs, Dok, Csr<I>, Csc<I>);

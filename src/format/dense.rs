@@ -1,0 +1,69 @@
+//! Between entries and ndarray's dense arrays.
+
+use std::borrow::Cow;
+
+use ndarray::{ArrayD, ArrayViewD};
+
+use super::Stored;
+use crate::element::Element;
+use crate::error::{Result, error};
+use crate::kernel::{Column, Entries, Keys, Mask, memory, parallel};
+use crate::shape::{self, Count};
+
+/// The number of items in a dense array of `shape`, if ndarray and the memory can hold it.
+pub(crate) fn checked_size<T>(shape: &[usize]) -> Result<usize> {
+    let what = format!("a dense array of shape {shape:?}");
+    memory::ensure_room(Count::of(shape).approximate(), size_of::<T>(), &what)?;
+    // Even an empty ndarray array limits the product of its other lengths.
+    let others: Vec<usize> = shape.iter().map(|&length| length.max(1)).collect();
+    shape::size(&others)
+        .and(shape::size(shape))
+        .ok_or_else(|| error!(TooLarge, "ndarray cannot index {what}"))
+}
+
+/// The array with these row-major `items`, whose number is the [`checked_size`] of `shape`.
+pub(crate) fn from_vec<T>(shape: &[usize], items: Vec<T>) -> ArrayD<T> {
+    ArrayD::from_shape_vec(shape, items).expect("the size was checked")
+}
+
+/// The dense array that `x` stands for.
+pub(crate) fn scatter<T: Element>(x: &Stored<T>) -> Result<ArrayD<T>> {
+    let shape = x.shape();
+    let size = checked_size::<T>(&shape)
+        .map_err(|error| error.advise("reduce or slice the tensor first"))?;
+    let mut items = memory::try_zeroed(size, "the dense array")?;
+    if !x.fill.is_identical(T::default()) {
+        parallel::fill(&mut items, |_, block| block.fill(x.fill));
+    }
+    let offsets = Column::flat(&x.entries.keys, &x.places);
+    offsets.for_blocks(0..offsets.len(), |start, offsets| {
+        for (&offset, &value) in offsets.iter().zip(&x.entries.values[start..]) {
+            items[offset as usize] = value;
+        }
+    });
+    Ok(from_vec(&shape, items))
+}
+
+/// The items of `view` that pass `keep`, as canonical entries.
+pub(crate) fn entries<T: Element>(
+    view: &ArrayViewD<'_, T>,
+    keep: impl Fn(T) -> bool + Sync + Copy,
+) -> Entries<T> {
+    if let Some(items) = view.as_slice() {
+        return Entries::from_dense(view.shape(), items, &Mask::of(items, keep));
+    }
+    let kept = (0..).zip(view.iter().copied()).filter(|&(_, item)| keep(item));
+    let (indices, values): (Vec<u64>, Vec<T>) = kept.unzip();
+    Entries::new(Keys::from_flat(view.shape(), indices), values)
+}
+
+/// The items of `view` in row-major order, copied only if they are not laid out so.
+pub(crate) fn row_major<'a, T: Element>(view: ArrayViewD<'a, T>) -> Result<Cow<'a, [T]>> {
+    if let Some(items) = view.to_slice() {
+        return Ok(Cow::Borrowed(items));
+    }
+    let size = checked_size::<T>(view.shape())?;
+    let mut copy = from_vec(view.shape(), memory::try_zeroed(size, "a copy of the dense operand")?);
+    copy.assign(&view);
+    Ok(Cow::Owned(copy.into_raw_vec_and_offset().0))
+}

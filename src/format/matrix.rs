@@ -1,0 +1,160 @@
+//! The two matrix formats.
+
+use ndarray::ArrayRef2;
+
+use super::{Arrangement, Compressed, Coo, SparseArray, SparseIndex, Storage, Stored};
+use crate::element::Element;
+use crate::error::{Result, ensure};
+use crate::shape;
+
+/// Defines a matrix format whose lines run along axis `$major`.
+macro_rules! matrix_format {
+    ($(#[$doc:meta])* $name:ident, major: $major:literal, line: $line:literal, place: $place:literal) => {
+        $(#[$doc])*
+        #[derive(Clone)]
+        pub struct $name<T, I = usize> {
+            shape: [usize; 2],
+            pub(crate) matrix: Compressed<T, I>,
+        }
+
+        impl<T: Element, I: SparseIndex> $name<T, I> {
+            pub(crate) fn from_compressed(matrix: Compressed<T, I>) -> Self {
+                let mut shape = [matrix.line_len; 2];
+                shape[$major] = matrix.lines();
+                Self { shape, matrix }
+            }
+
+            /// The matrix whose rows are the `rows` axes of `x` and whose columns are its
+            /// `columns` axes, each flattened row-major.
+            pub(crate) fn from_axes(x: &Stored<T>, rows: &[usize], columns: &[usize]) -> Result<Self> {
+                let (axes, names) = ([rows, columns], [concat!($line, " axes"), concat!($place, " axes")]);
+                Compressed::from_axes(x, axes[$major], axes[1 - $major], names).map(Self::from_compressed)
+            }
+
+            /// A matrix of `shape` (rows, columns) from its three arrays, which it takes over.
+            ///
+            #[doc = concat!("Indices within a ", $line, " may come in any order; the values of")]
+            /// repeated ones are summed.
+            ///
+            /// # Errors
+            #[doc = concat!("`indptr` does not rise from zero to the number of values in one step for each ", $line, ",")]
+            /// `indices` and `values` differ in length, an index is out of bounds, or `I` cannot
+            /// hold every index.
+            pub fn from_parts(shape: [usize; 2], indptr: Vec<I>, indices: Vec<I>, values: Vec<T>) -> Result<Self> {
+                shape::check_shape(&shape)?;
+                let lengths = [shape[$major], shape[1 - $major]];
+                Compressed::from_parts(lengths, indptr, indices, values).map(Self::from_compressed)
+            }
+
+            /// A tensor of rank 2 in any format, including a matrix of the other orientation or
+            /// index type.
+            ///
+            /// # Errors
+            /// The rank is not 2, the fill value is not zero, `I` cannot hold every index or count
+            /// every entry, or `indptr` does not fit in memory.
+            pub fn from_coo(x: &impl SparseArray<T>) -> Result<Self> {
+                ensure!(
+                    x.ndim() == 2,
+                    Shape,
+                    "a matrix has two axes, not shape {:?}; use unfold_csr or unfold_csc",
+                    x.shape()
+                );
+                Self::from_axes(&x.stored().with_zero_fill("a matrix")?, &[0], &[1])
+            }
+
+            /// The non-zero items of a dense matrix of any layout.
+            ///
+            /// # Errors
+            /// `I` cannot hold every index or count every entry.
+            pub fn from_dense(array: &ArrayRef2<T>) -> Result<Self> {
+                Self::from_coo(&Coo::from_dense(array))
+            }
+
+            /// The number of rows.
+            pub fn nrows(&self) -> usize {
+                self.shape[0]
+            }
+
+            /// The number of columns.
+            pub fn ncols(&self) -> usize {
+                self.shape[1]
+            }
+
+            #[doc = concat!("Where each ", $line, " starts in [`indices`](Self::indices), and where the last one ends.")]
+            pub fn indptr(&self) -> &[I] {
+                &self.matrix.indptr
+            }
+
+            #[doc = concat!("Each entry's ", $place, ", rising within each ", $line, ".")]
+            pub fn indices(&self) -> &[I] {
+                &self.matrix.indices
+            }
+
+            /// The stored values, in the order of [`indices`](Self::indices).
+            pub fn values(&self) -> &[T] {
+                &self.matrix.values
+            }
+
+            /// `(indptr, indices, values)`, without a copy unless another tensor shares the values.
+            pub fn into_parts(self) -> (Vec<I>, Vec<I>, Vec<T>) {
+                self.matrix.into_parts()
+            }
+        }
+
+        impl<T: Element, I: SparseIndex> SparseArray<T> for $name<T, I> {
+            fn shape(&self) -> &[usize] {
+                &self.shape
+            }
+
+            fn nnz(&self) -> usize {
+                self.values().len()
+            }
+
+            fn fill_value(&self) -> T {
+                T::default()
+            }
+
+            fn nbytes(&self) -> usize {
+                self.matrix.nbytes()
+            }
+        }
+
+        impl<T: Element, I: SparseIndex> Storage<T> for $name<T, I> {
+            fn stored(&self) -> Stored<T> {
+                Stored::new(self.matrix.entries(), T::default(), &[$major, 1 - $major])
+            }
+
+            fn stored_at(&self, index: &[usize]) -> Option<T> {
+                self.matrix.get(index[$major], index[1 - $major])
+            }
+
+            fn arrangement(&self) -> Arrangement<'_> {
+                Arrangement::Matrix($major)
+            }
+        }
+    };
+}
+
+matrix_format! {
+    /// A matrix in compressed sparse row form, with a zero fill and `usize` or `u32` indices.
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, ndarray::array};
+    /// let m = Csr::<f64, u32>::from_parts([2, 3], vec![0, 1, 3], vec![2, 0, 1], vec![1., 2., 3.])?;
+    /// assert_eq!(m.to_dense()?, array![[0., 0., 1.], [2., 3., 0.]].into_dyn());
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    Csr, major: 0, line: "row", place: "column"
+}
+
+matrix_format! {
+    /// A matrix in compressed sparse column form, with a zero fill and `usize` or `u32` indices.
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, ndarray::array};
+    /// let m = Csc::<i32>::from_dense(&array![[0, 0, 1], [2, 3, 0]])?;
+    /// assert_eq!(m.into_parts(), (vec![0, 1, 2, 3], vec![1, 1, 0], vec![2, 3, 1]));
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    Csc, major: 1, line: "column", place: "row"
+}

@@ -1,0 +1,26 @@
+//! The storage formats: their invariants, and conversions among them and with ndarray.
+
+mod array;
+mod compressed;
+mod coo;
+pub(crate) mod dense;
+mod dok;
+mod gcxs;
+mod index;
+mod iter;
+mod matrix;
+mod operand;
+mod stored;
+
+pub use array::SparseArray;
+pub(crate) use array::{Arrangement, Storage};
+pub(crate) use compressed::{Compressed, check_indptr};
+pub use coo::Coo;
+pub use dok::Dok;
+pub use gcxs::Gcxs;
+pub use index::SparseIndex;
+pub use iter::{Iter, Position};
+pub use matrix::{Csc, Csr};
+pub(crate) use operand::Input;
+pub use operand::Operand;
+pub(crate) use stored::Stored;

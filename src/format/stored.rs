@@ -1,0 +1,62 @@
+//! A tensor's entries in the order in which its format keeps them.
+
+use super::Coo;
+use crate::element::Element;
+use crate::error::{Result, ensure};
+use crate::kernel::Entries;
+use crate::shape::{self, Dims};
+
+/// Canonical entries whose axes are a permutation of the tensor's.
+///
+/// A compressed format yields its entries with the compressed axes first. A function that
+/// rearranges them anyway starts from there, and saves the sort into row-major order.
+#[derive(Clone)]
+pub struct Stored<T> {
+    pub(crate) entries: Entries<T>,
+    pub(crate) fill: T,
+    /// For each axis of the tensor, its place among the axes of `entries`.
+    pub(crate) places: Dims,
+}
+
+impl<T: Element> Stored<T> {
+    /// `order` lists the tensor's axes as `entries` has them.
+    pub(crate) fn new(entries: Entries<T>, fill: T, order: &[usize]) -> Self {
+        Self { entries, fill, places: shape::inverse(order) }
+    }
+
+    pub(crate) fn ndim(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(crate) fn shape(&self) -> Dims {
+        shape::pick(self.entries.shape(), &self.places)
+    }
+
+    /// The places in `entries` of the tensor's `axes`.
+    pub(crate) fn places_of(&self, axes: &[usize]) -> Dims {
+        shape::pick(&self.places, axes)
+    }
+
+    /// The entries projected onto the tensor's `axes`, in that order, and sorted.
+    pub(crate) fn arrange(&self, axes: &[usize]) -> Entries<T> {
+        self.entries.arrange(&self.places_of(axes))
+    }
+
+    pub(crate) fn into_coo(self) -> Coo<T> {
+        let in_order = self.places.is_sorted();
+        let entries = if in_order { self.entries } else { self.entries.arrange(&self.places) };
+        Coo::from_entries(entries, self.fill)
+    }
+
+    /// Checks for the zero fill that `what` needs.
+    pub(crate) fn with_zero_fill(self, what: &str) -> Result<Self> {
+        ensure!(
+            self.fill.is_nil(),
+            FillValue,
+            "{what} needs a fill value of zero, not {}; subtract the fill value first, or use \
+             with_fill_value to ignore it",
+            self.fill
+        );
+        Ok(self)
+    }
+}

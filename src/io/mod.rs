@@ -1,0 +1,7 @@
+//! Files.
+
+mod atomic;
+mod npy;
+mod npz;
+
+pub use npz::{Loadable, Npz, load_npz, save_npz};

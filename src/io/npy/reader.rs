@@ -1,0 +1,176 @@
+//! Reading an npy array's items in bulk.
+
+use std::io::{self, Read};
+
+use super::{Descr, Header};
+use crate::element::{Class, DType, Element, Number, Scalar, with_dtype};
+use crate::error::{Error, Result, ensure, error};
+use crate::kernel::memory;
+use crate::shape;
+
+/// The items decoded at once: few enough to stay in the L2 cache.
+const CHUNK: usize = 1 << 15;
+
+/// A failure to read: the file's fault where a decoder found it, and else the system's.
+pub(in crate::io) fn read_failure(error: io::Error) -> Error {
+    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+    match error.kind() {
+        UnexpectedEof => error!(Format, "the data is cut off"),
+        InvalidData | InvalidInput => error!(Format, "the data is damaged ({error})"),
+        _ => error.into(),
+    }
+}
+
+/// An array whose header has been read. Its items follow in the file's order.
+pub(in crate::io) struct Reader<'a> {
+    pub(in crate::io) header: Header,
+    /// The number of items.
+    pub(in crate::io) len: usize,
+    source: &'a mut dyn Read,
+    plausible_bytes: u64,
+}
+
+impl<'a> Reader<'a> {
+    /// No more than `plausible_bytes` are set aside for items that have yet to arrive.
+    pub(in crate::io) fn new(source: &'a mut dyn Read, plausible_bytes: u64) -> Result<Self> {
+        let header = Header::read(source)?;
+        let len = shape::size(&header.shape)
+            .ok_or_else(|| error!(Format, "its shape {:?} is impossibly large", header.shape))?;
+        Ok(Self { header, len, source, plausible_bytes })
+    }
+
+    pub(in crate::io) fn dtype(&self) -> Result<DType> {
+        match &self.header.descr {
+            Descr::Number(dtype) => Ok(*dtype),
+            Descr::Text { .. } => Err(error!(DType, "it holds text, not numbers")),
+            Descr::Other(code) if code.starts_with('O') => {
+                Err(error!(DType, "it holds pickled Python objects, which are never loaded"))
+            }
+            Descr::Other(code) => Err(error!(DType, "its dtype ({code}) is not an element type")),
+        }
+    }
+
+    /// An empty buffer with room for `count` items, if the file is large enough to hold them.
+    pub(in crate::io) fn buffer<V>(&self, count: usize) -> Result<Vec<V>> {
+        let plausible = self.plausible_bytes / size_of::<V>() as u64;
+        let mut buffer = Vec::new();
+        memory::try_reserve(&mut buffer, (count as u64).min(plausible) as usize, "the array")?;
+        Ok(buffer)
+    }
+
+    /// Calls `visit` with the native bytes of the next `count` items, a multiple of `unit` at once.
+    fn for_chunks(
+        &mut self,
+        count: usize,
+        unit: usize,
+        mut visit: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let dtype = self.dtype()?;
+        let step = CHUNK.next_multiple_of(unit);
+        let mut buffer = vec![0; count.min(step) * dtype.size()];
+        for start in (0..count).step_by(step) {
+            let bytes = &mut buffer[..(count - start).min(step) * dtype.size()];
+            self.source.read_exact(bytes).map_err(read_failure)?;
+            if self.header.swapped {
+                bytes.chunks_exact_mut(dtype.component_size()).for_each(<[u8]>::reverse);
+            }
+            visit(bytes)?;
+        }
+        Ok(())
+    }
+
+    /// All the items, if their type converts safely to `T` and no value changes.
+    pub(in crate::io) fn values<T: Element>(&mut self) -> Result<Vec<T>> {
+        let (from, to) = (self.dtype()?, T::DTYPE);
+        ensure!(
+            from.casts_safely_to(to),
+            DType,
+            "it holds {from}, which does not convert to {to} without loss; load it as {from}"
+        );
+        self.exact_values()
+    }
+
+    /// All the items, whatever their type, if no value changes.
+    pub(in crate::io) fn exact_values<T: Element>(&mut self) -> Result<Vec<T>> {
+        let (from, to) = (self.dtype()?, T::DTYPE);
+        let mut values = self.buffer(self.len)?;
+        self.for_chunks(self.len, 1, |bytes| {
+            memory::try_reserve(&mut values, bytes.len() / from.size(), "the array")?;
+            if from == to {
+                values.extend(bytes.chunks_exact(size_of::<T>()).map(T::from_native_bytes));
+                return Ok(());
+            }
+            for number in numbers(from, bytes) {
+                let changes = || {
+                    error!(DType, "it holds the {from} {number}, which {to} cannot hold exactly")
+                };
+                values.push(number.exactly().ok_or_else(changes)?);
+            }
+            Ok(())
+        })?;
+        values.shrink_to_fit();
+        Ok(values)
+    }
+
+    /// Calls `visit` with the next `count` items as indices, a multiple of `unit` at once.
+    pub(in crate::io) fn for_indices(
+        &mut self,
+        count: usize,
+        unit: usize,
+        mut visit: impl FnMut(&[usize]) -> Result<()>,
+    ) -> Result<()> {
+        let dtype = self.dtype()?;
+        let whole = matches!(dtype.class(), Class::Signed | Class::Unsigned);
+        let mut indices = Vec::new();
+        self.for_chunks(count, unit, |bytes| {
+            indices.clear();
+            // A negative integer wraps to more than any valid index.
+            let mut all_bits = 0;
+            with_dtype!(dtype, S => indices.extend(bytes.chunks_exact(size_of::<S>()).map(|item| {
+                let index: u64 = S::from_native_bytes(item).cast_to();
+                all_bits |= index;
+                index as usize
+            })));
+            if !whole || all_bits > shape::MAX_LENGTH as u64 {
+                let valid = |number: &Number| {
+                    number.whole().is_some_and(|n| (0..=shape::MAX_LENGTH as i128).contains(&n))
+                };
+                if let Some(number) = numbers(dtype, bytes).into_iter().find(|it| !valid(it)) {
+                    return Err(error!(OutOfBounds, "{number} is not a valid index or length"));
+                }
+            }
+            visit(&indices)
+        })
+    }
+
+    /// All the items as indices.
+    pub(in crate::io) fn indices(&mut self) -> Result<Vec<usize>> {
+        let mut all = self.buffer(self.len)?;
+        self.for_indices(self.len, 1, |indices| {
+            memory::try_reserve(&mut all, indices.len(), "the array")?;
+            all.extend_from_slice(indices);
+            Ok(())
+        })?;
+        all.shrink_to_fit();
+        Ok(all)
+    }
+
+    /// The one string that the array holds.
+    pub(in crate::io) fn text(&mut self) -> Result<String> {
+        let (&Descr::Text { unit, chars }, 1) = (&self.header.descr, self.len) else {
+            return Err(error!(Format, "it is not a string"));
+        };
+        let mut bytes = vec![0; unit * chars];
+        self.source.read_exact(&mut bytes).map_err(read_failure)?;
+        // Names are ASCII, so in any encoding and byte order their other bytes are zero.
+        bytes.retain(|&byte| byte != 0);
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+}
+
+/// Not generic, so that conversions are compiled once for each type and not for each pair.
+fn numbers(dtype: DType, bytes: &[u8]) -> Vec<Number> {
+    with_dtype!(dtype, S => {
+        bytes.chunks_exact(size_of::<S>()).map(|item| S::from_native_bytes(item).to_number()).collect()
+    })
+}

@@ -1,0 +1,149 @@
+//! From a tensor to the members of an archive.
+
+use std::io::Write;
+use std::ops::Range;
+
+use super::zip_writer::{Part, ZipWriter};
+use crate::element::{DType, Element};
+use crate::error::Result;
+use crate::format::{Arrangement, Stored};
+use crate::io::npy::{Descr, Header};
+use crate::kernel::{Column, Entries, memory, offsets};
+use crate::shape::{self, Dims};
+
+/// Indices are always written as this type, which can count any number of entries.
+const INDEX: Descr = Descr::Number(DType::Int64);
+
+pub(super) fn tensor<T: Element>(
+    writer: &mut dyn Write,
+    x: &Stored<T>,
+    arrangement: Arrangement<'_>,
+    deflate: bool,
+) -> Result<()> {
+    let mut members = Members::new(writer, deflate);
+    let shape = x.shape();
+    let scipy_reads_it = match arrangement {
+        Arrangement::Matrix(major) => {
+            members.compressed(["csr", "csc"][major], &x.entries, &[major])?;
+            true
+        }
+        Arrangement::Compressed(axes) if python_accepts(axes, shape.len()) => {
+            members.compressed("gcxs", &x.entries, axes)?;
+            false
+        }
+        Arrangement::Compressed(_) | Arrangement::Coordinates => {
+            // SciPy ignores `fill_value`, so unless that is zero it has to fail instead.
+            let for_scipy = x.fill.is_nil();
+            members.coordinates(&x.clone().into_coo().entries, for_scipy)?;
+            if let Arrangement::Compressed(axes) = arrangement {
+                members.numbers("compressed_axes", axes)?;
+            }
+            for_scipy
+        }
+    };
+    members.numbers("shape", &shape)?;
+    members.array("fill_value", &[], &[x.fill])?;
+    if scipy_reads_it {
+        members.array("_is_array", &[], &[true])?;
+    }
+    members.finish()
+}
+
+/// Whether pydata/sparse can load a GCXS file with these compressed axes. It wants some but not
+/// all axes, and wants them in the order of a Python set, which past axis 7 is not ascending.
+fn python_accepts(axes: &[usize], rank: usize) -> bool {
+    match axes {
+        [] => rank == 1,
+        [_] => rank > 1,
+        [.., last] => axes.len() < rank && *last < 8,
+    }
+}
+
+/// The arrays of an npz archive, written one after another.
+pub(super) struct Members<'a>(ZipWriter<'a>);
+
+impl<'a> Members<'a> {
+    pub(super) fn new(writer: &'a mut dyn Write, deflate: bool) -> Self {
+        Self(ZipWriter::new(writer, deflate))
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        Ok(self.0.finish()?)
+    }
+
+    fn coordinates<T: Element>(&mut self, entries: &Entries<T>, for_scipy: bool) -> Result<()> {
+        let (rank, len) = (entries.shape().len(), entries.len());
+        let axes: Vec<_> = (0..rank).map(|axis| Column::flat(&entries.keys, &[axis])).collect();
+        self.text("format", "coo")?;
+        self.columns("coords", &[rank, len], &axes)?;
+        if for_scipy && rank == 2 {
+            self.columns("row", &[len], &axes[..1])?;
+            self.columns("col", &[len], &axes[1..])?;
+        }
+        self.array("data", &[len], &entries.values)
+    }
+
+    /// `entries` has the compressed `axes` first.
+    fn compressed<T: Element>(
+        &mut self,
+        format: &str,
+        entries: &Entries<T>,
+        axes: &[usize],
+    ) -> Result<()> {
+        let all: Dims = (0..entries.shape().len()).collect();
+        let (major, minor) = all.split_at(axes.len());
+        let lines = shape::size(&entries.shape()[..axes.len()]).expect("the format has an indptr");
+        let mut indptr = memory::zeroed(lines + 1);
+        offsets::write_pointers(&Column::flat(&entries.keys, major), 0, &mut indptr, |i| i as i64);
+        self.text("format", format)?;
+        self.numbers("compressed_axes", axes)?;
+        self.array("indptr", &[lines + 1], &indptr)?;
+        self.columns("indices", &[entries.len()], &[Column::flat(&entries.keys, minor)])?;
+        self.array("data", &[entries.len()], &entries.values)
+    }
+
+    /// An array of `shape` with these row-major `items`.
+    pub(super) fn array<T: Element>(
+        &mut self,
+        name: &str,
+        shape: &[usize],
+        items: &[T],
+    ) -> Result<()> {
+        self.add(name, &Descr::Number(T::DTYPE), shape, vec![Part::of(bytemuck::cast_slice(items))])
+    }
+
+    fn numbers(&mut self, name: &str, numbers: &[usize]) -> Result<()> {
+        let numbers: Vec<i64> = numbers.iter().map(|&number| number as i64).collect();
+        self.array(name, &[numbers.len()], &numbers)
+    }
+
+    fn text(&mut self, name: &str, text: &str) -> Result<()> {
+        let chars: Vec<u32> = text.chars().map(u32::from).collect();
+        let descr = Descr::Text { unit: 4, chars: chars.len() };
+        self.add(name, &descr, &[], vec![Part::of(bytemuck::cast_slice(&chars))])
+    }
+
+    /// An index array that is `columns` end to end. They are decoded a piece at a time.
+    fn columns(&mut self, name: &str, shape: &[usize], columns: &[Column]) -> Result<()> {
+        let parts = columns.iter().map(|column| {
+            Part::new(column.len() * 8, move |bytes: Range<usize>, out| {
+                column.for_blocks(bytes.start / 8..bytes.end / 8, |_, numbers| {
+                    out.extend_from_slice(bytemuck::cast_slice(numbers));
+                });
+            })
+        });
+        self.add(name, &INDEX, shape, parts.collect())
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        descr: &Descr,
+        shape: &[usize],
+        data: Vec<Part<'_>>,
+    ) -> Result<()> {
+        let header = Header::encode(descr, shape);
+        let parts: Vec<_> = [Part::of(&header)].into_iter().chain(data).collect();
+        Ok(self.0.add(&format!("{name}.npy"), &parts)?)
+    }
+}

@@ -1,0 +1,81 @@
+//! SciPy's block (BSR) and diagonal (DIA) layouts. Both pad with zeros, which are dropped.
+
+use ndarray::{Array, Dimension, Ix2, Ix3, ShapeBuilder};
+
+use super::archive::Archive;
+use crate::element::Element;
+use crate::error::{Result, ensure, error};
+use crate::format::{Coo, check_indptr};
+
+pub(super) fn matrix_shape(shape: &[usize]) -> Result<[usize; 2]> {
+    shape.try_into().map_err(|_| error!(Format, "a matrix format cannot have shape {shape:?}"))
+}
+
+/// The member `data`, which has the axes of `D`.
+fn data<T: Element, D: Dimension>(archive: &Archive<'_>) -> Result<Array<T, D>> {
+    archive.read("data", |array| {
+        let (shape, fortran) = (array.header.shape.clone(), array.header.fortran_order);
+        (Array::from_shape_vec(shape.clone().set_f(fortran), array.values()?))
+            .and_then(Array::into_dimensionality)
+            .map_err(|_| error!(Format, "its shape {shape:?} does not suit the format"))
+    })
+}
+
+fn from_triplets<T: Element>(
+    shape: [usize; 2],
+    triplets: impl Iterator<Item = (usize, usize, T)>,
+) -> Result<Coo<T>> {
+    let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) =
+        triplets.filter(|(.., value)| !value.is_nil()).collect();
+    Coo::from_coords(&shape, &[rows, columns], &values)
+}
+
+pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Coo<T>> {
+    let blocks = data::<T, Ix3>(archive)?;
+    let (count, height, width) = blocks.dim();
+    ensure!(
+        shape[0].checked_rem(height) == Some(0) && shape[1].checked_rem(width) == Some(0),
+        Format,
+        "blocks of {height} x {width} do not tile shape {shape:?}"
+    );
+    let indptr = archive.read("indptr", |array| array.indices())?;
+    let indices = archive.read("indices", |array| array.indices())?;
+    ensure!(
+        indices.len() == count,
+        Structure,
+        "there are {} indices for {count} blocks",
+        indices.len()
+    );
+    check_indptr(&indptr, shape[0] / height, count)?;
+    let limit = shape[1] / width;
+    if let Some(index) = indices.iter().find(|&&index| index >= limit) {
+        return Err(error!(OutOfBounds, "block column {index} must be below {limit}"));
+    }
+    let rows: Vec<usize> = indptr
+        .windows(2)
+        .enumerate()
+        .flat_map(|(row, ends)| (ends[0]..ends[1]).map(move |_| row))
+        .collect();
+    let place = |((block, i, j), &value): ((usize, usize, usize), &T)| {
+        (rows[block] * height + i, indices[block] * width + j, value)
+    };
+    from_triplets(shape, blocks.indexed_iter().map(place))
+}
+
+pub(super) fn diagonals<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Coo<T>> {
+    let diagonals = data::<T, Ix2>(archive)?;
+    let offsets = archive.read("offsets", |array| array.exact_values::<i64>())?;
+    ensure!(
+        offsets.len() == diagonals.nrows(),
+        Structure,
+        "there are {} offsets for {} diagonals",
+        offsets.len(),
+        diagonals.nrows()
+    );
+    // Item `j` of a diagonal is in column `j`. Items that fall outside the matrix mean nothing.
+    let place = |((diagonal, column), &value): ((usize, usize), &T)| {
+        let row = usize::try_from(column as i128 - i128::from(offsets[diagonal])).ok()?;
+        (row < shape[0] && column < shape[1]).then_some((row, column, value))
+    };
+    from_triplets(shape, diagonals.indexed_iter().filter_map(place))
+}

@@ -1,0 +1,196 @@
+//! The re-keying kernel: a weighted sum of each entry's coordinates, computed on demand.
+//!
+//! With powers of two as weights it packs a word of a permuted or projected key, and with strides
+//! it gives a flat index or an offset into a dense array. Consumers read it a block at a time,
+//! so the numbers never leave the cache.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::simd::vectorised;
+use super::{BLOCK, Item, Keys, parallel};
+use crate::shape::{self, Layout};
+
+/// One number for each entry.
+#[derive(Clone)]
+pub(crate) struct Column {
+    terms: SmallVec<[Term; 3]>,
+    len: usize,
+    max: u64,
+}
+
+/// `weight` times the `bits` bits of `word` from `shift` up.
+#[derive(Clone)]
+struct Term {
+    word: Arc<Vec<u64>>,
+    shift: u32,
+    bits: u32,
+    /// The bits in use in `word`.
+    word_bits: u32,
+    weight: u64,
+}
+
+impl Term {
+    fn mask(&self) -> u64 {
+        u64::MAX >> (u64::BITS - self.bits)
+    }
+
+    /// Takes in `lower` if it continues this term in both the source and the sum.
+    fn absorb(&mut self, lower: &Self) -> bool {
+        let adjoins = Arc::ptr_eq(&self.word, &lower.word)
+            && self.shift == lower.shift + lower.bits
+            && lower.weight.checked_mul(1 << lower.bits) == Some(self.weight);
+        if adjoins {
+            (self.shift, self.weight) = (lower.shift, lower.weight);
+            self.bits += lower.bits;
+        }
+        adjoins
+    }
+}
+
+impl Column {
+    /// The sum, over `parts`, of the coordinate of some keys on some axis times a weight.
+    fn new<'a>(len: usize, parts: impl Iterator<Item = (&'a Keys, usize, u64)>) -> Self {
+        let mut column = Self { terms: SmallVec::new(), len, max: 0 };
+        for (keys, axis, weight) in parts {
+            let field = keys.layout().field(axis);
+            if field.bits == 0 || weight == 0 {
+                continue;
+            }
+            let largest = keys.shape()[axis] as u64 - 1;
+            column.max = column.max.saturating_add(largest.saturating_mul(weight));
+            let term = Term {
+                word: keys.words()[field.word].clone(),
+                shift: field.shift,
+                bits: field.bits,
+                word_bits: keys.layout().bits_from(0, field.word),
+                weight,
+            };
+            if !column.terms.last_mut().is_some_and(|last| last.absorb(&term)) {
+                column.terms.push(term);
+            }
+        }
+        column
+    }
+
+    /// Word `word` of keys in `layout`, whose coordinates come from where `source` says.
+    pub(super) fn word_of<'a>(
+        layout: &Layout,
+        word: usize,
+        len: usize,
+        source: impl Fn(usize) -> Option<(&'a Keys, usize)>,
+    ) -> Self {
+        let parts = layout.axes_in(word).filter_map(|axis| {
+            source(axis).map(|(keys, from)| (keys, from, 1 << layout.field(axis).shift))
+        });
+        Self::new(len, parts)
+    }
+
+    /// The coordinates on `axes` packed into one word, if they fit.
+    pub(crate) fn packed(keys: &Keys, axes: &[usize]) -> Option<Self> {
+        let layout = Layout::new(&shape::pick(keys.shape(), axes));
+        let source = |axis: usize| Some((keys, axes[axis]));
+        (layout.words() == 1).then(|| Self::word_of(&layout, 0, keys.len(), source))
+    }
+
+    /// The row-major index over `axes`, whose lengths must have a [`shape::size`].
+    pub(crate) fn flat(keys: &Keys, axes: &[usize]) -> Self {
+        let strides = shape::strides(&shape::pick(keys.shape(), axes));
+        Self::strided(keys, axes.iter().copied().zip(strides))
+    }
+
+    /// The sum of coordinate times stride over `(axis, stride)` pairs.
+    pub(crate) fn strided(keys: &Keys, strides: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        Self::new(keys.len(), strides.into_iter().map(|(axis, stride)| (keys, axis, stride as u64)))
+    }
+
+    /// Numbers that are already computed, all below `bound`.
+    pub(crate) fn from_vec(numbers: Vec<u64>, bound: usize) -> Self {
+        Self::flat(&Keys::new(Layout::new(&[bound]), [numbers]), &[0])
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// A number that none in the column exceeds.
+    pub(crate) fn max(&self) -> u64 {
+        self.max
+    }
+
+    /// The bits that hold any number in the column.
+    pub(crate) fn bits(&self) -> u32 {
+        u64::BITS - self.max.leading_zeros()
+    }
+
+    pub(crate) fn get(&self, i: usize) -> u64 {
+        self.terms.iter().map(|t| ((t.word[i] >> t.shift) & t.mask()) * t.weight).sum()
+    }
+
+    /// Writes the numbers of the entries from `start` on to `out`.
+    pub(crate) fn read(&self, start: usize, out: &mut [u64]) {
+        out.fill(0);
+        self.add_to(start, out);
+    }
+
+    /// Adds the numbers of the entries from `start` on to `out`.
+    fn add_to(&self, start: usize, out: &mut [u64]) {
+        for term in &self.terms {
+            let (shift, mask, weight) = (term.shift, term.mask(), term.weight);
+            let pairs = out.iter_mut().zip(&term.word[start..]);
+            vectorised(
+                #[inline(always)]
+                move || {
+                    // Before AVX-512, a vector multiply of 64 bits takes several instructions.
+                    if weight.is_power_of_two() {
+                        let up = weight.trailing_zeros();
+                        for (sum, word) in pairs {
+                            *sum += ((word >> shift) & mask) << up;
+                        }
+                    } else {
+                        for (sum, word) in pairs {
+                            *sum += ((word >> shift) & mask) * weight;
+                        }
+                    }
+                },
+            );
+        }
+    }
+
+    /// Calls `visit` with each block of the numbers in `range` and the index of its first.
+    #[inline]
+    pub(crate) fn for_blocks(
+        &self,
+        range: std::ops::Range<usize>,
+        mut visit: impl FnMut(usize, &[u64]),
+    ) {
+        let mut buffer = [0; BLOCK];
+        for block in parallel::ranges(range, BLOCK) {
+            let numbers = &mut buffer[..block.len()];
+            self.read(block.start, numbers);
+            visit(block.start, numbers);
+        }
+    }
+
+    pub(crate) fn to_vec(&self) -> Vec<u64> {
+        parallel::build(self.len, |start, out| self.add_to(start, out))
+    }
+
+    /// `convert` of each number.
+    pub(crate) fn map<V: Item>(&self, convert: impl Fn(u64) -> V + Sync) -> Vec<V> {
+        parallel::build(self.len, |start, out| {
+            self.for_blocks(start..start + out.len(), |_, numbers| {
+                out.iter_mut().zip(numbers).for_each(|(out, &number)| *out = convert(number));
+            });
+        })
+    }
+
+    /// All the numbers, without a copy if they are an existing word as it stands.
+    pub(crate) fn into_shared(self) -> Arc<Vec<u64>> {
+        match &self.terms[..] {
+            [term] if term.weight == 1 && term.bits == term.word_bits => term.word.clone(),
+            _ => Arc::new(self.to_vec()),
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The arithmetic of a fused product on one block of entries.
+//!
+//! Rows are processed `L` columns at a time, in arrays that the compiler keeps in vector
+//! registers. A width that is no multiple of `L` ends with a step that overlaps the one before,
+//! and whose repeated lanes are discarded.
+
+use std::array;
+use std::ops::Range;
+
+use crate::element::{Element, Scalar};
+use crate::kernel::simd::vectorised;
+use crate::kernel::{BLOCK, map};
+
+/// The row of one factor that each entry of the block picks.
+pub(super) struct Pick<'a, T> {
+    pub(super) data: &'a [T],
+    pub(super) offsets: &'a [u64; BLOCK],
+}
+
+/// The picks of one group.
+pub(super) struct Level<'a, T> {
+    pub(super) width: usize,
+    pub(super) picks: &'a [Pick<'a, T>],
+}
+
+/// Calls a method with the most lanes that `$width` fills, compiled for the widest vectors.
+macro_rules! with_lanes {
+    ($width:expr, $self:ident.$method:ident $arguments:tt) => {
+        match $width {
+            16.. => vectorised(#[inline(always)] move || $self.$method::<16> $arguments),
+            8.. => vectorised(#[inline(always)] move || $self.$method::<8> $arguments),
+            4.. => vectorised(#[inline(always)] move || $self.$method::<4> $arguments),
+            _ => $self.$method::<1> $arguments,
+        }
+    };
+}
+
+/// Runs `$body` for each step over `$width` columns, with its first column and the number of its
+/// leading lanes that the step before has covered.
+macro_rules! for_steps {
+    (($column:ident, $covered:ident) in $width:expr, $lanes:ident, $body:block) => {
+        let mut next = 0;
+        while next + $lanes <= $width {
+            let ($column, $covered) = (next, 0);
+            $body
+            next += $lanes;
+        }
+        if $lanes > 1 && next < $width {
+            let ($column, $covered) = ($width - $lanes, next + $lanes - $width);
+            $body
+        }
+    };
+}
+
+#[inline(always)]
+fn lanes<V, const L: usize>(data: &[V], start: usize) -> &[V; L] {
+    data[start..start + L].try_into().expect("the slice has `L` items")
+}
+
+/// Adds all but the first `covered` of `terms` to the first items of `out`.
+#[inline(always)]
+fn add_lanes<W: Element, const L: usize>(out: &mut [W], terms: [W; L], covered: usize) {
+    let old: [W; L] = *lanes(out, 0);
+    let new: [W; L] = array::from_fn(|l| if l < covered { old[l] } else { old[l].plus(terms[l]) });
+    out[..L].copy_from_slice(&new);
+}
+
+impl<T: Element> Level<'_, T> {
+    /// `weight` times the picked rows of `entry`, from `column` on.
+    #[inline(always)]
+    fn product<const L: usize>(
+        &self,
+        weight: T::Wide,
+        entry: usize,
+        column: usize,
+    ) -> [T::Wide; L] {
+        let mut product = [weight; L];
+        for pick in self.picks {
+            let row: &[T; L] = lanes(pick.data, pick.offsets[entry % BLOCK] as usize + column);
+            product = array::from_fn(|l| product[l].times(row[l].widened()));
+        }
+        product
+    }
+
+    /// Multiplies each weight by the sum of its entry's elementwise product of rows.
+    pub(super) fn weigh(&self, weights: &mut [T::Wide]) {
+        with_lanes!(self.width, self.weigh_in_lanes(weights));
+    }
+
+    #[inline(always)]
+    fn weigh_in_lanes<const L: usize>(&self, weights: &mut [T::Wide]) {
+        for (entry, weight) in weights.iter_mut().enumerate() {
+            let mut sums = [T::Wide::default(); L];
+            for_steps!((column, covered) in self.width, L, {
+                add_lanes(&mut sums, self.product::<L>(*weight, entry, column), covered);
+            });
+            let mut half = L / 2;
+            while half > 0 {
+                for l in 0..half {
+                    sums[l] = sums[l].plus(sums[l + half]);
+                }
+                half /= 2;
+            }
+            *weight = sums[0];
+        }
+    }
+
+    /// Adds the weighted products of `entries` to `out`.
+    #[inline(always)]
+    fn add_products<const L: usize>(
+        &self,
+        weights: &[T::Wide],
+        entries: Range<usize>,
+        out: &mut [T::Wide],
+    ) {
+        for_steps!((column, covered) in self.width, L, {
+            let mut sums = [T::Wide::default(); L];
+            for entry in entries.clone() {
+                let product = self.product::<L>(weights[entry], entry, column);
+                sums = array::from_fn(|l| sums[l].plus(product[l]));
+            }
+            add_lanes(&mut out[column..], sums, covered);
+        });
+    }
+
+    /// Adds the outer product of `entry`'s row and `inner` to `out`, and clears `inner`.
+    #[inline(always)]
+    fn add_outer<const L: usize>(&self, entry: usize, inner: &mut [T::Wide], out: &mut [T::Wide]) {
+        let len = inner.len();
+        for_steps!((column, covered) in len, L, {
+            let terms: [T::Wide; L] = *lanes(inner, column);
+            for place in 0..self.width {
+                let [scale] = self.product::<1>(true.cast_to(), entry, place);
+                let scaled: [_; L] = array::from_fn(|l| scale.times(terms[l]));
+                add_lanes(&mut out[place * len + column..], scaled, covered);
+            }
+        });
+        inner.fill(T::Wide::default());
+    }
+}
+
+/// A block of entries, ready to be added to the output.
+pub(super) struct Block<'a, T: Element> {
+    /// The kept groups, outermost first.
+    pub(super) levels: &'a [Level<'a, T>],
+    pub(super) weights: &'a [T::Wide],
+    /// The output row of each entry.
+    pub(super) slots: &'a [u64],
+    /// The length of an output row.
+    pub(super) width: usize,
+}
+
+impl<T: Element> Block<'_, T> {
+    /// Adds the block to `sums`. `partials[g]` is zeroed scratch for the levels below level `g`.
+    pub(super) fn add_to(&self, sums: &mut [T::Wide], partials: &mut [Vec<T::Wide>]) {
+        let shared = &self.shared_levels()[..self.slots.len()];
+        let leaf = &self.levels[self.levels.len() - 1];
+        with_lanes!(leaf.width, self.add_in_lanes(shared, sums, partials));
+    }
+
+    /// For each entry, how much the next one has in common with it: nothing (0), the output row
+    /// (1), that and the first level's rows (2), and so on, short of the last level.
+    fn shared_levels(&self) -> [u16; BLOCK] {
+        let mut all = [self.levels.len() as u16; BLOCK];
+        let last = self.slots.len() - 1;
+        let mut limit = |numbers: &[u64], most: u16| {
+            map::update(&mut all[..last], numbers, &numbers[1..], move |shared, a, b| {
+                if a == b { shared } else { shared.min(most) }
+            });
+        };
+        limit(self.slots, 0);
+        for (depth, level) in (1..).zip(&self.levels[..self.levels.len() - 1]) {
+            level.picks.iter().for_each(|pick| limit(pick.offsets, depth));
+        }
+        all[last] = 0;
+        all
+    }
+
+    #[inline(always)]
+    fn add_in_lanes<const L: usize>(
+        &self,
+        shared: &[u16],
+        sums: &mut [T::Wide],
+        partials: &mut [Vec<T::Wide>],
+    ) {
+        let Some((leaf, outer)) = self.levels.split_last() else { return };
+        let mut start = 0;
+        for (entry, &shared) in shared.iter().enumerate() {
+            let shared = usize::from(shared);
+            if shared > outer.len() {
+                continue;
+            }
+            let row = &mut sums[self.slots[entry] as usize * self.width..][..self.width];
+            let innermost = partials.last_mut().map_or(&mut *row, |partial| &mut partial[..]);
+            leaf.add_products::<L>(self.weights, start..entry + 1, innermost);
+            start = entry + 1;
+            // Each level whose row is about to change passes what it has gathered up one level.
+            for depth in (shared.saturating_sub(1)..outer.len()).rev() {
+                let (above, below) = partials.split_at_mut(depth);
+                let target = above.last_mut().map_or(&mut *row, |partial| &mut partial[..]);
+                outer[depth].add_outer::<L>(entry, &mut below[0], target);
+            }
+        }
+    }
+}

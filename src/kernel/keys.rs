@@ -1,0 +1,159 @@
+//! Lists of packed positions.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Column, Mask, map, parallel};
+use crate::shape::{self, Dims, Layout};
+
+/// Word `w` of every key, for each `w`.
+pub(crate) type Words = SmallVec<[Arc<Vec<u64>>; 2]>;
+
+/// Positions in a shape, each packed into a key as its [`Layout`] says.
+///
+/// Each word of the keys has an array of its own. A kernel written for one word then serves keys
+/// of any width by running once for each, and unchanged words are shared instead of copied.
+#[derive(Clone, Debug)]
+pub(crate) struct Keys {
+    layout: Layout,
+    words: Words,
+}
+
+impl Keys {
+    pub(crate) fn new(layout: Layout, words: impl IntoIterator<Item = Vec<u64>>) -> Self {
+        Self::from_shared(layout, words.into_iter().map(Arc::new).collect())
+    }
+
+    pub(super) fn from_shared(layout: Layout, words: Words) -> Self {
+        debug_assert_eq!(words.len(), layout.words());
+        Self { layout, words }
+    }
+
+    pub(crate) fn empty(shape: &[usize]) -> Self {
+        let layout = Layout::new(shape);
+        let words = vec![Vec::new(); layout.words()];
+        Self::new(layout, words)
+    }
+
+    /// The positions of `shape` with the given row-major indices.
+    pub(crate) fn from_flat(shape: &[usize], indices: Vec<u64>) -> Self {
+        match shape::size(shape) {
+            Some(size) => Self::new(Layout::new(&[size]), [indices]).reshape(shape),
+            None => unreachable!("flat indices exist only where the size is a valid length"),
+        }
+    }
+
+    /// Every one of the `size` positions of `shape`, in order.
+    pub(crate) fn every(shape: &[usize], size: usize) -> Self {
+        Self::from_flat(shape, map::tabulate(size, |i| i as u64))
+    }
+
+    /// `len` keys of `shape` whose coordinate on each axis is copied from the keys and axis that
+    /// `source` names, or is zero.
+    pub(crate) fn assemble<'a>(
+        shape: &[usize],
+        len: usize,
+        source: impl Fn(usize) -> Option<(&'a Keys, usize)>,
+    ) -> Self {
+        let layout = Layout::new(shape);
+        let words = (0..layout.words())
+            .map(|word| Column::word_of(&layout, word, len, &source).into_shared())
+            .collect();
+        Self { layout, words }
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub(crate) fn shape(&self) -> &[usize] {
+        self.layout.shape()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.words[0].len()
+    }
+
+    pub(crate) fn words(&self) -> &[Arc<Vec<u64>>] {
+        &self.words
+    }
+
+    /// Whether the two lists are the same buffers, as a tensor's and its multiple's are.
+    pub(crate) fn is_shared_with(&self, other: &Self) -> bool {
+        self.words.iter().zip(&other.words).all(|(a, b)| Arc::ptr_eq(a, b))
+    }
+
+    /// The position of key `i`.
+    pub(crate) fn position(&self, i: usize) -> Dims {
+        self.layout.unpack(|word| self.words[word][i])
+    }
+
+    /// Compares key `i` with key `j` of another list in the same shape.
+    #[inline]
+    pub(crate) fn compare(&self, i: usize, other: &Self, j: usize) -> Ordering {
+        self.words.iter().map(|word| word[i]).cmp(other.words.iter().map(|word| word[j]))
+    }
+
+    /// Where `position` is among sorted keys.
+    pub(crate) fn find(&self, position: &[usize]) -> Option<usize> {
+        let key = self.layout.pack(position);
+        let order = |i: usize| self.words.iter().map(|word| word[i]).cmp(key.iter().copied());
+        let i = parallel::partition_point(0..self.len(), |i| order(i).is_lt());
+        (i < self.len() && order(i).is_eq()).then_some(i)
+    }
+
+    /// The same keys in a shape that differs only by axes of length 1.
+    pub(crate) fn relabel(&self, shape: &[usize]) -> Self {
+        Self::from_shared(Layout::new(shape), self.words.clone())
+    }
+
+    /// The coordinates on `axes` alone, in that order. Keys keep their places in the list.
+    pub(crate) fn project(&self, axes: &[usize]) -> Self {
+        Self::assemble(&shape::pick(self.shape(), axes), self.len(), |axis| {
+            Some((self, axes[axis]))
+        })
+    }
+
+    /// The keys at `indices`.
+    pub(crate) fn take(&self, indices: &[usize]) -> Self {
+        self.map_words(|_, word| map::gather(word, indices))
+    }
+
+    /// The keys that `mask` selects.
+    pub(crate) fn filter(&self, mask: &Mask) -> Self {
+        self.map_words(|_, word| mask.select(word, |key| key))
+    }
+
+    /// Keys in the same shape, each array made from the word's number and its old array.
+    pub(crate) fn map_words(&self, new: impl Fn(usize, &[u64]) -> Vec<u64>) -> Self {
+        Self::new(self.layout.clone(), self.words.iter().enumerate().map(|(w, word)| new(w, word)))
+    }
+
+    /// Marks the keys that differ on the first `axes` axes from the key before.
+    pub(crate) fn run_starts(&self, axes: usize) -> Mask {
+        Mask::new(self.len(), |start, starts| {
+            // The first key has no key before it.
+            let skip = usize::from(start == 0);
+            starts[0] = start == 0;
+            for (w, word) in self.words.iter().enumerate() {
+                let significant = u64::MAX.unbounded_shl(self.layout.bits_from(axes, w));
+                let (previous, current) = (&word[start + skip - 1..], &word[start + skip..]);
+                map::update(&mut starts[skip..], previous, current, move |differs, a, b| {
+                    differs | ((a ^ b) & significant != 0)
+                });
+            }
+        })
+    }
+
+    /// The first `axes` coordinates of the keys that `mask` selects.
+    pub(crate) fn filter_prefix(&self, mask: &Mask, axes: usize) -> Self {
+        let layout = Layout::new(&self.shape()[..axes]);
+        let words = self.words[..layout.words()].iter().enumerate().map(|(w, word)| {
+            let dropped = self.layout.bits_from(axes, w);
+            mask.select(word, move |key| key.unbounded_shr(dropped))
+        });
+        Self::new(layout, words)
+    }
+}

@@ -1,0 +1,100 @@
+//! Element-by-element loops.
+
+use super::simd::vectorised;
+use super::{BLOCK, Item, Mask, parallel};
+
+/// `f` of each index below `len`.
+pub(crate) fn tabulate<V: Item>(len: usize, f: impl Fn(usize) -> V + Sync) -> Vec<V> {
+    parallel::build(len, |start, out| (start..).zip(out).for_each(|(i, out)| *out = f(i)))
+}
+
+/// The items of `source` at `indices`.
+pub(crate) fn gather<V: Item>(source: &[V], indices: &[usize]) -> Vec<V> {
+    parallel::build(indices.len(), |start, out| {
+        out.iter_mut().zip(&indices[start..]).for_each(|(out, &i)| *out = source[i]);
+    })
+}
+
+/// Replaces each item of `out` by `f` of it and the matching items of `a` and `b`.
+#[inline]
+pub(crate) fn update<O: Copy, A: Copy, B: Copy>(
+    out: &mut [O],
+    a: &[A],
+    b: &[B],
+    f: impl Fn(O, A, B) -> O,
+) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = f(*out, a, b);
+            }
+        },
+    );
+}
+
+/// Sets each item of `out` to `f` of the matching item of `a`.
+#[inline]
+pub(crate) fn assign<O: Copy, A: Copy>(out: &mut [O], a: &[A], f: impl Fn(A) -> O) {
+    update(out, a, a, move |_, a, _| f(a));
+}
+
+/// A function of two elements, applied to a block at a time.
+///
+/// One indirect call a block costs nothing, and it means that the merges, joins and lookups
+/// around the function are compiled once for each element type, not once for each function.
+pub(crate) struct Binary<'a, A, B, O>(&'a (dyn Fn(&[A], &[B], &mut [O]) + Sync));
+
+impl<A, B, O> Clone for Binary<'_, A, B, O> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<A, B, O> Copy for Binary<'_, A, B, O> {}
+
+impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
+    /// Calls `body` with `f` in block form.
+    pub(crate) fn with<R>(
+        f: impl Fn(A, B) -> O + Sync,
+        body: impl FnOnce(Binary<'_, A, B, O>) -> R,
+    ) -> R {
+        body(Binary(&|a, b, out| update(out, a, b, |_, a, b| f(a, b))))
+    }
+
+    /// Calls `body` with the function that takes its arguments the other way round.
+    pub(crate) fn flipped<R>(self, body: impl FnOnce(Binary<'_, B, A, O>) -> R) -> R {
+        body(Binary(&|b, a, out| self.apply(a, b, out)))
+    }
+
+    /// Fills `out` from the first items of `a` and `b`.
+    pub(crate) fn apply(self, a: &[A], b: &[B], out: &mut [O]) {
+        (self.0)(a, b, out);
+    }
+
+    pub(crate) fn of(self, a: A, b: B) -> O {
+        let mut out = [O::default()];
+        self.apply(&[a], &[b], &mut out);
+        out[0]
+    }
+
+    /// The function of each item of `a` and its partner. `partners` writes a block of those, given
+    /// the index of its first.
+    pub(crate) fn zip(self, a: &[A], partners: impl Fn(usize, &mut [B]) + Sync) -> Vec<O> {
+        parallel::build(a.len(), |start, out| {
+            let b = &mut [B::default(); BLOCK][..out.len()];
+            partners(start, b);
+            self.apply(&a[start..], b, out);
+        })
+    }
+
+    /// Marks the items of `a` whose result with `b` passes `test`.
+    pub(crate) fn test(self, a: &[A], b: B, test: impl Fn(O) -> bool + Sync + Copy) -> Mask {
+        let b = [b; BLOCK];
+        Mask::new(a.len(), |start, flags| {
+            let results = &mut [O::default(); BLOCK][..flags.len()];
+            self.apply(&a[start..], &b, results);
+            assign(flags, results, test);
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! Reducing the values that share an output position.
+
+use std::marker::PhantomData;
+
+use super::parallel::{self, PIECE};
+use super::simd::vectorised;
+use super::{Column, Item};
+use crate::element::{Element, Total};
+
+/// An associative and commutative way to combine values.
+pub(crate) trait Fold<T>: Sync {
+    type State: Copy + Send + Sync;
+
+    fn empty(&self) -> Self::State;
+    fn push(&self, state: Self::State, value: T) -> Self::State;
+    fn merge(&self, a: Self::State, b: Self::State) -> Self::State;
+}
+
+/// The compensated sum of values cast to `S`.
+#[derive(Default)]
+pub(crate) struct Summation<S>(PhantomData<S>);
+
+impl<T: Element, S: Element> Fold<T> for Summation<S> {
+    type State = Total<S::Wide>;
+
+    #[inline(always)]
+    fn empty(&self) -> Self::State {
+        Total::default()
+    }
+    #[inline(always)]
+    fn push(&self, total: Self::State, value: T) -> Self::State {
+        total.add(value.cast_to::<S>().widened())
+    }
+    #[inline(always)]
+    fn merge(&self, a: Self::State, b: Self::State) -> Self::State {
+        a.merge(b)
+    }
+}
+
+/// Independent running states, enough to hide the latency of an addition.
+const LANES: usize = 8;
+
+/// Combines all of `values`, in an order that depends only on their number.
+#[inline]
+pub(crate) fn fold<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
+    if values.len() < 4 * LANES {
+        values.iter().fold(how.empty(), |state, &value| how.push(state, value))
+    } else {
+        fold_long(how, values)
+    }
+}
+
+fn fold_long<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
+    let merge = |a, b| how.merge(a, b);
+    if values.len() > PIECE {
+        let states = parallel::map(values.chunks(PIECE), |piece| fold(how, piece));
+        return states.into_iter().fold(how.empty(), merge);
+    }
+    let (groups, rest) = values.as_chunks::<LANES>();
+    let lanes = vectorised(
+        #[inline(always)]
+        move || {
+            let mut lanes = [how.empty(); LANES];
+            for group in groups {
+                for (lane, &value) in lanes.iter_mut().zip(group) {
+                    *lane = how.push(*lane, value);
+                }
+            }
+            lanes
+        },
+    );
+    lanes.into_iter().fold(fold(how, rest), merge)
+}
+
+/// How many private tables of `cells` cells to spread `len` entries over: enough to share the
+/// work, but not so many that clearing and merging them shows.
+pub(super) fn table_count(len: usize, cells: usize) -> usize {
+    let worthwhile = (len / cells.max(1) / 8).clamp(2, 64).min(len.div_ceil(PIECE)).max(1);
+    1 << worthwhile.ilog2()
+}
+
+/// The combination and the number of the values that `bin_of` sends to each of `bins` bins.
+pub(crate) fn fold_into_bins<T: Item, F: Fold<T>>(
+    how: &F,
+    values: &[T],
+    bin_of: &Column,
+    bins: usize,
+) -> Vec<(F::State, usize)> {
+    let fill = |share| {
+        let mut table = vec![(how.empty(), 0); bins];
+        bin_of.for_blocks(share, |start, bins| {
+            let table = &mut table[..];
+            for (&bin, &value) in bins.iter().zip(&values[start..]) {
+                let (state, count) = &mut table[bin as usize];
+                (*state, *count) = (how.push(*state, value), *count + 1);
+            }
+        });
+        table
+    };
+    parallel::fold_shares(0..values.len(), table_count(values.len(), bins), fill, |table, other| {
+        for ((state, count), (other_state, other_count)) in table.iter_mut().zip(other) {
+            (*state, *count) = (how.merge(*state, other_state), *count + other_count);
+        }
+    })
+}

@@ -1,0 +1,228 @@
+//! The product of two sparse matrices, a row at a time (Gustavson, "Two fast algorithms for
+//! sparse matrices").
+//!
+//! The cost is O(entries + multiplications): nothing is kept for a row, column or inner index
+//! that has no entries. A row's terms are summed in a dense table when the columns are few, and
+//! are sorted by column otherwise. Both add them in the same order.
+
+use std::ops::Range;
+
+use super::collect::{self, Output};
+use super::mask::Ones;
+use super::offsets::Directory;
+use super::parallel::{self, PIECE, Pool};
+use super::radix::Sorter;
+use super::rank::Grid;
+use super::{Column, Entries, memory};
+use crate::element::{Element, Scalar, Total};
+use crate::error::Result;
+
+/// The entries of the left matrix whose work is counted together when cutting pieces.
+const GRAIN: usize = 16;
+/// The most columns for which a dense table is used.
+const TABLE_COLUMNS: usize = 1 << 20;
+
+/// One side's inner indices and values. The left is sorted by row, and the right by inner index
+/// and then column.
+pub(crate) struct Side<'a, T> {
+    pub(crate) inner: Column,
+    pub(crate) values: &'a [T],
+}
+
+/// The canonical, non-zero entries of `left` times `right`, whose rows and columns `grid` gives.
+pub(crate) fn multiply<T: Element>(
+    grid: &Grid,
+    left: Side<'_, T>,
+    right: Side<'_, T>,
+) -> Result<Entries<T>> {
+    let len = left.values.len();
+    let columns = grid.columns.clone().into_shared();
+    let directory = Directory::new(right.inner, len);
+    let mut product =
+        Product { grid, left, directory, columns: &columns, values: right.values, table_len: 0 };
+
+    let costs = product.costs();
+    let multiplications = costs.iter().fold(0usize, |sum, &cost| sum.saturating_add(cost));
+    product.check_size(multiplications)?;
+    if grid.columns.max() < TABLE_COLUMNS.min(multiplications) as u64 {
+        product.table_len = grid.columns.max() as usize + 1;
+    }
+    let reach = |start: usize| {
+        let mut cost = 0;
+        let within = costs[start / GRAIN..].iter().take_while(|&&next| {
+            cost += next + GRAIN;
+            cost < 2 * PIECE
+        });
+        start + (within.count() * GRAIN).max(1)
+    };
+    let pieces = parallel::pieces_of_runs(len, |i| grid.rows.get(i), reach);
+
+    let workspaces = Pool::<Workspace<T>>::default();
+    let expected = multiplications.min(4 * (len + columns.len()));
+    let out = collect::collect(&pieces, expected, |piece, out| {
+        workspaces.with(|workspace| product.run(piece.clone(), workspace, out))
+    })?;
+    Ok(Entries::new(grid.keys(out.keys), out.values))
+}
+
+struct Product<'a, T> {
+    grid: &'a Grid,
+    left: Side<'a, T>,
+    /// The rows of the right matrix, as ranges of `columns` and `values`.
+    directory: Directory,
+    columns: &'a [u64],
+    values: &'a [T],
+    /// The columns of the dense table, or zero if there is to be none.
+    table_len: usize,
+}
+
+#[derive(Default)]
+struct Workspace<T: Element> {
+    rows: Vec<u64>,
+    partners: Vec<Range<usize>>,
+    table: Table<T::Wide>,
+    terms: Output<T::Wide>,
+    sorter: Sorter<T::Wide>,
+}
+
+impl<T: Element> Product<'_, T> {
+    /// The multiplications that each [`GRAIN`] of the left entries causes.
+    fn costs(&self) -> Vec<usize> {
+        let len = self.left.values.len();
+        let mut costs = vec![0; len.div_ceil(GRAIN)];
+        let pieces = costs.chunks_mut(PIECE / GRAIN).zip(parallel::pieces(len));
+        parallel::for_each(pieces, |(costs, piece)| {
+            let mut costs = costs.iter_mut();
+            self.left.inner.for_blocks(piece, |_, inner| {
+                for (inner, cost) in inner.chunks(GRAIN).zip(&mut costs) {
+                    *cost = inner.iter().map(|&index| self.directory.find(index).len()).sum();
+                }
+            });
+        });
+        costs
+    }
+
+    /// Refuses at once a product that cannot fit: a row has at least the entries of the longest
+    /// right row that it meets.
+    fn check_size(&self, multiplications: usize) -> Result<()> {
+        let fits = |entries| memory::ensure_room(entries, 8 + size_of::<T>(), "the product");
+        fits(multiplications as f64).or_else(|_| {
+            let (mut least, mut row, mut longest) = (0.0, 0, 0);
+            for i in 0..self.left.values.len() {
+                if std::mem::replace(&mut row, self.grid.rows.get(i)) != row {
+                    least += std::mem::take(&mut longest) as f64;
+                }
+                longest = longest.max(self.directory.find(self.left.inner.get(i)).len());
+            }
+            fits(least + longest as f64)
+        })
+    }
+
+    /// Computes the rows whose left entries are `piece`.
+    fn run(
+        &self,
+        piece: Range<usize>,
+        space: &mut Workspace<T>,
+        out: &mut Output<T>,
+    ) -> Result<()> {
+        let Workspace { rows, partners, table, terms, sorter } = space;
+        rows.clear();
+        self.grid.rows.for_blocks(piece.clone(), |_, block| rows.extend_from_slice(block));
+        // Looking up every partner first lets the cache misses overlap.
+        partners.clear();
+        self.left.inner.for_blocks(piece.clone(), |_, inner| {
+            partners.extend(inner.iter().map(|&index| self.directory.find(index)));
+        });
+        table.resize(self.table_len);
+
+        let (mut partners, mut weights) = (&partners[..], &self.left.values[piece]);
+        for run in rows.chunk_by(u64::eq) {
+            let row;
+            (row, partners) = partners.split_at(run.len());
+            let count: usize = row.iter().map(Range::len).sum();
+            out.reserve(
+                count
+                    .min(self.columns.len())
+                    .min(self.grid.columns.max().saturating_add(1) as usize),
+            )?;
+            let base = self.grid.row_base(run[0]);
+            let mut emit = |column: u64, sum: T::Wide| {
+                let value: T = sum.cast_to();
+                if !value.is_nil() {
+                    out.push(base | column, value);
+                }
+            };
+            if row.len() == 1 {
+                self.for_terms(row, weights, emit);
+            } else if table.suits(count) {
+                self.for_terms(row, weights, |column, term| table.add(column as usize, term));
+                table.drain(emit);
+            } else {
+                terms.keys.clear();
+                terms.values.clear();
+                self.for_terms(row, weights, |column, term| terms.push(column, term));
+                sorter.sort(&mut terms.keys, &mut terms.values, 0);
+                let mut values = terms.values.iter().copied();
+                for same in terms.keys.chunk_by(u64::eq) {
+                    let total = values.by_ref().take(same.len()).fold(Total::default(), Total::add);
+                    emit(same[0], total.value());
+                }
+            }
+            weights = &weights[run.len()..];
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with the column and value of each term of a row.
+    #[inline(always)]
+    fn for_terms(&self, row: &[Range<usize>], weights: &[T], mut visit: impl FnMut(u64, T::Wide)) {
+        for (partners, weight) in row.iter().zip(weights) {
+            let (columns, values) =
+                (&self.columns[partners.clone()], &self.values[partners.clone()]);
+            for (&column, value) in columns.iter().zip(values) {
+                visit(column, weight.widened().times(value.widened()));
+            }
+        }
+    }
+}
+
+/// A sum for each column, with two levels of bits that lead to the touched ones in order.
+#[derive(Default)]
+struct Table<W> {
+    sums: Vec<Total<W>>,
+    touched: Vec<u64>,
+    touched_words: Vec<u64>,
+}
+
+impl<W: Element> Table<W> {
+    fn resize(&mut self, columns: usize) {
+        self.sums.resize(columns, Total::default());
+        self.touched.resize(columns.div_ceil(64), 0);
+        self.touched_words.resize(columns.div_ceil(64 * 64), 0);
+    }
+
+    /// Whether a row has enough terms to pay for a scan of the top level.
+    fn suits(&self, terms: usize) -> bool {
+        !self.sums.is_empty() && self.touched_words.len() <= 4 * terms
+    }
+
+    #[inline(always)]
+    fn add(&mut self, column: usize, term: W) {
+        self.sums[column] = self.sums[column].add(term);
+        self.touched[column / 64] |= 1 << (column % 64);
+        self.touched_words[column / (64 * 64)] |= 1 << (column / 64 % 64);
+    }
+
+    /// Visits the touched columns in order, and clears them.
+    #[inline(always)]
+    fn drain(&mut self, mut visit: impl FnMut(u64, W)) {
+        for (top, words) in self.touched_words.iter_mut().enumerate() {
+            for word in Ones(std::mem::take(words)).map(|bit| top * 64 + bit) {
+                for bit in Ones(std::mem::take(&mut self.touched[word])) {
+                    let column = word * 64 + bit;
+                    visit(column as u64, std::mem::take(&mut self.sums[column]).value());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The one engine behind every elementwise function.
+//!
+//! The result's fill value is the function of the operands' fill values. Whatever else is known
+//! about a function, such as that a product with zero is zero, is found by evaluating it, so NaN
+//! and infinity need no special cases.
+
+pub(super) mod arithmetic;
+mod with_dense;
+mod with_sparse;
+
+use crate::element::Element;
+use crate::error::Result;
+use crate::format::{Coo, Input};
+use crate::kernel::map::Binary;
+use crate::shape;
+
+/// `f` of the items of `a` and `b`, broadcast together.
+pub(crate) fn binary<A: Element, B: Element, O: Element>(
+    a: Input<'_, A>,
+    b: Input<'_, B>,
+    f: impl Fn(A, B) -> O + Sync,
+) -> Result<Coo<O>> {
+    Binary::with(f, |op| dispatch(a, b, op))
+}
+
+fn dispatch<A: Element, B: Element, O: Element>(
+    a: Input<'_, A>,
+    b: Input<'_, B>,
+    op: Binary<'_, A, B, O>,
+) -> Result<Coo<O>> {
+    let shape = shape::broadcast(&a.shape(), &b.shape())?;
+    shape::check_shape(&shape)?;
+    match (a, b) {
+        (Input::Sparse(a), Input::Sparse(b)) => {
+            with_sparse::combine(a.into_coo(), b.into_coo(), &shape, op)
+        }
+        (Input::Sparse(a), Input::Dense(b)) => with_dense::combine(a.into_coo(), b, &shape, op),
+        (Input::Dense(a), Input::Sparse(b)) => {
+            op.flipped(|op| with_dense::combine(b.into_coo(), a, &shape, op))
+        }
+        (Input::Dense(a), Input::Dense(b)) => {
+            with_sparse::combine(with_dense::sparsify(&a), with_dense::sparsify(&b), &shape, op)
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! An elementwise function of two sparse operands.
+//!
+//! An entry is *lone* if it gives something other than the fill value against the other operand's
+//! fill value. Only lone entries have to appear wherever broadcasting repeats them. All others
+//! count only where they meet an entry, which a join on the shared axes finds.
+
+use crate::element::Element;
+use crate::error::Result;
+use crate::format::{Coo, SparseArray};
+use crate::kernel::map::{self, Binary};
+use crate::kernel::offsets::Directory;
+use crate::kernel::{Alignment, BLOCK, Entries, Keys, Mask, join, memory, rank};
+use crate::shape::{self, Count, Dims};
+
+/// `op` of `a` and `b`, which broadcast to `shape`.
+pub(super) fn combine<A: Element, B: Element, O: Element>(
+    a: Coo<A>,
+    b: Coo<B>,
+    shape: &[usize],
+    op: Binary<'_, A, B, O>,
+) -> Result<Coo<O>> {
+    let fill = op.of(a.fill, b.fill);
+    if shape.contains(&0) {
+        return Ok(Coo::from_entries(Entries::empty(shape), fill));
+    }
+    let (a, b) = (with_rank(a, shape.len()), with_rank(b, shape.len()));
+    let entries = match (a.shape() == shape, b.shape() == shape) {
+        (true, true) => merge(&a, &b, op),
+        (true, false) => look_up(&a, &b, op)?,
+        (false, true) => op.flipped(|op| look_up(&b, &a, op))?,
+        (false, false) => {
+            let of_a = spread(&a, b.fill, shape, op)?;
+            let of_b = op.flipped(|op| spread(&b, a.fill, shape, op))?;
+            overlay(overlay(of_a, of_b), join(&a.entries, &b.entries, shape, op)?)
+        }
+    };
+    Ok(Coo::computed(entries, fill))
+}
+
+pub(super) fn with_rank<T: Element>(mut x: Coo<T>, rank: usize) -> Coo<T> {
+    if x.ndim() < rank {
+        x.entries.keys = x.entries.keys.relabel(&shape::pad_to_rank(x.shape(), rank));
+    }
+    x
+}
+
+/// Marks the lone entries among `values`, those of an operand whose fill value is `own_fill`.
+fn lone<A: Element, B: Element, O: Element>(
+    values: &[A],
+    own_fill: A,
+    other_fill: B,
+    op: Binary<'_, A, B, O>,
+) -> Mask {
+    let fill = op.of(own_fill, other_fill);
+    op.test(values, other_fill, move |result| !result.matches(fill))
+}
+
+/// Operands of one shape: their union, or their intersection if no entry is lone.
+fn merge<A: Element, B: Element, O: Element>(
+    a: &Coo<A>,
+    b: &Coo<B>,
+    op: Binary<'_, A, B, O>,
+) -> Entries<O> {
+    let (a_keys, b_keys) = (&a.entries.keys, &b.entries.keys);
+    if a_keys.is_shared_with(b_keys) {
+        let values =
+            op.zip(a.values(), |start, out| out.copy_from_slice(&b.values()[start..][..out.len()]));
+        return Entries::new(a_keys.clone(), values);
+    }
+    let any_lone = |limit: usize| {
+        lone(&a.values()[..a.nnz().min(limit)], a.fill, b.fill, op).count() > 0
+            || op.flipped(|op| {
+                lone(&b.values()[..b.nnz().min(limit)], b.fill, a.fill, op).count() > 0
+            })
+    };
+    let alignment = Alignment::new(a_keys, b_keys);
+    // If any entry is lone, one of the first few nearly always is.
+    if any_lone(64) || any_lone(usize::MAX) {
+        let values = alignment.union((a.values(), a.fill), (b.values(), b.fill), op);
+        Entries::new(alignment.union_keys(a_keys, b_keys), values)
+    } else {
+        let values = alignment.intersection(a.values(), b.values(), op);
+        Entries::new(a_keys.map_words(|_, word| alignment.common(word)), values)
+    }
+}
+
+/// `a` has the result's shape, so each of its entries meets at most one of `b`.
+fn look_up<A: Element, B: Element, O: Element>(
+    a: &Coo<A>,
+    b: &Coo<B>,
+    op: Binary<'_, A, B, O>,
+) -> Result<Entries<O>> {
+    let shared = long_axes(b.shape());
+    let [wanted, offered] = rank::comparable(&a.entries.keys, &shared, &b.entries.keys, &shared);
+    let directory = Directory::new(offered, a.nnz());
+    let values = op.zip(a.values(), |start, partners| {
+        let numbers = &mut [0; BLOCK][..partners.len()];
+        wanted.read(start, numbers);
+        for (partner, &number) in partners.iter_mut().zip(&*numbers) {
+            *partner = directory.find(number).next().map_or(b.fill, |j| b.values()[j]);
+        }
+    });
+    let of_b = op.flipped(|op| spread(b, a.fill, a.shape(), op))?;
+    Ok(overlay(of_b, Entries::new(a.entries.keys.clone(), values)))
+}
+
+/// The results for every pair of entries that agree on the axes which both operands have.
+fn join<A: Element, B: Element, O: Element>(
+    a: &Entries<A>,
+    b: &Entries<B>,
+    shape: &[usize],
+    op: Binary<'_, A, B, O>,
+) -> Result<Entries<O>> {
+    let (in_a, in_b) = (|axis: usize| a.shape()[axis] > 1, |axis: usize| b.shape()[axis] > 1);
+    // Pairs come out in the order of the first operand, so lead with the one whose own axes do.
+    if (0..shape.len()).find(|&axis| in_a(axis) != in_b(axis)).is_some_and(in_b) {
+        return op.flipped(|op| join(b, a, shape, op));
+    }
+    let shared: Dims = (0..shape.len()).filter(|&axis| in_a(axis) && in_b(axis)).collect();
+    let order = shape::chain(&shared, &shape::other_axes(shape.len(), &shared));
+    let b = b.arrange(&order);
+    let leading: Dims = (0..shared.len()).collect();
+    let [wanted, offered] = rank::comparable(&a.keys, &shared, &b.keys, &leading);
+    let directory = Directory::new(offered, a.len());
+    let [left, right] =
+        join::pairs(a.len(), |i| directory.find(wanted.get(i)), pair_bytes::<O>(shape))?;
+
+    let (a, b, places) = (a.take(&left), b.take(&right), shape::inverse(&order));
+    let keys = Keys::assemble(shape, a.len(), |axis| {
+        Some(if in_a(axis) { (&a.keys, axis) } else { (&b.keys, places[axis]) })
+    });
+    let values =
+        op.zip(&a.values, |start, out| out.copy_from_slice(&b.values[start..][..out.len()]));
+    Ok(Entries::new(keys, values).sorted())
+}
+
+/// The results of the lone entries of `a`, at every position of `shape` that they broadcast to.
+fn spread<A: Element, B: Element, O: Element>(
+    a: &Coo<A>,
+    other_fill: B,
+    shape: &[usize],
+    op: Binary<'_, A, B, O>,
+) -> Result<Entries<O>> {
+    let lone = a.entries.clone().filter(&lone(a.values(), a.fill, other_fill, op));
+    let values = op.zip(&lone.values, |_, partners| partners.fill(other_fill));
+    broadcast(&Entries::new(lone.keys, values), shape)
+}
+
+/// Repeats entries along their axes of length 1, to fill `shape`, which has the same rank.
+pub(crate) fn broadcast<T: Element>(x: &Entries<T>, shape: &[usize]) -> Result<Entries<T>> {
+    if x.len() == 0 || shape.contains(&0) {
+        return Ok(Entries::empty(shape));
+    }
+    let repeated = |axis: usize| x.shape()[axis] != shape[axis];
+    let copies_shape: Dims =
+        (0..shape.len()).map(|axis| if repeated(axis) { shape[axis] } else { 1 }).collect();
+    let mut count = Count::of(&copies_shape);
+    let copies = count.wrapped() as usize;
+    count.mul_add(x.len() as u64, 0);
+    let what = format!("broadcasting {} entries to shape {shape:?} makes {count}, which", x.len());
+    memory::ensure_room(count.approximate(), 16 + pair_bytes::<T>(shape), &what)?;
+
+    let len = x.len() * copies;
+    let sources = x.take(&map::tabulate(len, |i| i / copies));
+    let places = Keys::from_flat(&copies_shape, map::tabulate(len, |i| (i % copies) as u64));
+    let keys = Keys::assemble(shape, len, |axis| {
+        Some((if repeated(axis) { &places } else { &sources.keys }, axis))
+    });
+    Ok(sources.rekeyed(keys).sorted())
+}
+
+/// The entries of both lists, with the value in `over` where both have one.
+pub(crate) fn overlay<T: Element>(under: Entries<T>, over: Entries<T>) -> Entries<T> {
+    match (under.len(), over.len()) {
+        (0, _) => over,
+        (_, 0) => under,
+        _ => {
+            let alignment = Alignment::new(&under.keys, &over.keys);
+            Entries::new(
+                alignment.union_keys(&under.keys, &over.keys),
+                alignment.overlay(&under.values, &over.values),
+            )
+        }
+    }
+}
+
+fn long_axes(shape: &[usize]) -> Dims {
+    (0..shape.len()).filter(|&axis| shape[axis] > 1).collect()
+}
+
+/// The memory that a result entry takes while it is assembled from two sources and sorted.
+fn pair_bytes<T>(shape: &[usize]) -> usize {
+    3 * (size_of::<u64>() * shape::Layout::new(shape).words() + size_of::<T>())
+}

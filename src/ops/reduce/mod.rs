@@ -1,0 +1,115 @@
+//! The one engine behind every reduction.
+
+pub(super) mod statistics;
+mod summation;
+
+pub(crate) use summation::Sum;
+
+use crate::element::{Element, Scalar};
+use crate::error::Result;
+use crate::format::{Coo, Stored};
+use crate::kernel::reduce::{self, Fold};
+use crate::kernel::{Column, Entries, Mask, map};
+use crate::shape::{self, Axes, Count, Dims};
+
+/// The most output positions for which entries are binned without a sort.
+const MOST_BINS: usize = 1 << 18;
+
+/// A fold of the stored values, and the way from its state to an output value.
+pub(crate) trait Reduction<T>: Sync {
+    type Fold: Fold<T>;
+    type Output: Element;
+
+    fn fold(&self) -> &Self::Fold;
+
+    /// The result for a lane whose `stored` values gave `state`. Its other positions hold the fill.
+    fn finish(
+        &self,
+        state: <Self::Fold as Fold<T>>::State,
+        stored: usize,
+        lane: &Lane<T>,
+    ) -> Self::Output;
+}
+
+/// The positions that reduce to one output value.
+pub(crate) struct Lane<T> {
+    pub(crate) fill: T,
+    /// Their number, which may be past 2^64.
+    count: Count,
+    approximate: f64,
+}
+
+impl<T> Lane<T> {
+    pub(crate) fn new(shape: &[usize], fill: T) -> Self {
+        let count = Count::of(shape);
+        Self { fill, approximate: count.approximate(), count }
+    }
+
+    pub(crate) fn len(&self) -> f64 {
+        self.approximate
+    }
+
+    /// The number of positions that are not stored, modulo 2^64.
+    #[inline]
+    pub(crate) fn unstored_wrapped(&self, stored: usize) -> u64 {
+        self.count.wrapped().wrapping_sub(stored as u64)
+    }
+
+    /// The number of positions that are not stored, rounded.
+    #[inline]
+    pub(crate) fn unstored(&self, stored: usize) -> f64 {
+        self.approximate - stored as f64
+    }
+}
+
+/// Reduces `x` over `axes`.
+pub(crate) fn reduce<T: Element, R: Reduction<T>>(
+    x: &Stored<T>,
+    axes: &Axes,
+    how: &R,
+) -> Result<Coo<R::Output>> {
+    let shape = x.shape();
+    let reduced = axes.resolve(x.ndim())?;
+    let lane = Lane::new(&shape::pick(&shape, &reduced), x.fill);
+    let kept = x.places_of(&shape::other_axes(x.ndim(), &reduced));
+    let mut result = reduce_onto(&x.entries, &kept, &lane, how);
+    if axes.keeps_dims() {
+        let length = |axis| if reduced.contains(&axis) { 1 } else { shape[axis] };
+        result.entries.keys =
+            result.entries.keys.relabel(&(0..x.ndim()).map(length).collect::<Dims>());
+    }
+    Ok(result)
+}
+
+/// Reduces canonical entries over all but the `kept` axes, which the result has in that order.
+pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
+    entries: &Entries<T>,
+    kept: &[usize],
+    lane: &Lane<T>,
+    how: &R,
+) -> Coo<R::Output> {
+    let fill = how.finish(how.fold().empty(), 0, lane);
+    let shape = shape::pick(entries.shape(), kept);
+    let leading = kept.iter().copied().eq(0..kept.len());
+    let bins =
+        shape::size(&shape).filter(|&bins| !leading && bins <= MOST_BINS.min(entries.len() / 2));
+    if let Some(bins) = bins {
+        let table = reduce::fold_into_bins(
+            how.fold(),
+            &entries.values,
+            &Column::flat(&entries.keys, kept),
+            bins,
+        );
+        let dense = map::tabulate(bins, |bin| how.finish(table[bin].0, table[bin].1, lane));
+        let differs = Mask::of(&dense, move |value: R::Output| !value.matches(fill));
+        return Coo::from_entries(Entries::from_dense(&shape, &dense, &differs), fill);
+    }
+
+    let Entries { keys, values } = if leading { entries.clone() } else { entries.arrange(kept) };
+    let starts = keys.run_starts(kept.len());
+    let results = starts.map_runs(|run| {
+        how.finish(reduce::fold(how.fold(), &values[run.clone()]), run.len(), lane)
+    });
+    drop(values);
+    Coo::computed(Entries::new(keys.filter_prefix(&starts, kept.len()), results), fill)
+}

@@ -1,0 +1,98 @@
+//! Shapes, axes and the packing of coordinates into keys.
+
+mod axes;
+mod broadcast;
+mod count;
+mod layout;
+mod reshape;
+
+use smallvec::SmallVec;
+
+use crate::error::{Result, ensure};
+
+pub use axes::{Axes, Integer};
+pub(crate) use broadcast::{broadcast, pad_to_rank};
+pub(crate) use count::Count;
+pub(crate) use layout::{Layout, bits_for};
+pub(crate) use reshape::{matching_groups, resolve_shape};
+
+/// A number for each axis: a shape, a position or a list of axes.
+pub(crate) type Dims = SmallVec<[usize; 6]>;
+
+/// The most axes that a tensor may have.
+pub(crate) const MAX_RANK: usize = 256;
+
+/// The longest that an axis may be.
+pub(crate) const MAX_LENGTH: usize = isize::MAX as usize;
+
+/// Checks a shape against the two limits.
+pub(crate) fn check_shape(shape: &[usize]) -> Result<()> {
+    let rank = shape.len();
+    ensure!(rank <= MAX_RANK, Shape, "a tensor has at most {MAX_RANK} axes, not {rank}");
+    for (axis, &length) in shape.iter().enumerate() {
+        ensure!(
+            length <= MAX_LENGTH,
+            Shape,
+            "axis {axis} has length {length}, above the limit of {MAX_LENGTH}"
+        );
+    }
+    Ok(())
+}
+
+/// Checks that `index` is a position of `shape`.
+pub(crate) fn check_index(index: &[usize], shape: &[usize]) -> Result<()> {
+    ensure!(
+        index.len() == shape.len(),
+        Shape,
+        "index {index:?} has {} coordinates, but shape {shape:?} has {} axes",
+        index.len(),
+        shape.len()
+    );
+    ensure!(
+        index.iter().zip(shape).all(|(i, length)| i < length),
+        OutOfBounds,
+        "index {index:?} is outside shape {shape:?}"
+    );
+    Ok(())
+}
+
+/// The number of positions, if it could be the length of an axis.
+pub(crate) fn size(shape: &[usize]) -> Option<usize> {
+    if shape.contains(&0) {
+        return Some(0);
+    }
+    shape.iter().try_fold(1usize, |n, &length| n.checked_mul(length)).filter(|&n| n <= MAX_LENGTH)
+}
+
+/// The items of `list` at `axes`, in that order.
+pub(crate) fn pick(list: &[usize], axes: &[usize]) -> Dims {
+    axes.iter().map(|&axis| list[axis]).collect()
+}
+
+/// The axes below `rank` that are not in `axes`, in order.
+pub(crate) fn other_axes(rank: usize, axes: &[usize]) -> Dims {
+    (0..rank).filter(|axis| !axes.contains(axis)).collect()
+}
+
+/// One list after the other.
+pub(crate) fn chain(first: &[usize], second: &[usize]) -> Dims {
+    first.iter().chain(second).copied().collect()
+}
+
+/// The permutation that undoes `order`.
+pub(crate) fn inverse(order: &[usize]) -> Dims {
+    let mut inverse = Dims::from_elem(0, order.len());
+    for (place, &axis) in order.iter().enumerate() {
+        inverse[axis] = place;
+    }
+    inverse
+}
+
+/// Row-major strides. They wrap for shapes whose [`size`] is `None`.
+pub(crate) fn strides(shape: &[usize]) -> Dims {
+    let mut strides = Dims::from_elem(1, shape.len());
+    for axis in (1..shape.len()).rev() {
+        strides[axis - 1] = strides[axis].wrapping_mul(shape[axis]);
+    }
+    strides
+}

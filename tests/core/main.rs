@@ -1,0 +1,14 @@
+//! The formats and the core functions, against plain dense arrays.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bad_input;
+mod element_types;
+mod elementwise;
+mod extreme_shapes;
+mod formats;
+mod rearrange;
+mod reduce;
+mod tensordot;
+mod threads;
