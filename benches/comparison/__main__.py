@@ -42,6 +42,7 @@ class Comparison:
         self.arguments = arguments
         #: Our seconds for each entry, by row, on `uniform`.
         self.uniform: dict[str, float] = {}
+        self.checked = 0
         self.disagreements: list[str] = []
 
     def run(self) -> None:
@@ -71,6 +72,7 @@ class Comparison:
         if tensor == "wide" and timings:
             checks["NumPy"] = run_peer(plain_numpy, row.name, FOLDER, runs=0)
         for name, timing in checks.items():
+            self.checked += timing.seconds is not None or name == "NumPy"
             if not timing.agrees or (name == "NumPy" and timing.failure):
                 self.disagreements.append(f"{row.name} on {tensor} differs from {name}")
 
@@ -96,7 +98,9 @@ class Comparison:
             return ["", ""]
         ratio, target = fastest / seconds, 1 if tensor == "flights" else row.target
         if row.name == "save_npz":
-            own, peer = ((FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_peer"))
+            own, peer = (
+                (FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_peer")
+            )
             figure = f"{ratio:.1f}x, {own / peer:.2f}x the size"
             return verdict(figure, f"{target:g}x", ratio >= target and own <= SIZE_LIMIT * peer)
         return verdict(f"{ratio:.1f}x", f"{target:g}x", ratio >= target)
@@ -111,7 +115,7 @@ def main() -> None:
     comparison.run()
     if comparison.disagreements:
         sys.exit("\n".join(comparison.disagreements))
-    print("\nEvery result that a peer computed agrees with ours.")
+    print(f"\n{comparison.checked} results of peers were checked, and all agree with ours.")
 
 
 if __name__ == "__main__":

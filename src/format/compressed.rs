@@ -90,7 +90,7 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
         check_index_type::<I>(line_len, len)?;
         check_indptr(&indptr, lines, len)?;
         let matrix = Self { line_len, indptr, indices, values: Arc::new(values) };
-        let checks = parallel::map(parallel::pieces(len), |piece| matrix.check_lines(piece));
+        let checks = parallel::map_pieces(len, &|piece| matrix.check_lines(piece));
         if checks.into_iter().try_fold(true, |all, rising| rising.map(|rising| all & rising))? {
             return Ok(matrix);
         }
@@ -142,7 +142,7 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
         let layout = Layout::new(&[self.lines(), self.line_len]);
         let (line_field, index_field) = (layout.field(0), layout.field(1));
         let words = (0..layout.words()).map(|word| {
-            parallel::build(self.values.len(), |start, out: &mut [u64]| {
+            parallel::build(self.values.len(), &|start, out: &mut [u64]| {
                 if word == line_field.word {
                     self.for_lines(start..start + out.len(), |line, entries| {
                         out[entries.start - start..entries.end - start]

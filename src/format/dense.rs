@@ -33,10 +33,10 @@ pub(crate) fn scatter<T: Element>(x: &Stored<T>) -> Result<ArrayD<T>> {
         .map_err(|error| error.advise("reduce or slice the tensor first"))?;
     let mut items = memory::try_zeroed(size, "the dense array")?;
     if !x.fill.is_identical(T::default()) {
-        parallel::fill(&mut items, |_, block| block.fill(x.fill));
+        parallel::fill(&mut items, &|_, block| block.fill(x.fill));
     }
     let offsets = Column::flat(&x.entries.keys, &x.places);
-    offsets.for_blocks(0..offsets.len(), |start, offsets| {
+    offsets.for_blocks(0..offsets.len(), &mut |start, offsets| {
         for (&offset, &value) in offsets.iter().zip(&x.entries.values[start..]) {
             items[offset as usize] = value;
         }

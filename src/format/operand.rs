@@ -28,7 +28,6 @@ pub trait AsInput<T> {
 
 /// An operand with its type erased. A scalar is a dense array of rank 0.
 #[derive(Clone)]
-#[expect(clippy::large_enum_variant, reason = "short-lived, and a box would cost small calls")]
 pub enum Input<'a, T> {
     Sparse(Stored<T>),
     Dense(ArrayViewD<'a, T>),

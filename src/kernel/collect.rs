@@ -1,5 +1,8 @@
 //! Gathering, in order, the output of pieces whose size is not known beforehand.
 
+use std::ops::Range;
+use std::sync::Mutex;
+
 use super::{Item, memory, parallel};
 use crate::error::Result;
 
@@ -30,33 +33,35 @@ impl<V: Item> Output<V> {
     }
 }
 
+type Work<'a, V> = &'a (dyn Fn(Range<usize>, &mut Output<V>) -> Result<()> + Sync);
+
 /// Runs `work` on every piece and joins the outputs, of which about `expected` are expected.
 ///
 /// A few pieces run at a time, into buffers that are reused. The only fresh memory is the result.
-pub(super) fn collect<P: Sync, V: Item>(
-    pieces: &[P],
+pub(super) fn collect<V: Item>(
+    pieces: &[Range<usize>],
     expected: usize,
-    work: impl Fn(&P, &mut Output<V>) -> Result<()> + Sync,
+    work: Work<'_, V>,
 ) -> Result<Output<V>> {
     let mut all = Output::default();
     if let [piece] = pieces {
-        work(piece, &mut all)?;
+        work(piece.clone(), &mut all)?;
     } else if !pieces.is_empty() {
         all.reserve(expected)?;
         let mut buffers = Vec::new();
-        buffers.resize_with(8 * rayon::current_num_threads(), Output::default);
+        buffers.resize_with(8 * rayon::current_num_threads(), Mutex::<Output<V>>::default);
         for wave in pieces.chunks(buffers.len()) {
-            let buffers = &mut buffers[..wave.len()];
-            let outcomes = parallel::map(wave.iter().zip(buffers.iter_mut()), |(piece, buffer)| {
+            let lengths = parallel::map(wave.len(), &|i| {
+                let buffer = &mut *parallel::lock(&buffers[i]);
                 buffer.keys.clear();
                 buffer.values.clear();
-                work(piece, buffer)
+                work(wave[i].clone(), buffer).map(|()| buffer.keys.len())
             });
-            outcomes.into_iter().collect::<Result<()>>()?;
-            all.reserve(buffers.iter().map(|buffer| buffer.keys.len()).sum())?;
-            rayon::join(
-                || buffers.iter().for_each(|buffer| all.keys.extend_from_slice(&buffer.keys)),
-                || buffers.iter().for_each(|buffer| all.values.extend_from_slice(&buffer.values)),
+            all.reserve(lengths.into_iter().sum::<Result<usize>>()?)?;
+            let full: Vec<_> = buffers[..wave.len()].iter().map(parallel::lock).collect();
+            parallel::join(
+                &mut || full.iter().for_each(|buffer| all.keys.extend_from_slice(&buffer.keys)),
+                &mut || full.iter().for_each(|buffer| all.values.extend_from_slice(&buffer.values)),
             );
         }
     }

@@ -12,6 +12,9 @@ use super::simd::vectorised;
 use super::{BLOCK, Item, Keys, parallel};
 use crate::shape::{self, Layout};
 
+/// For an axis, the keys and the axis of theirs that its coordinates come from, or `None` for zero.
+pub(super) type Source<'f, 'k> = &'f dyn Fn(usize) -> Option<(&'k Keys, usize)>;
+
 /// One number for each entry.
 #[derive(Clone)]
 pub(crate) struct Column {
@@ -79,7 +82,7 @@ impl Column {
         layout: &Layout,
         word: usize,
         len: usize,
-        source: impl Fn(usize) -> Option<(&'a Keys, usize)>,
+        source: Source<'_, 'a>,
     ) -> Self {
         let parts = layout.axes_in(word).filter_map(|axis| {
             source(axis).map(|(keys, from)| (keys, from, 1 << layout.field(axis).shift))
@@ -91,7 +94,7 @@ impl Column {
     pub(crate) fn packed(keys: &Keys, axes: &[usize]) -> Option<Self> {
         let layout = Layout::new(&shape::pick(keys.shape(), axes));
         let source = |axis: usize| Some((keys, axes[axis]));
-        (layout.words() == 1).then(|| Self::word_of(&layout, 0, keys.len(), source))
+        (layout.words() == 1).then(|| Self::word_of(&layout, 0, keys.len(), &source))
     }
 
     /// The row-major index over `axes`, whose lengths must have a [`shape::size`].
@@ -159,11 +162,10 @@ impl Column {
     }
 
     /// Calls `visit` with each block of the numbers in `range` and the index of its first.
-    #[inline]
     pub(crate) fn for_blocks(
         &self,
         range: std::ops::Range<usize>,
-        mut visit: impl FnMut(usize, &[u64]),
+        visit: &mut dyn FnMut(usize, &[u64]),
     ) {
         let mut buffer = [0; BLOCK];
         for block in parallel::ranges(range, BLOCK) {
@@ -174,13 +176,13 @@ impl Column {
     }
 
     pub(crate) fn to_vec(&self) -> Vec<u64> {
-        parallel::build(self.len, |start, out| self.add_to(start, out))
+        parallel::build(self.len, &|start, out| self.add_to(start, out))
     }
 
     /// `convert` of each number.
     pub(crate) fn map<V: Item>(&self, convert: impl Fn(u64) -> V + Sync) -> Vec<V> {
-        parallel::build(self.len, |start, out| {
-            self.for_blocks(start..start + out.len(), |_, numbers| {
+        parallel::build(self.len, &|start, out| {
+            self.for_blocks(start..start + out.len(), &mut |_, numbers| {
                 out.iter_mut().zip(numbers).for_each(|(out, &number)| *out = convert(number));
             });
         })

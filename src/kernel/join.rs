@@ -10,22 +10,20 @@ use crate::error::Result;
 /// It fails, before making them, unless there is room for `extra_bytes` more for each pair.
 pub(crate) fn pairs(
     len: usize,
-    partners: impl Fn(usize) -> Range<usize> + Sync,
+    partners: &(dyn Fn(usize) -> Range<usize> + Sync),
     extra_bytes: usize,
 ) -> Result<[Vec<usize>; 2]> {
-    let counts = parallel::map(parallel::pieces(len), |piece| {
-        piece.map(|i| partners(i).len() as u128).sum::<u128>()
-    });
+    let counts =
+        parallel::map_pieces(len, &|piece| piece.map(|i| partners(i).len() as u128).sum::<u128>());
     let total: u128 = counts.iter().sum();
     let what = format!("a broadcast result of {total} entries");
     memory::ensure_room(total as f64, 2 * size_of::<usize>() + extra_bytes, &what)?;
 
     let [mut left, mut right] = [(); 2].map(|()| memory::zeroed(total as usize));
-    let counts = || counts.iter().map(|&count| count as usize);
-    let shares = parallel::split(&mut left, counts()).zip(parallel::split(&mut right, counts()));
-    parallel::for_each(parallel::pieces(len).zip(shares), |(piece, (left, right))| {
+    let counts: Vec<usize> = counts.into_iter().map(|count| count as usize).collect();
+    parallel::for_paired_parts((&mut left, &mut right), &counts, &|piece, left, right| {
         let mut slots = left.iter_mut().zip(right);
-        for i in piece {
+        for i in parallel::piece(piece, len) {
             for (j, (left, right)) in partners(i).zip(&mut slots) {
                 (*left, *right) = (i, j);
             }

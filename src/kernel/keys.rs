@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::column::Source;
 use super::{Column, Mask, map, parallel};
 use crate::shape::{self, Dims, Layout};
 
@@ -52,14 +53,10 @@ impl Keys {
 
     /// `len` keys of `shape` whose coordinate on each axis is copied from the keys and axis that
     /// `source` names, or is zero.
-    pub(crate) fn assemble<'a>(
-        shape: &[usize],
-        len: usize,
-        source: impl Fn(usize) -> Option<(&'a Keys, usize)>,
-    ) -> Self {
+    pub(crate) fn assemble<'a>(shape: &[usize], len: usize, source: Source<'_, 'a>) -> Self {
         let layout = Layout::new(shape);
         let words = (0..layout.words())
-            .map(|word| Column::word_of(&layout, word, len, &source).into_shared())
+            .map(|word| Column::word_of(&layout, word, len, source).into_shared())
             .collect();
         Self { layout, words }
     }
@@ -111,29 +108,29 @@ impl Keys {
 
     /// The coordinates on `axes` alone, in that order. Keys keep their places in the list.
     pub(crate) fn project(&self, axes: &[usize]) -> Self {
-        Self::assemble(&shape::pick(self.shape(), axes), self.len(), |axis| {
+        Self::assemble(&shape::pick(self.shape(), axes), self.len(), &|axis| {
             Some((self, axes[axis]))
         })
     }
 
     /// The keys at `indices`.
     pub(crate) fn take(&self, indices: &[usize]) -> Self {
-        self.map_words(|_, word| map::gather(word, indices))
+        self.map_words(&|_, word| map::gather(word, indices))
     }
 
     /// The keys that `mask` selects.
     pub(crate) fn filter(&self, mask: &Mask) -> Self {
-        self.map_words(|_, word| mask.select(word, |key| key))
+        self.map_words(&|_, word| mask.select(word, |key| key))
     }
 
     /// Keys in the same shape, each array made from the word's number and its old array.
-    pub(crate) fn map_words(&self, new: impl Fn(usize, &[u64]) -> Vec<u64>) -> Self {
+    pub(crate) fn map_words(&self, new: &dyn Fn(usize, &[u64]) -> Vec<u64>) -> Self {
         Self::new(self.layout.clone(), self.words.iter().enumerate().map(|(w, word)| new(w, word)))
     }
 
     /// Marks the keys that differ on the first `axes` axes from the key before.
     pub(crate) fn run_starts(&self, axes: usize) -> Mask {
-        Mask::new(self.len(), |start, starts| {
+        Mask::new(self.len(), &|start, starts| {
             // The first key has no key before it.
             let skip = usize::from(start == 0);
             starts[0] = start == 0;

@@ -5,12 +5,12 @@ use super::{BLOCK, Item, Mask, parallel};
 
 /// `f` of each index below `len`.
 pub(crate) fn tabulate<V: Item>(len: usize, f: impl Fn(usize) -> V + Sync) -> Vec<V> {
-    parallel::build(len, |start, out| (start..).zip(out).for_each(|(i, out)| *out = f(i)))
+    parallel::build(len, &|start, out| (start..).zip(out).for_each(|(i, out)| *out = f(i)))
 }
 
 /// The items of `source` at `indices`.
 pub(crate) fn gather<V: Item>(source: &[V], indices: &[usize]) -> Vec<V> {
-    parallel::build(indices.len(), |start, out| {
+    parallel::build(indices.len(), &|start, out| {
         out.iter_mut().zip(&indices[start..]).for_each(|(out, &i)| *out = source[i]);
     })
 }
@@ -80,8 +80,8 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
 
     /// The function of each item of `a` and its partner. `partners` writes a block of those, given
     /// the index of its first.
-    pub(crate) fn zip(self, a: &[A], partners: impl Fn(usize, &mut [B]) + Sync) -> Vec<O> {
-        parallel::build(a.len(), |start, out| {
+    pub(crate) fn zip(self, a: &[A], partners: &(dyn Fn(usize, &mut [B]) + Sync)) -> Vec<O> {
+        parallel::build(a.len(), &|start, out| {
             let b = &mut [B::default(); BLOCK][..out.len()];
             partners(start, b);
             self.apply(&a[start..], b, out);
@@ -91,7 +91,7 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
     /// Marks the items of `a` whose result with `b` passes `test`.
     pub(crate) fn test(self, a: &[A], b: B, test: impl Fn(O) -> bool + Sync + Copy) -> Mask {
         let b = [b; BLOCK];
-        Mask::new(a.len(), |start, flags| {
+        Mask::new(a.len(), &|start, flags| {
             let results = &mut [O::default(); BLOCK][..flags.len()];
             self.apply(&a[start..], &b, results);
             assign(flags, results, test);

@@ -32,29 +32,30 @@ const PIECE_WORDS: usize = PIECE / 64;
 
 impl Mask {
     /// `mark` gets the index of a block's first entry and a cleared flag for each of its entries.
-    pub(crate) fn new(len: usize, mark: impl Fn(usize, &mut [bool]) + Sync) -> Self {
-        Self::from_marks(len, &mark)
-    }
-
-    fn from_marks(len: usize, mark: &(dyn Fn(usize, &mut [bool]) + Sync)) -> Self {
+    pub(crate) fn new(len: usize, mark: &(dyn Fn(usize, &mut [bool]) + Sync)) -> Self {
         let mut bits = vec![0; len.div_ceil(64)];
-        let pieces = bits.chunks_mut(PIECE_WORDS).zip(parallel::pieces(len));
-        let counts = parallel::map(pieces, |(bits, piece)| {
-            for (bits, block) in bits.chunks_mut(BLOCK / 64).zip(parallel::ranges(piece, BLOCK)) {
+        parallel::for_chunks(&mut bits, PIECE_WORDS, &|first_word, bits| {
+            let blocks = parallel::ranges(first_word * 64..len, BLOCK);
+            for (bits, block) in bits.chunks_mut(BLOCK / 64).zip(blocks) {
                 let mut flags = [false; BLOCK];
                 mark(block.start, &mut flags[..block.len()]);
                 for (word, flags) in bits.iter_mut().zip(flags.as_chunks().0) {
                     *word = pack(flags);
                 }
             }
-            bits.iter().map(|word| word.count_ones() as usize).sum()
         });
-        Self { bits, len, counts }
+        let count = |bits: &[u64]| {
+            vectorised(
+                #[inline(always)]
+                || bits.iter().map(|word| word.count_ones() as usize).sum(),
+            )
+        };
+        Self { counts: bits.chunks(PIECE_WORDS).map(count).collect(), bits, len }
     }
 
     /// Marks the items that pass `test`.
     pub(crate) fn of<V: Item>(items: &[V], test: impl Fn(V) -> bool + Sync + Copy) -> Self {
-        Self::new(items.len(), |start, flags| map::assign(flags, &items[start..], test))
+        Self::new(items.len(), &|start, flags| map::assign(flags, &items[start..], test))
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -81,14 +82,17 @@ impl Mask {
 
     /// A vector with an item for each marked entry. `write` gets the first word of a piece, its
     /// bits, and its share of the items, which is never empty.
-    fn collect<O: Item>(&self, write: impl Fn(usize, &[u64], &mut [O]) + Sync) -> Vec<O> {
+    fn collect<O: Item>(&self, write: &(dyn Fn(usize, &[u64], &mut [O]) + Sync)) -> Vec<O> {
         let mut out = memory::zeroed(self.count());
-        let shares = parallel::split(&mut out, self.counts.iter().copied());
-        let pieces = self.bits.chunks(PIECE_WORDS).zip(shares).enumerate();
-        parallel::for_each(
-            pieces.filter(|(_, (_, out))| !out.is_empty()),
-            |(piece, (bits, out))| {
-                write(piece * PIECE_WORDS, bits, out);
+        parallel::for_parts(
+            &mut out,
+            self.counts.len(),
+            &|piece| self.counts[piece],
+            &|piece, out| {
+                let bits = &self.bits[piece * PIECE_WORDS..];
+                if !out.is_empty() {
+                    write(piece * PIECE_WORDS, &bits[..bits.len().min(PIECE_WORDS)], out);
+                }
             },
         );
         out
@@ -96,7 +100,7 @@ impl Mask {
 
     /// `f` of each marked index.
     pub(crate) fn map<O: Item>(&self, f: impl Fn(usize) -> O + Sync + Copy) -> Vec<O> {
-        self.collect(|first_word, bits, out| {
+        self.collect(&|first_word, bits, out| {
             vectorised(
                 #[inline(always)]
                 move || {
@@ -121,35 +125,39 @@ impl Mask {
     }
 
     /// `f` of each run: the entries from one mark up to the next.
-    pub(crate) fn map_runs<O: Item>(&self, f: impl Fn(Range<usize>) -> O + Sync) -> Vec<O> {
-        self.collect(|first_word, bits, out| {
-            let (mut start, mut done) = (None, 0);
-            for (word, &bits) in (first_word..).zip(bits) {
-                for end in Ones(bits).map(|bit| word * 64 + bit) {
-                    if let Some(start) = start.replace(end) {
-                        out[done] = f(start..end);
-                        done += 1;
+    pub(crate) fn map_runs<O: Item>(&self, f: impl Fn(Range<usize>) -> O + Sync + Copy) -> Vec<O> {
+        self.collect(&|first_word, bits, mut out| {
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (word, &bits) in (first_word..).zip(bits) {
+                        let out = parallel::take_front(&mut out, bits.count_ones() as usize);
+                        let slot = |bit: usize| (bits & ((1 << bit) - 1)).count_ones() as usize;
+                        // Runs of one go first, so that neither loop keeps mispredicting a length.
+                        let singles = bits & bits >> 1;
+                        for bit in Ones(singles) {
+                            out[slot(bit)] = f(word * 64 + bit..word * 64 + bit + 1);
+                        }
+                        for bit in Ones(bits & !singles) {
+                            let end = match Ones(bits >> bit >> 1).next() {
+                                Some(gap) => word * 64 + bit + 1 + gap,
+                                None => self.first_from_word(word + 1).unwrap_or(self.len),
+                            };
+                            out[slot(bit)] = f(word * 64 + bit..end);
+                        }
                     }
-                }
-            }
-            if let Some(start) = start {
-                out[done] =
-                    f(start..self.first_from_word(first_word + bits.len()).unwrap_or(self.len));
-            }
+                },
+            );
         })
     }
 
     /// For each entry, the number of its run. The first entry must be marked.
     pub(crate) fn run_numbers(&self) -> Vec<u64> {
         let mut numbers = memory::zeroed(self.len);
-        let marks_before = self
-            .counts
-            .iter()
-            .scan(0, |sum, &count| Some(std::mem::replace(sum, *sum + count as u64)));
-        let pieces = numbers.chunks_mut(PIECE).zip(self.bits.chunks(PIECE_WORDS)).zip(marks_before);
-        parallel::for_each(pieces, |((numbers, bits), mut marks)| {
-            for (i, number) in numbers.iter_mut().enumerate() {
-                marks += (bits[i / 64] >> (i % 64)) & 1;
+        parallel::for_chunks(&mut numbers, PIECE, &|start, numbers| {
+            let mut marks = self.counts[..start / PIECE].iter().sum::<usize>() as u64;
+            for (i, number) in (start..).zip(numbers) {
+                marks += (self.bits[i / 64] >> (i % 64)) & 1;
                 *number = marks - 1;
             }
         });

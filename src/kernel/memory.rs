@@ -48,7 +48,7 @@ pub(crate) fn ensure_room(count: f64, bytes_each: usize, what: &str) -> Result<(
 
 /// A copy made in parallel.
 pub(crate) fn copy<V: Item>(source: &[V]) -> Vec<V> {
-    parallel::build(source.len(), |start, out| out.copy_from_slice(&source[start..][..out.len()]))
+    parallel::build(source.len(), &|start, out| out.copy_from_slice(&source[start..][..out.len()]))
 }
 
 pub(crate) fn too_large(what: &str, bytes: f64) -> Error {

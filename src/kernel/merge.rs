@@ -9,9 +9,8 @@ use std::ops::Range;
 
 use super::map::Binary;
 use super::mask::Ones;
-use super::parallel::{self, PIECE};
 use super::simd::vectorised;
-use super::{BLOCK, Item, Keys, memory};
+use super::{BLOCK, Item, Keys, memory, parallel};
 
 /// Binary search beats stepping when one side has this many times the keys of the other.
 const LOPSIDED: usize = 32;
@@ -67,7 +66,7 @@ impl Alignment {
             // A key that is in both lists must not be split between pieces.
             (i, j + usize::from(i > 0 && j < n && first(i - 1, j).1))
         };
-        let pieces = parallel::map(parallel::ranges(0..m + n, 2 * PIECE), |taken| {
+        let pieces = parallel::map_pieces(m + n, &|taken| {
             let ((i, j), (i_end, j_end)) = (cut(taken.start), cut(taken.end));
             let (a, b) = (i..i_end, j..j_end);
             let (steps, union) = if a.len() * LOPSIDED <= b.len() {
@@ -90,31 +89,30 @@ impl Alignment {
     fn collect<O: Item>(
         &self,
         len: fn(&Piece) -> usize,
-        write: impl Fn(&Piece, &mut [O]) + Sync,
+        write: &(dyn Fn(&Piece, &mut [O]) + Sync),
     ) -> Vec<O> {
         let mut out = memory::zeroed(self.pieces.iter().map(len).sum());
-        let shares = parallel::split(&mut out, self.pieces.iter().map(len));
-        parallel::for_each(self.pieces.iter().zip(shares), |(piece, out)| write(piece, out));
+        let pieces = &self.pieces;
+        parallel::for_parts(&mut out, pieces.len(), &|i| len(&pieces[i]), &|i, out| {
+            write(&pieces[i], out)
+        });
         out
     }
 
     /// For each key of the union, its item in `b` if it has one, and else its item in `a`.
     pub(crate) fn overlay<V: Item>(&self, a: &[V], b: &[V]) -> Vec<V> {
-        self.collect(
-            |piece| piece.union,
-            |piece, out| {
-                let (mut a, mut b) = (&a[piece.a.clone()], &b[piece.b.clone()]);
-                for (steps, out) in piece.steps.chunks(BLOCK / 64).zip(out.chunks_mut(BLOCK)) {
-                    a = spread(a, steps, 0, out);
-                    b = spread(b, steps, 1, out);
-                }
-            },
-        )
+        self.collect(|piece| piece.union, &|piece, out| {
+            let (mut a, mut b) = (&a[piece.a.clone()], &b[piece.b.clone()]);
+            for (steps, out) in piece.steps.chunks(BLOCK / 64).zip(out.chunks_mut(BLOCK)) {
+                a = spread(a, steps, 0, out);
+                b = spread(b, steps, 1, out);
+            }
+        })
     }
 
     /// The keys in either of the two aligned lists.
     pub(crate) fn union_keys(&self, a: &Keys, b: &Keys) -> Keys {
-        a.map_words(|w, word| self.overlay(word, &b.words()[w]))
+        a.map_words(&|w, word| self.overlay(word, &b.words()[w]))
     }
 
     /// `op` for each key of the union. Each side is its items and the value of a missing one.
@@ -124,23 +122,20 @@ impl Alignment {
         (b, missing_b): (&[B], B),
         op: Binary<'_, A, B, O>,
     ) -> Vec<O> {
-        self.collect(
-            |piece| piece.union,
-            |piece, out| {
-                let (mut a, mut b) = (&a[piece.a.clone()], &b[piece.b.clone()]);
-                for (steps, out) in piece.steps.chunks(BLOCK / 64).zip(out.chunks_mut(BLOCK)) {
-                    let (mut left, mut right) = ([missing_a; BLOCK], [missing_b; BLOCK]);
-                    a = spread(a, steps, 0, &mut left);
-                    b = spread(b, steps, 1, &mut right);
-                    op.apply(&left, &right, out);
-                }
-            },
-        )
+        self.collect(|piece| piece.union, &|piece, out| {
+            let (mut a, mut b) = (&a[piece.a.clone()], &b[piece.b.clone()]);
+            for (steps, out) in piece.steps.chunks(BLOCK / 64).zip(out.chunks_mut(BLOCK)) {
+                let (mut left, mut right) = ([missing_a; BLOCK], [missing_b; BLOCK]);
+                a = spread(a, steps, 0, &mut left);
+                b = spread(b, steps, 1, &mut right);
+                op.apply(&left, &right, out);
+            }
+        })
     }
 
     /// The items of `a` whose keys are in both lists.
     pub(crate) fn common<V: Item>(&self, a: &[V]) -> Vec<V> {
-        self.collect(Piece::common, |piece, out| {
+        self.collect(Piece::common, &|piece, out| {
             pick_common(&mut &a[piece.a.clone()], &piece.steps, 0, out);
         })
     }
@@ -152,7 +147,7 @@ impl Alignment {
         b: &[B],
         op: Binary<'_, A, B, O>,
     ) -> Vec<O> {
-        self.collect(Piece::common, |piece, mut out| {
+        self.collect(Piece::common, &|piece, mut out| {
             let (mut a, mut b) = (&a[piece.a.clone()], &b[piece.b.clone()]);
             let (mut left, mut right) = ([A::default(); BLOCK], [B::default(); BLOCK]);
             for steps in piece.steps.chunks(BLOCK / 64) {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::parallel::{self, PIECE};
+use super::simd::{AHEAD, prefetch};
 use super::{Column, Item, memory};
 
 /// Writes row pointers to the zeroed `pointers`: entry `r + 1` becomes the number of entries in
@@ -15,15 +16,15 @@ pub(crate) fn write_pointers<I: Item + Ord>(
     index: impl Fn(usize) -> I + Sync,
 ) {
     let row = |i: usize| rows.get(i) >> shift;
-    let pieces = parallel::pieces_of_runs(rows.len(), row, |start| start + PIECE);
+    let pieces = parallel::pieces_of_runs(rows.len(), &row, &|start| start + PIECE);
     // A piece owns the rows from its first up to the next piece's first.
     let row_count = pointers.len() - 1;
     let first_row = |i: usize| if i < rows.len() { row(i) as usize } else { row_count };
-    let owned = pieces.iter().map(|piece| first_row(piece.end) - first_row(piece.start));
-    let shares = parallel::split(&mut pointers[1 + first_row(0)..], owned);
-    parallel::for_each(pieces.iter().zip(shares), |(piece, ends)| {
+    let owned = |i: usize| first_row(pieces[i].end) - first_row(pieces[i].start);
+    parallel::for_parts(&mut pointers[1 + first_row(0)..], pieces.len(), &owned, &|i, ends| {
+        let piece = &pieces[i];
         let first = first_row(piece.start);
-        rows.for_blocks(piece.clone(), |start, rows| {
+        rows.for_blocks(piece.clone(), &mut |start, rows| {
             for (i, &row) in (start..).zip(rows) {
                 ends[(row >> shift) as usize - first] = index(i + 1);
             }
@@ -76,8 +77,19 @@ impl Directory {
         Self { pointers, shift, numbers: (shift > 0).then(|| sorted.into_shared()) }
     }
 
+    /// Calls `visit` with the place of each of `numbers` and the entries that have it.
+    #[inline(always)]
+    pub(crate) fn find_each(&self, numbers: &[u64], mut visit: impl FnMut(usize, Range<usize>)) {
+        for (i, &number) in numbers.iter().enumerate() {
+            if let Some(later) = numbers.get(i + 2 * AHEAD) {
+                prefetch(self.pointers.as_ptr().wrapping_add((later >> self.shift) as usize), 0);
+            }
+            visit(i, self.find(number));
+        }
+    }
+
     /// The entries that have `number`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(&self, number: u64) -> Range<usize> {
         let slot = (number >> self.shift) as usize;
         let (start, end) = (self.pointers[slot], self.pointers[slot + 1]);

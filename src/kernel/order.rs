@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::keys::Words;
 use super::parallel::{self, PIECE};
 use super::radix::{self, Sorter, Span};
@@ -24,7 +22,7 @@ impl Keys {
                 !rises.contains(&false)
             })
         };
-        parallel::map(parallel::pieces(self.len().saturating_sub(1)), rises).iter().all(|&it| it)
+        parallel::map_pieces(self.len().saturating_sub(1), &rises).iter().all(|&it| it)
     }
 
     /// Whether canonical keys are also in order when only `axes` are read, in that order.
@@ -79,42 +77,53 @@ fn sort_on<V: Item>(
     unsorted: Range<usize>,
 ) -> Entries<V> {
     let layout = Layout::new(&shape::pick(keys.shape(), axes));
-    let column = |word| Column::word_of(&layout, word, keys.len(), |axis| Some((keys, axes[axis])));
-    let settled_bits = |word| layout.bits_from(unsorted.end, word);
-    let span = Span { low: settled_bits(0), high: layout.bits_from(unsorted.start, 0) };
+    let first = Column::word_of(&layout, 0, keys.len(), &|axis| Some((keys, axes[axis])));
+    let span =
+        Span { low: layout.bits_from(unsorted.end, 0), high: layout.bits_from(unsorted.start, 0) };
     if layout.words() == 1 {
-        let (word, values) = radix::sort(&column(0), values, span);
+        let (word, values) = radix::sort(&first, values, span);
         return Entries::new(Keys::new(layout, [word]), values);
     }
+    let column =
+        |word| Column::word_of(&layout, word, keys.len(), &|axis| Some((keys, axes[axis])));
+    let (words, order) = sort_wide(&layout, &column, span, unsorted.end);
+    Entries::new(Keys::from_shared(layout, words), map::gather(values, &order))
+}
 
-    // Wide keys: sort the entries' indices by the first word, settle ties by the next ones, and
-    // only then move the rest of each entry.
-    let (first, mut order) = radix::sort(&column(0), &map::tabulate(keys.len(), |i| i), span);
-    let rest: Words = (1..layout.words()).map(|word| column(word).into_shared()).collect();
-    let deciding = layout.field(unsorted.end - 1).word;
-    let tie_breakers: SmallVec<[_; 2]> =
-        (1..=deciding).map(|word| (&rest[word - 1][..], settled_bits(word))).collect();
+/// Sorts keys of several words on their first `axes` axes, and says where each came from.
+///
+/// It sorts indices by the first word, settles ties by the next ones, and only then moves those.
+fn sort_wide(
+    layout: &Layout,
+    word: &dyn Fn(usize) -> Column,
+    span: Span,
+    axes: usize,
+) -> (Words, Vec<usize>) {
+    let first = word(0);
+    let (first, mut order) = radix::sort(&first, &map::tabulate(first.len(), |i| i), span);
+    let rest: Words = (1..layout.words()).map(|w| word(w).into_shared()).collect();
+    let deciding = 1..=layout.field(axes - 1).word;
+    let tie_breakers: Vec<_> =
+        deciding.map(|w| (&rest[w - 1][..], layout.bits_from(axes, w))).collect();
     if !tie_breakers.is_empty() {
-        let pieces = parallel::pieces_of_runs(first.len(), |i| first[i], |start| start + PIECE);
-        let shares = parallel::split(&mut order, pieces.iter().map(Range::len));
-        parallel::for_each(pieces.iter().zip(shares), |(piece, order)| {
-            settle_ties(&first[piece.clone()], order, &tie_breakers, &mut Sorter::default());
+        let pieces = parallel::pieces_of_runs(first.len(), &|i| first[i], &|start| start + PIECE);
+        parallel::for_parts(&mut order, pieces.len(), &|i| pieces[i].len(), &|i, order| {
+            settle_ties(&first[pieces[i].clone()], order, &tie_breakers, &mut Sorter::default());
         });
     }
     let moved = rest.iter().map(|word| map::gather(word, &order));
-    let words = [first].into_iter().chain(moved).map(Arc::new).collect();
-    Entries::new(Keys::from_shared(layout, words), map::gather(values, &order))
+    ([first].into_iter().chain(moved).map(Arc::new).collect(), order)
 }
 
 /// Sorts each run of `order` that is tied in `sorted` by the next word, from its given bit up.
 fn settle_ties(
     sorted: &[u64],
-    order: &mut [usize],
+    mut order: &mut [usize],
     tie_breakers: &[(&[u64], u32)],
     sorter: &mut Sorter<usize>,
 ) {
     let Some((&(word, low), later)) = tie_breakers.split_first() else { return };
-    let runs = parallel::split(order, sorted.chunk_by(u64::eq).map(<[u64]>::len));
+    let runs = sorted.chunk_by(u64::eq).map(|run| parallel::take_front(&mut order, run.len()));
     let mut next = Vec::new();
     for run in runs.filter(|run| run.len() > 1) {
         next.clear();

@@ -1,28 +1,32 @@
 //! Packing coordinates into keys, with their bounds checked on the way.
 
-use super::parallel::{self, PIECE};
+use std::sync::Mutex;
+
 use super::simd::vectorised;
-use super::{BLOCK, Keys, memory};
+use super::{Keys, memory, parallel};
 use crate::error::{Error, Result, error};
 use crate::shape::Layout;
 
 /// The keys of `len` positions, given as a slice of that length for each axis.
 pub(crate) fn pack(shape: &[usize], coords: &[&[usize]], len: usize) -> Result<Keys> {
     let layout = Layout::new(shape);
+    let failure = Mutex::new(None::<(usize, Error)>);
     let words = (0..layout.words()).map(|word| {
-        let mut out = memory::zeroed(len);
-        let checks = parallel::map(out.chunks_mut(PIECE).enumerate(), |(piece, out)| {
-            for (start, out) in (piece * PIECE..).step_by(BLOCK).zip(out.chunks_mut(BLOCK)) {
-                for axis in layout.axes_in(word) {
-                    insert(&layout, axis, start, &coords[axis][start..], out)?;
+        parallel::build(len, &|start, out| {
+            let mut axes = layout.axes_in(word);
+            if let Err(error) =
+                axes.try_for_each(|axis| insert(&layout, axis, start, &coords[axis][start..], out))
+            {
+                // Report the earliest, whichever thread finds its own first.
+                let mut failure = parallel::lock(&failure);
+                if failure.as_ref().is_none_or(|(earliest, _)| start < *earliest) {
+                    *failure = Some((start, error));
                 }
             }
-            Ok(())
-        });
-        checks.into_iter().collect::<Result<()>>().map(|()| out)
+        })
     });
-    let words = words.collect::<Result<Vec<_>>>()?;
-    Ok(Keys::new(layout, words))
+    let keys = Keys::new(layout.clone(), words);
+    parallel::lock(&failure).take().map_or(Ok(keys), |(_, error)| Err(error))
 }
 
 /// Keys whose coordinates arrive a stretch of one axis at a time.

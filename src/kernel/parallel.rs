@@ -14,14 +14,30 @@ use super::{BLOCK, Item, memory};
 pub(crate) const PIECE: usize = 1 << 15;
 
 /// Consecutive ranges of at most `step` that cover `range`.
-pub(crate) fn ranges(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
-    let end = range.end;
-    range.step_by(step).map(move |start| start..end.min(start.saturating_add(step)))
+#[inline]
+pub(crate) fn ranges(range: Range<usize>, step: usize) -> Ranges {
+    Ranges { rest: range, step }
 }
 
-/// Ranges of about [`PIECE`] entries that cover `0..len`.
-pub(crate) fn pieces(len: usize) -> impl Iterator<Item = Range<usize>> {
-    ranges(0..len, PIECE)
+pub(crate) struct Ranges {
+    rest: Range<usize>,
+    step: usize,
+}
+
+impl Iterator for Ranges {
+    type Item = Range<usize>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Range<usize>> {
+        let start = self.rest.start;
+        self.rest.start += self.step.min(self.rest.len());
+        (start < self.rest.start).then_some(start..self.rest.start)
+    }
+}
+
+/// Piece `i` of `0..len`, cut every [`PIECE`] entries.
+pub(crate) fn piece(i: usize, len: usize) -> Range<usize> {
+    i * PIECE..len.min((i + 1) * PIECE)
 }
 
 /// Cuts `0..len` into pieces that split no run of equal `id`, where `id` never falls.
@@ -30,8 +46,8 @@ pub(crate) fn pieces(len: usize) -> impl Iterator<Item = Range<usize>> {
 /// whole proposal becomes a piece of its own.
 pub(crate) fn pieces_of_runs(
     len: usize,
-    id: impl Fn(usize) -> u64,
-    mut reach: impl FnMut(usize) -> usize,
+    id: &dyn Fn(usize) -> u64,
+    reach: &dyn Fn(usize) -> usize,
 ) -> Vec<Range<usize>> {
     let mut pieces = Vec::new();
     let mut start = 0;
@@ -60,58 +76,105 @@ pub(crate) fn partition_point(range: Range<usize>, before: impl Fn(usize) -> boo
     start
 }
 
-/// Splits `slice` into consecutive parts of the given lengths.
-pub(crate) fn split<V>(
-    mut slice: &mut [V],
-    lengths: impl IntoIterator<Item = usize>,
-) -> impl Iterator<Item = &mut [V]> {
-    lengths.into_iter().map(move |length| {
-        let part;
-        (part, slice) = std::mem::take(&mut slice).split_at_mut(length);
-        part
-    })
+/// Splits the first `length` items off `slice`.
+#[inline]
+pub(crate) fn take_front<'a, V>(slice: &mut &'a mut [V], length: usize) -> &'a mut [V] {
+    slice.split_off_mut(..length).expect("the parts fit in the slice")
 }
 
-/// Applies `work` to every item in parallel and returns the results in order.
-pub(crate) fn map<I: Send, R: Send>(
-    items: impl IntoIterator<Item = I>,
-    work: impl Fn(I) -> R + Sync,
-) -> Vec<R> {
-    let mut items = items.into_iter().peekable();
-    let Some(first) = items.next() else { return Vec::new() };
-    if items.peek().is_none() {
-        return vec![work(first)];
+/// Runs tasks `0..count` in parallel.
+///
+/// Everything here passes closures as `dyn`, which costs one indirect call a task. It keeps
+/// rayon's machinery, and this module's, from being compiled again for each kernel and type.
+pub(crate) fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    match count {
+        1 => task(0),
+        _ => (0..count).into_par_iter().with_max_len(1).for_each(task),
     }
-    let slots: Vec<_> =
-        [first].into_iter().chain(items).map(|item| Mutex::new((Some(item), None))).collect();
-    run(slots.len(), &|task| {
-        let (item, result) = &mut *lock(&slots[task]);
-        *result = item.take().map(&work);
+}
+
+/// Runs two tasks in parallel.
+pub(crate) fn join(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    rayon::join(a, b);
+}
+
+/// The results of tasks `0..count`, run in parallel.
+pub(crate) fn map<R: Send>(count: usize, task: &(dyn Fn(usize) -> R + Sync)) -> Vec<R> {
+    if count == 1 {
+        return vec![task(0)];
+    }
+    let mut results = Vec::new();
+    results.resize_with(count, || None);
+    for_each(&mut results, &|i, result| *result = Some(task(i)));
+    results.into_iter().flatten().collect()
+}
+
+/// The results of `task` on each [`piece`] of `0..len`.
+pub(crate) fn map_pieces<R: Send>(len: usize, task: &(dyn Fn(Range<usize>) -> R + Sync)) -> Vec<R> {
+    map(len.div_ceil(PIECE), &|i| task(piece(i, len)))
+}
+
+/// Runs `task` on each item and its index, in parallel.
+pub(crate) fn for_each<V: Send>(items: &mut [V], task: &(dyn Fn(usize, &mut V) + Sync)) {
+    let count = items.len();
+    for_parts(items, count, &|_| 1, &|i, item| task(i, &mut item[0]));
+}
+
+/// Splits `out` into `count` consecutive parts, part `i` of `length(i)` items, and runs `task` on
+/// each part and its index, in parallel.
+pub(crate) fn for_parts<V: Send>(
+    mut out: &mut [V],
+    count: usize,
+    length: &dyn Fn(usize) -> usize,
+    task: &(dyn Fn(usize, &mut [V]) + Sync),
+) {
+    if count == 1 {
+        return task(0, &mut out[..length(0)]);
+    }
+    let mut parts = Vec::with_capacity(count);
+    for i in 0..count {
+        parts.push(Mutex::new(take_front(&mut out, length(i))));
+    }
+    run(count, &|i| task(i, &mut lock(&parts[i])));
+}
+
+/// As [`for_parts`], for two slices that are split alike.
+pub(crate) fn for_paired_parts<A: Send, B: Send>(
+    (a, mut b): (&mut [A], &mut [B]),
+    lengths: &[usize],
+    task: &(dyn Fn(usize, &mut [A], &mut [B]) + Sync),
+) {
+    let mut others = Vec::with_capacity(lengths.len());
+    for &length in lengths {
+        others.push(Mutex::new(take_front(&mut b, length)));
+    }
+    for_parts(a, lengths.len(), &|i| lengths[i], &|i, a| task(i, a, &mut lock(&others[i])));
+}
+
+/// Runs `task` on each chunk of `step` items of `out` and the index of its first, in parallel.
+pub(crate) fn for_chunks<V: Send>(
+    out: &mut [V],
+    step: usize,
+    task: &(dyn Fn(usize, &mut [V]) + Sync),
+) {
+    let len = out.len();
+    for_parts(out, len.div_ceil(step), &|i| step.min(len - i * step), &|i, out| {
+        task(i * step, out)
     });
-    slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
-}
-
-/// Applies `work` to every item in parallel.
-pub(crate) fn for_each<I: Send>(items: impl IntoIterator<Item = I>, work: impl Fn(I) + Sync) {
-    map(items, work);
-}
-
-/// Not generic, so that rayon's machinery is compiled once and not for each kernel and type.
-fn run(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
-    (0..tasks).into_par_iter().with_max_len(1).for_each(task);
 }
 
 /// Fills `out` in parallel: `write` gets each block of at most [`BLOCK`] items and its offset.
-pub(crate) fn fill<V: Send>(out: &mut [V], write: impl Fn(usize, &mut [V]) + Sync) {
-    for_each(out.chunks_mut(PIECE).enumerate(), |(piece, out)| {
-        for (block, out) in out.chunks_mut(BLOCK).enumerate() {
-            write(piece * PIECE + block * BLOCK, out);
+pub(crate) fn fill<V: Send>(out: &mut [V], write: &(dyn Fn(usize, &mut [V]) + Sync)) {
+    for_chunks(out, PIECE, &|mut start, out| {
+        for block in out.chunks_mut(BLOCK) {
+            write(start, block);
+            start += BLOCK;
         }
     });
 }
 
 /// A new vector, zeroed and then written by [`fill`].
-pub(crate) fn build<V: Item>(len: usize, write: impl Fn(usize, &mut [V]) + Sync) -> Vec<V> {
+pub(crate) fn build<V: Item>(len: usize, write: &(dyn Fn(usize, &mut [V]) + Sync)) -> Vec<V> {
     let mut out = memory::zeroed(len);
     fill(&mut out, write);
     out
@@ -122,20 +185,22 @@ pub(crate) fn build<V: Item>(len: usize, write: impl Fn(usize, &mut [V]) + Sync)
 pub(crate) fn fold_shares<S: Send>(
     range: Range<usize>,
     parts: usize,
-    compute: impl Fn(Range<usize>) -> S + Sync,
-    merge: impl Fn(&mut S, S),
+    compute: &(dyn Fn(Range<usize>) -> S + Sync),
+    merge: &dyn Fn(&mut S, S),
 ) -> S {
-    let shares: Vec<_> = ranges(range.clone(), range.len().div_ceil(parts).max(1)).collect();
-    if shares.len() <= 1 {
-        return compute(range);
+    let step = range.len().div_ceil(parts).max(1);
+    let share = |i: usize| range.start + i * step..range.end.min(range.start + (i + 1) * step);
+    let parts = range.len().div_ceil(step);
+    let mut total = None;
+    for wave in ranges(0..parts, if parts > 1 { rayon::current_num_threads() } else { 1 }) {
+        for partial in map(wave.len(), &|i| compute(share(wave.start + i))) {
+            match &mut total {
+                Some(total) => merge(total, partial),
+                None => total = Some(partial),
+            }
+        }
     }
-    let waves = shares.chunks(rayon::current_num_threads());
-    let partials = waves.flat_map(|wave| map(wave.iter().cloned(), &compute));
-    let merged = partials.reduce(|mut total, partial| {
-        merge(&mut total, partial);
-        total
-    });
-    merged.expect("there are at least two shares")
+    total.unwrap_or_else(|| compute(range))
 }
 
 /// Scratch values that tasks borrow and return, so that each thread makes only one.

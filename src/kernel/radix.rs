@@ -5,8 +5,11 @@
 //! that do not vary within a bucket. The cost is O(n) for each digit that is left.
 
 use super::parallel::{self, PIECE, Pool};
-use super::simd::vectorised;
+use super::simd::{LINE, prefetch, vectorised};
 use super::{BLOCK, Column, Item, memory};
+
+// Sorting 5M entries, halving or doubling any of these sizes changes the time by less than the
+// noise (about 15%). Allowing only two passes is 30% slower on skewed keys.
 
 /// The most entries that one thread sorts on its own.
 const CACHED: usize = 1 << 16;
@@ -14,6 +17,8 @@ const CACHED: usize = 1 << 16;
 const BUCKET: usize = 1 << 12;
 /// The widest digit. Its counters and write positions must stay in the L1 cache.
 const DIGIT_BITS: u32 = 11;
+/// A split this wide is slower than a narrow one, but by less than a second pass would take.
+const ONE_PASS_BITS: u32 = 12;
 /// With more digits than this left, splitting by the top one beats a pass for each.
 const MOST_PASSES: u32 = 3;
 /// Up to this many entries, insertion beats counting.
@@ -35,8 +40,12 @@ pub(super) fn sort<V: Item>(column: &Column, values: &[V], span: Span) -> (Vec<u
         return split_and_sort(&|start, out| column.read(start, out), values, digit, span.low);
     }
     let (mut keys, mut values) = (column.to_vec(), memory::copy(values));
+    if keys.len() <= PIECE {
+        Sorter::default().sort(&mut keys, &mut values, span.low);
+        return (keys, values);
+    }
     let ordered = |i: usize| keys[i].unbounded_shr(span.high);
-    let buckets = parallel::pieces_of_runs(keys.len(), ordered, |start| start + BUCKET);
+    let buckets = parallel::pieces_of_runs(keys.len(), &ordered, &|start| start + BUCKET);
     let lengths: Vec<_> = buckets.iter().map(ExactSizeIterator::len).collect();
     sort_buckets(&mut keys, &mut values, &lengths, span.low);
     (keys, values)
@@ -63,7 +72,9 @@ impl Digit {
 
     /// The digit by which to split `len` keys into buckets.
     fn for_split(min: u64, max: u64, low: u32, len: usize) -> Self {
-        Self::spanning(min, max, low).top((len / BUCKET).ilog2().min(DIGIT_BITS))
+        let all = Self::spanning(min, max, low);
+        let one_pass = all.bits() <= ONE_PASS_BITS && len >> all.bits() >= 32;
+        if one_pass { all } else { all.top((len / BUCKET).ilog2().min(DIGIT_BITS)) }
     }
 
     fn bits(self) -> u32 {
@@ -96,9 +107,9 @@ fn split_and_sort<V: Item>(
     // A stable sort has one result, so these shares may follow the thread count.
     let step = len.div_ceil(2 * rayon::current_num_threads()).max(PIECE);
     let shares: Vec<_> = parallel::ranges(0..len, step).collect();
-    let counts = parallel::map(shares.iter().cloned(), |share| {
+    let counts = parallel::map(shares.len(), &|share| {
         let (mut counts, mut buffer) = (vec![0; buckets], [0; BLOCK]);
-        for block in parallel::ranges(share, BLOCK) {
+        for block in parallel::ranges(shares[share].clone(), BLOCK) {
             let keys = &mut buffer[..block.len()];
             source(block.start, keys);
             keys.iter().for_each(|&key| counts[digit.of(key)] += 1);
@@ -108,21 +119,25 @@ fn split_and_sort<V: Item>(
 
     // Within a bucket, the shares write one after another.
     let (mut sorted_keys, mut sorted_values) = (memory::zeroed(len), memory::zeroed(len));
-    let lengths = || (0..buckets).flat_map(|bucket| counts.iter().map(move |share| share[bucket]));
-    let regions = parallel::split(&mut sorted_keys, lengths())
-        .zip(parallel::split(&mut sorted_values, lengths()));
+    let (mut free_keys, mut free_values) = (&mut sorted_keys[..], &mut sorted_values[..]);
     let mut cursors: Vec<_> = shares.iter().map(|_| Vec::with_capacity(buckets)).collect();
-    for (share, (keys, values)) in (0..shares.len()).cycle().zip(regions) {
-        cursors[share].push(keys.iter_mut().zip(values));
+    for bucket in 0..buckets {
+        for (cursors, counts) in cursors.iter_mut().zip(&counts) {
+            let keys = parallel::take_front(&mut free_keys, counts[bucket]);
+            cursors
+                .push(keys.iter_mut().zip(parallel::take_front(&mut free_values, counts[bucket])));
+        }
     }
-    parallel::for_each(shares.into_iter().zip(cursors), |(share, mut cursors)| {
+    parallel::for_each(&mut cursors, &|share, cursors| {
         let mut buffer = [0; BLOCK];
-        for block in parallel::ranges(share, BLOCK) {
+        for block in parallel::ranges(shares[share].clone(), BLOCK) {
             let keys = &mut buffer[..block.len()];
             source(block.start, keys);
             for (&key, &value) in keys.iter().zip(&values[block]) {
                 if let Some((key_slot, value_slot)) = cursors[digit.of(key)].next() {
                     (*key_slot, *value_slot) = (key, value);
+                    prefetch(key_slot, LINE);
+                    prefetch(value_slot, LINE);
                 }
             }
         }
@@ -138,15 +153,10 @@ fn split_and_sort<V: Item>(
 
 /// Sorts each of the consecutive buckets that have the given lengths.
 fn sort_buckets<V: Item>(keys: &mut [u64], values: &mut [V], lengths: &[usize], low: u32) {
-    let small = keys.len() <= PIECE;
-    let lengths = || lengths.iter().copied();
-    let buckets = parallel::split(keys, lengths()).zip(parallel::split(values, lengths()));
-    if small {
-        let mut sorter = Sorter::default();
-        return buckets.for_each(|(keys, values)| sorter.sort(keys, values, low));
-    }
     let sorters = Pool::<Sorter<V>>::default();
-    parallel::for_each(buckets, |(keys, values)| sorters.with(|it| it.sort(keys, values, low)));
+    parallel::for_paired_parts((keys, values), lengths, &|_, keys, values| {
+        sorters.with(|sorter| sorter.sort(keys, values, low));
+    });
 }
 
 /// Sorts in place, and keeps its scratch space from one call to the next.

@@ -24,7 +24,7 @@ pub(crate) fn comparable(a: &Keys, a_axes: &[usize], b: &Keys, b_axes: &[usize])
         return [a, b];
     }
     let (a, b) = (a.project(a_axes), b.project(b_axes));
-    let (mut ranks, distinct) = rank(&a.map_words(|w, word| [word, &b.words()[w]].concat()));
+    let (mut ranks, distinct) = rank(&a.map_words(&|w, word| [word, &b.words()[w]].concat()));
     let b_ranks = ranks.split_off(a.len());
     [ranks, b_ranks].map(|ranks| Column::from_vec(ranks, distinct.len()))
 }
@@ -83,7 +83,7 @@ impl Grid {
         let columns =
             columns.take(&map::tabulate(len, |i| (cells[i] & ((1 << bits) - 1)) as usize));
         let split = rows.shape().len();
-        Keys::assemble(self.layout.shape(), len, |axis| {
+        Keys::assemble(self.layout.shape(), len, &|axis| {
             Some(if axis < split { (&rows, axis) } else { (&columns, axis - split) })
         })
     }

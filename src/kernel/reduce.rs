@@ -41,7 +41,7 @@ impl<T: Element, S: Element> Fold<T> for Summation<S> {
 const LANES: usize = 8;
 
 /// Combines all of `values`, in an order that depends only on their number.
-#[inline]
+#[inline(always)]
 pub(crate) fn fold<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
     if values.len() < 4 * LANES {
         values.iter().fold(how.empty(), |state, &value| how.push(state, value))
@@ -53,7 +53,7 @@ pub(crate) fn fold<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
 fn fold_long<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
     let merge = |a, b| how.merge(a, b);
     if values.len() > PIECE {
-        let states = parallel::map(values.chunks(PIECE), |piece| fold(how, piece));
+        let states = parallel::map_pieces(values.len(), &|piece| fold(how, &values[piece]));
         return states.into_iter().fold(how.empty(), merge);
     }
     let (groups, rest) = values.as_chunks::<LANES>();
@@ -88,7 +88,7 @@ pub(crate) fn fold_into_bins<T: Item, F: Fold<T>>(
 ) -> Vec<(F::State, usize)> {
     let fill = |share| {
         let mut table = vec![(how.empty(), 0); bins];
-        bin_of.for_blocks(share, |start, bins| {
+        bin_of.for_blocks(share, &mut |start, bins| {
             let table = &mut table[..];
             for (&bin, &value) in bins.iter().zip(&values[start..]) {
                 let (state, count) = &mut table[bin as usize];
@@ -97,9 +97,14 @@ pub(crate) fn fold_into_bins<T: Item, F: Fold<T>>(
         });
         table
     };
-    parallel::fold_shares(0..values.len(), table_count(values.len(), bins), fill, |table, other| {
-        for ((state, count), (other_state, other_count)) in table.iter_mut().zip(other) {
-            (*state, *count) = (how.merge(*state, other_state), *count + other_count);
-        }
-    })
+    parallel::fold_shares(
+        0..values.len(),
+        table_count(values.len(), bins),
+        &fill,
+        &|table, other| {
+            for ((state, count), (other_state, other_count)) in table.iter_mut().zip(other) {
+                (*state, *count) = (how.merge(*state, other_state), *count + other_count);
+            }
+        },
+    )
 }

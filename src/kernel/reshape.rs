@@ -29,12 +29,13 @@ impl Keys {
 
         let mut words: Vec<_> = (0..layout.words()).map(|_| memory::zeroed(self.len())).collect();
         let mut cursors: Vec<_> = words.iter_mut().map(|word| word.chunks_mut(PIECE)).collect();
-        let pieces = parallel::pieces(self.len())
-            .map(|piece| (piece, cursors.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>()));
-        parallel::for_each(pieces, |(piece, mut out)| {
-            for block in parallel::ranges(0..piece.len(), BLOCK) {
+        let next_piece = |_| cursors.iter_mut().flat_map(Iterator::next).collect();
+        let mut pieces: Vec<Vec<_>> =
+            parallel::ranges(0..self.len(), PIECE).map(next_piece).collect();
+        parallel::for_each(&mut pieces, &|piece, out| {
+            for block in parallel::ranges(0..out[0].len(), BLOCK) {
                 for group in &groups {
-                    group.write(self, piece.start, block.clone(), &layout, &mut out);
+                    group.write(self, piece * PIECE, block.clone(), &layout, out);
                 }
             }
         });

@@ -12,3 +12,26 @@
 pub(crate) fn vectorised<R, F: FnOnce() -> R>(work: F) -> R {
     work()
 }
+
+/// Asks for the cache line that lies `bytes` past `place`, which need not be valid memory.
+///
+/// Hardware follows a few dozen streams; a radix split writes to hundreds. This halves its time
+/// (30 ms to 16 ms for 5M entries and 1024 buckets, on the machine of `docs/performance.md`).
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch<V>(place: *const V, bytes: usize) {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch accesses nothing and cannot fault, and every x86-64 has SSE.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(place.cast::<i8>().wrapping_add(bytes)) };
+    }
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    let _ = (place, bytes);
+}
+
+/// The size of a cache line.
+pub(crate) const LINE: usize = 64;
+
+/// How many entries ahead to prefetch for a random read.
+pub(crate) const AHEAD: usize = 16;

@@ -13,7 +13,8 @@ use super::offsets::Directory;
 use super::parallel::{self, PIECE, Pool};
 use super::radix::Sorter;
 use super::rank::Grid;
-use super::{Column, Entries, memory};
+use super::simd::{AHEAD, prefetch};
+use super::{Column, Entries, map, memory};
 use crate::element::{Element, Scalar, Total};
 use crate::error::Result;
 
@@ -55,12 +56,12 @@ pub(crate) fn multiply<T: Element>(
         });
         start + (within.count() * GRAIN).max(1)
     };
-    let pieces = parallel::pieces_of_runs(len, |i| grid.rows.get(i), reach);
+    let pieces = parallel::pieces_of_runs(len, &|i| grid.rows.get(i), &reach);
 
     let workspaces = Pool::<Workspace<T>>::default();
     let expected = multiplications.min(4 * (len + columns.len()));
-    let out = collect::collect(&pieces, expected, |piece, out| {
-        workspaces.with(|workspace| product.run(piece.clone(), workspace, out))
+    let out = collect::collect(&pieces, expected, &|piece, out| {
+        workspaces.with(|workspace| product.run(piece, workspace, out))
     })?;
     Ok(Entries::new(grid.keys(out.keys), out.values))
 }
@@ -86,20 +87,15 @@ struct Workspace<T: Element> {
 }
 
 impl<T: Element> Product<'_, T> {
-    /// The multiplications that each [`GRAIN`] of the left entries causes.
+    /// About how many multiplications each [`GRAIN`] of the left entries causes. A long matrix is
+    /// sampled, which can shift where pieces are cut but never changes a result.
     fn costs(&self) -> Vec<usize> {
         let len = self.left.values.len();
-        let mut costs = vec![0; len.div_ceil(GRAIN)];
-        let pieces = costs.chunks_mut(PIECE / GRAIN).zip(parallel::pieces(len));
-        parallel::for_each(pieces, |(costs, piece)| {
-            let mut costs = costs.iter_mut();
-            self.left.inner.for_blocks(piece, |_, inner| {
-                for (inner, cost) in inner.chunks(GRAIN).zip(&mut costs) {
-                    *cost = inner.iter().map(|&index| self.directory.find(index).len()).sum();
-                }
-            });
-        });
-        costs
+        let cost = |i: usize| self.directory.find(self.left.inner.get(i)).len();
+        map::tabulate(len.div_ceil(GRAIN), |grain| match len > PIECE {
+            true => GRAIN * cost(grain * GRAIN),
+            false => (grain * GRAIN..len).take(GRAIN).map(cost).sum(),
+        })
     }
 
     /// Refuses at once a product that cannot fit: a row has at least the entries of the longest
@@ -127,11 +123,11 @@ impl<T: Element> Product<'_, T> {
     ) -> Result<()> {
         let Workspace { rows, partners, table, terms, sorter } = space;
         rows.clear();
-        self.grid.rows.for_blocks(piece.clone(), |_, block| rows.extend_from_slice(block));
+        self.grid.rows.for_blocks(piece.clone(), &mut |_, block| rows.extend_from_slice(block));
         // Looking up every partner first lets the cache misses overlap.
         partners.clear();
-        self.left.inner.for_blocks(piece.clone(), |_, inner| {
-            partners.extend(inner.iter().map(|&index| self.directory.find(index)));
+        self.left.inner.for_blocks(piece.clone(), &mut |_, inner| {
+            self.directory.find_each(inner, |_, found| partners.push(found));
         });
         table.resize(self.table_len);
 
@@ -176,7 +172,11 @@ impl<T: Element> Product<'_, T> {
     /// Calls `visit` with the column and value of each term of a row.
     #[inline(always)]
     fn for_terms(&self, row: &[Range<usize>], weights: &[T], mut visit: impl FnMut(u64, T::Wide)) {
-        for (partners, weight) in row.iter().zip(weights) {
+        for (i, (partners, weight)) in row.iter().zip(weights).enumerate() {
+            if let Some(later) = row.get(i + AHEAD) {
+                prefetch(self.columns.as_ptr().wrapping_add(later.start), 0);
+                prefetch(self.values.as_ptr().wrapping_add(later.start), 0);
+            }
             let (columns, values) =
                 (&self.columns[partners.clone()], &self.values[partners.clone()]);
             for (&column, value) in columns.iter().zip(values) {

@@ -160,7 +160,7 @@ pub fn unfold_compact<T: Element>(
     let kept = by_column.keys.filter_prefix(&starts, columns.len());
     let numbers = Keys::from_flat(&[kept.len()], starts.run_numbers());
     let shape = shape::chain(&[kept.len()], &by_column.shape()[columns.len()..]);
-    let keys = Keys::assemble(&shape, numbers.len(), |axis| {
+    let keys = Keys::assemble(&shape, numbers.len(), &|axis| {
         Some(if axis == 0 { (&numbers, 0) } else { (&by_column.keys, columns.len() + axis - 1) })
     });
     let compact = Coo::from_entries(by_column.rekeyed(keys), x.fill).stored();
@@ -232,7 +232,7 @@ pub fn fold_compact<T: Element>(
     let column_keys = kept.take(&Column::flat(&entries.keys, &places[1..]).map(|c| c as usize));
     let sources = shape::inverse(&shape::chain(&rows, &column_axes));
     let keys =
-        Keys::assemble(shape, entries.len(), |axis| match sources[axis].checked_sub(rows.len()) {
+        Keys::assemble(shape, entries.len(), &|axis| match sources[axis].checked_sub(rows.len()) {
             None => Some((&row_keys, sources[axis])),
             Some(place) => Some((&column_keys, place)),
         });

@@ -55,7 +55,7 @@ integers!(i32, i64, isize, u32, u64, usize);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axes {
     /// `None` stands for all axes.
-    list: Option<SmallVec<[i128; 4]>>,
+    list: Option<SmallVec<[i128; 3]>>,
     keepdims: bool,
 }
 

@@ -117,7 +117,7 @@ proptest! {
             let [i, j, k] = at;
             match rng.random_range(0..5) {
                 0 => { dok.set(&at, value)?; dense[at] = value }
-                1 => { dok.add_at(&at, value)?; dense[at] += value }
+                1 => { dok.add_at(&at, value)?; dense[at] = dense[at].wrapping_add(value) }
                 2 => {
                     prop_assert_eq!(dok.remove(&at)?, Some(dense[at]).filter(|&old| old != fill));
                     dense[at] = fill;

@@ -132,7 +132,7 @@ fn lanes_too_long_for_a_float_to_count_are_still_right() {
 
 #[test]
 fn a_mean_does_not_overflow_on_the_way() {
-    let x = Coo::from_coords(&[1 << 40], &[[0]], &[0.0]).unwrap().with_fill_value(1e300);
+    let x = Coo::from_coords(&[1 << 40], &[[0]], &[0f64]).unwrap().with_fill_value(1e300);
     let expected = 1e300 * (1.0 - 0.5f64.powi(40));
     assert!((mean(&x, ..).unwrap().item().unwrap() / expected - 1.0).abs() < 1e-15);
 }

@@ -63,7 +63,7 @@ impl<'a> Reader<'a> {
         &mut self,
         count: usize,
         unit: usize,
-        mut visit: impl FnMut(&[u8]) -> Result<()>,
+        visit: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let dtype = self.dtype()?;
         let step = CHUNK.next_multiple_of(unit);
@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
     pub(in crate::io) fn exact_values<T: Element>(&mut self) -> Result<Vec<T>> {
         let (from, to) = (self.dtype()?, T::DTYPE);
         let mut values = self.buffer(self.len)?;
-        self.for_chunks(self.len, 1, |bytes| {
+        self.for_chunks(self.len, 1, &mut |bytes| {
             memory::try_reserve(&mut values, bytes.len() / from.size(), "the array")?;
             if from == to {
                 values.extend(bytes.chunks_exact(size_of::<T>()).map(T::from_native_bytes));
@@ -117,12 +117,12 @@ impl<'a> Reader<'a> {
         &mut self,
         count: usize,
         unit: usize,
-        mut visit: impl FnMut(&[usize]) -> Result<()>,
+        visit: &mut dyn FnMut(&[usize]) -> Result<()>,
     ) -> Result<()> {
         let dtype = self.dtype()?;
         let whole = matches!(dtype.class(), Class::Signed | Class::Unsigned);
         let mut indices = Vec::new();
-        self.for_chunks(count, unit, |bytes| {
+        self.for_chunks(count, unit, &mut |bytes| {
             indices.clear();
             // A negative integer wraps to more than any valid index.
             let mut all_bits = 0;
@@ -146,7 +146,7 @@ impl<'a> Reader<'a> {
     /// All the items as indices.
     pub(in crate::io) fn indices(&mut self) -> Result<Vec<usize>> {
         let mut all = self.buffer(self.len)?;
-        self.for_indices(self.len, 1, |indices| {
+        self.for_indices(self.len, 1, &mut |indices| {
             memory::try_reserve(&mut all, indices.len(), "the array")?;
             all.extend_from_slice(indices);
             Ok(())

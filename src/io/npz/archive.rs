@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, ensure, error};
 use crate::io::npy::{Reader, read_failure};
 use crate::kernel::parallel::lock;
 
@@ -56,21 +56,16 @@ pub(super) struct Archive<'a> {
     len: u64,
 }
 
-impl Archive<'_> {
-    pub(super) fn with<R>(
-        source: &mut dyn Source,
-        body: impl FnOnce(&Archive<'_>) -> Result<R>,
-    ) -> Result<R> {
-        let len = source.seek(SeekFrom::End(0))?;
-        let source = Mutex::new(source);
+impl<'a> Archive<'a> {
+    /// The members are read through `source`, which threads take in turn.
+    pub(super) fn open(source: &'a Mutex<dyn Source + 'a>) -> Result<Self> {
+        let len = lock(source).seek(SeekFrom::End(0))?;
         let zip =
-            ZipArchive::new(Cursor { source: &source, position: 0, len }).map_err(|error| {
-                match error {
-                    ZipError::Io(error) => read_failure(error),
-                    error => error!(Format, "it is not an npz archive, or is cut off ({error})"),
-                }
+            ZipArchive::new(Cursor { source, position: 0, len }).map_err(|error| match error {
+                ZipError::Io(error) => read_failure(error),
+                error => error!(Format, "it is not an npz archive, or is cut off ({error})"),
             })?;
-        body(&Archive { zip, len })
+        Ok(Self { zip, len })
     }
 
     fn index_of(&self, name: &str) -> Option<usize> {
@@ -79,6 +74,39 @@ impl Archive<'_> {
 
     pub(super) fn has(&self, name: &str) -> bool {
         self.index_of(name).is_some()
+    }
+
+    /// Whether a member `name` is in the file although the directory does not list it. No checksum
+    /// covers the directory, so this is how damage to it shows when the member is optional.
+    fn has_lost(&self, name: &str) -> Result<bool> {
+        const NAME_OFFSET: usize = 30;
+        /// The most that lies between two members: a zip64 data descriptor.
+        const GAP: usize = 24;
+        let (mut zip, name) = (self.zip.clone(), format!("{name}.npy"));
+        let mut places = vec![zip.offset()];
+        for index in 0..zip.len() {
+            let member = zip.by_index_raw(index).map_err(zip_failure)?;
+            places.push(member.header_start());
+            places.extend(
+                member.data_start().map(|start| start.saturating_add(member.compressed_size())),
+            );
+        }
+        let (mut cursor, mut bytes) = (zip.into_inner(), Vec::new());
+        for place in places {
+            bytes.clear();
+            cursor.position = place;
+            cursor
+                .by_ref()
+                .take((GAP + NAME_OFFSET + name.len()) as u64)
+                .read_to_end(&mut bytes)?;
+            let names_it = |header: &[u8]| {
+                header.starts_with(b"PK\x03\x04") && header.ends_with(name.as_bytes())
+            };
+            if bytes.windows(NAME_OFFSET + name.len()).any(names_it) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Whether the members are large enough to be worth reading on two threads.
@@ -90,19 +118,24 @@ impl Archive<'_> {
     pub(super) fn read<R>(
         &self,
         name: &str,
-        body: impl FnOnce(&mut Reader<'_>) -> Result<R>,
+        mut body: impl FnMut(&mut Reader<'_>) -> Result<R>,
     ) -> Result<R> {
+        let mut result = None;
+        self.visit(name, &mut |array| body(array).map(|value| result = Some(value)))?;
+        Ok(result.expect("a visit that succeeds has run the body"))
+    }
+
+    fn visit(&self, name: &str, body: &mut dyn FnMut(&mut Reader<'_>) -> Result<()>) -> Result<()> {
         let index = self.index_of(name).ok_or_else(|| {
             error!(Format, "it is not a sparse tensor: there is no member `{name}`")
         })?;
-        let read = || {
+        let mut read = || {
             let mut zip = self.zip.clone();
             let mut member = zip.by_index(index).map_err(zip_failure)?;
             let plausible = member.compressed_size().min(self.len).saturating_mul(PLAUSIBLE_RATIO);
-            let result = body(&mut Reader::new(&mut member, plausible)?)?;
+            body(&mut Reader::new(&mut member, plausible)?)?;
             // The checksum is compared when the end is reached.
-            io::copy(&mut member, &mut io::sink()).map_err(read_failure)?;
-            Ok(result)
+            io::copy(&mut member, &mut io::sink()).map(drop).map_err(read_failure)
         };
         read().map_err(|error: Error| error.within(format_args!("member `{name}`")))
     }
@@ -111,9 +144,17 @@ impl Archive<'_> {
     pub(super) fn read_optional<R>(
         &self,
         name: &str,
-        body: impl FnOnce(&mut Reader<'_>) -> Result<R>,
+        body: impl FnMut(&mut Reader<'_>) -> Result<R>,
     ) -> Result<Option<R>> {
-        self.has(name).then(|| self.read(name, body)).transpose()
+        if self.has(name) {
+            return self.read(name, body).map(Some);
+        }
+        ensure!(
+            !self.has_lost(name)?,
+            Format,
+            "its directory is damaged: member `{name}` is not listed"
+        );
+        Ok(None)
     }
 }
 

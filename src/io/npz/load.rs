@@ -142,7 +142,7 @@ fn read_coords(array: &mut Reader<'_>, shape: &[usize]) -> Result<Option<Keys>> 
     let mut keys = KeyBuilder::new(shape);
     if array.header.fortran_order {
         let (mut start, mut coords) = (0, Vec::new());
-        array.for_indices(array.len, rank, |positions| {
+        array.for_indices(array.len, rank, &mut |positions| {
             for axis in 0..rank {
                 coords.clear();
                 coords.extend(positions[axis..].iter().step_by(rank));
@@ -168,7 +168,7 @@ fn read_axis(
 ) -> Result<usize> {
     keys.provide(axis, || array.buffer(len))?;
     let mut start = 0;
-    array.for_indices(len, 1, |coords| {
+    array.for_indices(len, 1, &mut |coords| {
         keys.insert(axis, start, coords)?;
         start += coords.len();
         Ok(())

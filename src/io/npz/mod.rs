@@ -9,6 +9,7 @@ mod zip_writer;
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::path::Path;
+use std::sync::Mutex;
 
 use super::atomic;
 use crate::element::Element;
@@ -108,8 +109,8 @@ impl Npz {
     ///
     /// # Errors
     /// As for [`load`](Self::load).
-    pub fn read<A: Loadable>(&self, mut reader: impl Read + Seek + Send) -> Result<A> {
-        A::from_loaded(Archive::with(&mut reader, load::tensor)?)
+    pub fn read<A: Loadable>(&self, reader: impl Read + Seek + Send) -> Result<A> {
+        A::from_loaded(load::tensor(&Archive::open(&Mutex::new(reader))?)?)
     }
 
     /// Saves to a file, as [`save_npz`] does.

@@ -127,7 +127,7 @@ impl<'a> Members<'a> {
     fn columns(&mut self, name: &str, shape: &[usize], columns: &[Column]) -> Result<()> {
         let parts = columns.iter().map(|column| {
             Part::new(column.len() * 8, move |bytes: Range<usize>, out| {
-                column.for_blocks(bytes.start / 8..bytes.end / 8, |_, numbers| {
+                column.for_blocks(bytes.start / 8..bytes.end / 8, &mut |_, numbers| {
                     out.extend_from_slice(bytemuck::cast_slice(numbers));
                 });
             })

@@ -62,6 +62,7 @@ struct Slot {
     plain: Vec<u8>,
     deflated: Vec<u8>,
     crc: Crc,
+    failure: Option<io::Error>,
 }
 
 impl<'a> ZipWriter<'a> {
@@ -129,15 +130,18 @@ impl<'a> ZipWriter<'a> {
         let mut slots: Vec<Slot> = pieces.iter().take(wave).map(|_| Slot::default()).collect();
         let (mut crc, deflate) = (Crc::new(), self.deflate);
         for pieces in pieces.chunks(wave) {
-            let outcomes = parallel::map(pieces.iter().zip(&mut slots), |((part, range), slot)| {
+            let slots = &mut slots[..pieces.len()];
+            parallel::for_each(slots, &|i, slot| {
+                let (part, range) = &pieces[i];
                 slot.plain.clear();
                 (part.produce)(range.clone(), &mut slot.plain);
                 slot.crc.reset();
                 slot.crc.update(&slot.plain);
-                if deflate { deflate_piece(&slot.plain, &mut slot.deflated) } else { Ok(()) }
+                slot.failure =
+                    deflate.then(|| deflate_piece(&slot.plain, &mut slot.deflated).err()).flatten();
             });
-            for (outcome, slot) in outcomes.into_iter().zip(&slots) {
-                outcome?;
+            for slot in slots {
+                slot.failure.take().map_or(Ok(()), Err)?;
                 crc.combine(&slot.crc);
                 self.put(if deflate { &slot.deflated } else { &slot.plain })?;
             }

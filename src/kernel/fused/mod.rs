@@ -84,8 +84,8 @@ impl<'a, T: Element> Product<'a, T> {
     /// The `count` dense output rows, for entries in any order. Each thread keeps a copy of them.
     pub(crate) fn scatter(&self, rows: &Column, count: usize) -> Vec<T> {
         let sums =
-            self.sum_in_tables(0..self.values.len(), count, |start, out| rows.read(start, out));
-        parallel::build(sums.len(), |start, out| map::assign(out, &sums[start..], Scalar::cast_to))
+            self.sum_in_tables(0..self.values.len(), count, &|start, out| rows.read(start, out));
+        parallel::build(sums.len(), &|start, out| map::assign(out, &sums[start..], Scalar::cast_to))
     }
 
     /// The `count` dense output rows, for entries sorted by row.
@@ -93,18 +93,22 @@ impl<'a, T: Element> Product<'a, T> {
         let mut out = memory::try_zeroed(count * self.width, WHAT)?;
         let pieces = self.pieces(rows);
         let first_row = |i: usize| if i < rows.len() { rows.get(i) as usize } else { count };
-        let owned = pieces.iter().map(|it| (first_row(it.end) - first_row(it.start)) * self.width);
-        let shares = parallel::split(&mut out[first_row(0) * self.width..], owned);
+        let owned = |i: usize| (first_row(pieces[i].end) - first_row(pieces[i].start)) * self.width;
         let pool = Pool::<Rows<T::Wide>>::default();
-        parallel::for_each(pieces.iter().zip(shares), |(piece, out)| {
-            pool.with(|done| {
-                self.sum_sorted(rows, piece.clone(), done);
-                for (&row, sums) in done.numbers.iter().zip(done.sums.chunks(self.width)) {
-                    let out = &mut out[(row - done.numbers[0]) as usize * self.width..];
-                    out.iter_mut().zip(sums).for_each(|(out, sum)| *out = sum.cast_to());
-                }
-            });
-        });
+        parallel::for_parts(
+            &mut out[first_row(0) * self.width..],
+            pieces.len(),
+            &owned,
+            &|i, out| {
+                pool.with(|done| {
+                    self.sum_sorted(rows, pieces[i].clone(), done);
+                    for (&row, sums) in done.numbers.iter().zip(done.sums.chunks(self.width)) {
+                        let out = &mut out[(row - done.numbers[0]) as usize * self.width..];
+                        out.iter_mut().zip(sums).for_each(|(out, sum)| *out = sum.cast_to());
+                    }
+                });
+            },
+        );
         Ok(out)
     }
 
@@ -133,9 +137,9 @@ impl<'a, T: Element> Product<'a, T> {
             }
             Ok(())
         };
-        let out = collect::collect(&self.pieces(&grid.rows), expected, |piece, out| {
+        let out = collect::collect(&self.pieces(&grid.rows), expected, &|piece, out| {
             pool.with(|done| {
-                self.sum_sorted(&grid.rows, piece.clone(), done);
+                self.sum_sorted(&grid.rows, piece, done);
                 emit(done, out)
             })
         })?;
@@ -145,9 +149,9 @@ impl<'a, T: Element> Product<'a, T> {
     /// The entries of the sparse output, were the factors' zeros spread evenly and no terms to
     /// cancel. It is what lets a result that cannot fit be refused at once.
     fn expected_entries(&self, rows: &Column) -> usize {
-        let changes = parallel::map(parallel::pieces(rows.len()), |piece| {
+        let changes = parallel::map_pieces(rows.len(), &|piece| {
             let (mut previous, mut changes) = (rows.get(piece.start.saturating_sub(1)), 0);
-            rows.for_blocks(piece, |_, rows| {
+            rows.for_blocks(piece, &mut |_, rows| {
                 changes += usize::from(rows[0] != previous)
                     + rows.windows(2).filter(|it| it[0] != it[1]).count();
                 previous = rows[rows.len() - 1];
@@ -165,7 +169,7 @@ impl<'a, T: Element> Product<'a, T> {
     /// Pieces of whole rows whose sums stay in the cache.
     fn pieces(&self, rows: &Column) -> Vec<Range<usize>> {
         let step = (2 * PIECE / self.width).min(PIECE);
-        parallel::pieces_of_runs(rows.len(), |i| rows.get(i), |start| start + step)
+        parallel::pieces_of_runs(rows.len(), &|i| rows.get(i), &|start| start + step)
     }
 
     fn sum_sorted(&self, rows: &Column, piece: Range<usize>, done: &mut Rows<T::Wide>) {
@@ -174,7 +178,7 @@ impl<'a, T: Element> Product<'a, T> {
         numbers.push(rows.get(piece.start));
         if rows.get(piece.end - 1) == numbers[0] {
             // One row, of any length: it may need every thread.
-            *sums = self.sum_in_tables(piece, 1, |_, slots| slots.fill(0));
+            *sums = self.sum_in_tables(piece, 1, &|_, slots| slots.fill(0));
             return;
         }
         slots.resize(piece.len(), 0);
@@ -198,7 +202,7 @@ impl<'a, T: Element> Product<'a, T> {
         &self,
         range: Range<usize>,
         count: usize,
-        slots: impl Fn(usize, &mut [u64]) + Sync,
+        slots: &(dyn Fn(usize, &mut [u64]) + Sync),
     ) -> Vec<T::Wide> {
         let fill = |share| {
             let mut sums = memory::zeroed(count * self.width);
@@ -210,7 +214,7 @@ impl<'a, T: Element> Product<'a, T> {
             sums
         };
         let tables = table_count(range.len() * self.width, count * self.width * self.width.min(8));
-        parallel::fold_shares(range, tables, fill, |sums: &mut Vec<T::Wide>, other| {
+        parallel::fold_shares(range, tables, &fill, &|sums: &mut Vec<T::Wide>, other| {
             map::update(sums, &other, &other, |sum, other, _| sum.plus(other));
         })
     }

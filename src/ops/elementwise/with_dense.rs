@@ -58,7 +58,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     let strides = shape::strides(b.shape()).into_iter().enumerate();
     let offsets =
         Column::strided(&a.entries.keys, strides.filter(|&(axis, _)| b.shape()[axis] > 1));
-    let values = op.zip(a.values(), |start, partners| match *items {
+    let values = op.zip(a.values(), &|start, partners| match *items {
         [only] => partners.fill(only),
         _ => {
             let block = &mut [0; BLOCK][..partners.len()];

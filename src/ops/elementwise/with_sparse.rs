@@ -63,8 +63,8 @@ fn merge<A: Element, B: Element, O: Element>(
 ) -> Entries<O> {
     let (a_keys, b_keys) = (&a.entries.keys, &b.entries.keys);
     if a_keys.is_shared_with(b_keys) {
-        let values =
-            op.zip(a.values(), |start, out| out.copy_from_slice(&b.values()[start..][..out.len()]));
+        let values = op
+            .zip(a.values(), &|start, out| out.copy_from_slice(&b.values()[start..][..out.len()]));
         return Entries::new(a_keys.clone(), values);
     }
     let any_lone = |limit: usize| {
@@ -80,7 +80,7 @@ fn merge<A: Element, B: Element, O: Element>(
         Entries::new(alignment.union_keys(a_keys, b_keys), values)
     } else {
         let values = alignment.intersection(a.values(), b.values(), op);
-        Entries::new(a_keys.map_words(|_, word| alignment.common(word)), values)
+        Entries::new(a_keys.map_words(&|_, word| alignment.common(word)), values)
     }
 }
 
@@ -93,12 +93,13 @@ fn look_up<A: Element, B: Element, O: Element>(
     let shared = long_axes(b.shape());
     let [wanted, offered] = rank::comparable(&a.entries.keys, &shared, &b.entries.keys, &shared);
     let directory = Directory::new(offered, a.nnz());
-    let values = op.zip(a.values(), |start, partners| {
+    let values = op.zip(a.values(), &|start, partners| {
         let numbers = &mut [0; BLOCK][..partners.len()];
         wanted.read(start, numbers);
-        for (partner, &number) in partners.iter_mut().zip(&*numbers) {
-            *partner = directory.find(number).next().map_or(b.fill, |j| b.values()[j]);
-        }
+        let (values, fill) = (b.values(), b.fill);
+        directory.find_each(numbers, |i, mut found| {
+            partners[i] = found.next().map_or(fill, |j| values[j])
+        });
     });
     let of_b = op.flipped(|op| spread(b, a.fill, a.shape(), op))?;
     Ok(overlay(of_b, Entries::new(a.entries.keys.clone(), values)))
@@ -123,14 +124,14 @@ fn join<A: Element, B: Element, O: Element>(
     let [wanted, offered] = rank::comparable(&a.keys, &shared, &b.keys, &leading);
     let directory = Directory::new(offered, a.len());
     let [left, right] =
-        join::pairs(a.len(), |i| directory.find(wanted.get(i)), pair_bytes::<O>(shape))?;
+        join::pairs(a.len(), &|i| directory.find(wanted.get(i)), pair_bytes::<O>(shape))?;
 
     let (a, b, places) = (a.take(&left), b.take(&right), shape::inverse(&order));
-    let keys = Keys::assemble(shape, a.len(), |axis| {
+    let keys = Keys::assemble(shape, a.len(), &|axis| {
         Some(if in_a(axis) { (&a.keys, axis) } else { (&b.keys, places[axis]) })
     });
     let values =
-        op.zip(&a.values, |start, out| out.copy_from_slice(&b.values[start..][..out.len()]));
+        op.zip(&a.values, &|start, out| out.copy_from_slice(&b.values[start..][..out.len()]));
     Ok(Entries::new(keys, values).sorted())
 }
 
@@ -142,7 +143,7 @@ fn spread<A: Element, B: Element, O: Element>(
     op: Binary<'_, A, B, O>,
 ) -> Result<Entries<O>> {
     let lone = a.entries.clone().filter(&lone(a.values(), a.fill, other_fill, op));
-    let values = op.zip(&lone.values, |_, partners| partners.fill(other_fill));
+    let values = op.zip(&lone.values, &|_, partners| partners.fill(other_fill));
     broadcast(&Entries::new(lone.keys, values), shape)
 }
 
@@ -163,7 +164,7 @@ pub(crate) fn broadcast<T: Element>(x: &Entries<T>, shape: &[usize]) -> Result<E
     let len = x.len() * copies;
     let sources = x.take(&map::tabulate(len, |i| i / copies));
     let places = Keys::from_flat(&copies_shape, map::tabulate(len, |i| (i % copies) as u64));
-    let keys = Keys::assemble(shape, len, |axis| {
+    let keys = Keys::assemble(shape, len, &|axis| {
         Some((if repeated(axis) { &places } else { &sources.keys }, axis))
     });
     Ok(sources.rekeyed(keys).sorted())

@@ -107,9 +107,13 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
 
     let Entries { keys, values } = if leading { entries.clone() } else { entries.arrange(kept) };
     let starts = keys.run_starts(kept.len());
-    let results = starts.map_runs(|run| {
-        how.finish(reduce::fold(how.fold(), &values[run.clone()]), run.len(), lane)
-    });
+    let results = {
+        let values = &values[..];
+        starts.map_runs(
+            #[inline(always)]
+            move |run| how.finish(reduce::fold(how.fold(), &values[run.clone()]), run.len(), lane),
+        )
+    };
     drop(values);
     Coo::computed(Entries::new(keys.filter_prefix(&starts, kept.len()), results), fill)
 }

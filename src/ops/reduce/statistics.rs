@@ -13,7 +13,7 @@ use crate::shape::Axes;
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
-/// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [0, 0, 3]]);
 /// assert_eq!(tenuis::sum(&x, 0)?.to_dense()?, array![1, 0, 5].into_dyn());
 /// assert_eq!(tenuis::sum(&x, ..)?.item()?, 6);
 /// # Ok::<(), tenuis::Error>(())
@@ -29,7 +29,7 @@ pub fn sum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
-/// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [0, 0, 3]]);
 /// assert_eq!(tenuis::mean(&x, 0)?.to_dense()?, array![0.5, 0.0, 2.5].into_dyn());
 /// # Ok::<(), tenuis::Error>(())
 /// ```
