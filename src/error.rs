@@ -36,6 +36,10 @@ pub enum ErrorKind {
     Structure,
     /// The operation needs a zero fill value, or its result has no single one.
     FillValue,
+    /// The subscripts of an einsum are malformed or do not suit the operands.
+    Subscripts,
+    /// A value or a setting is outside the range that the function takes.
+    Value,
     /// The result does not fit in memory or in its index type.
     TooLarge,
     /// A file's element type does not convert to the requested one without loss.

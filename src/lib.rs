@@ -1,6 +1,8 @@
 //! N-dimensional sparse tensors.
 
 mod contract;
+#[cfg(feature = "decompose")]
+mod decompose;
 mod element;
 mod error;
 mod format;
@@ -10,9 +12,13 @@ mod ops;
 mod shape;
 
 pub use contract::*;
-pub use element::{DType, Element};
+#[cfg(feature = "decompose")]
+pub use decompose::*;
+pub use element::{Bitwise, DType, Element, Float, Numeric, Real};
 pub use error::{Error, ErrorKind, Result};
-pub use format::{Coo, Csc, Csr, Dok, Gcxs, Iter, Operand, Position, SparseArray, SparseIndex};
+pub use format::{
+    AnyCoo, Coo, Csc, Csr, Dok, Gcxs, Iter, Operand, Position, SparseArray, SparseIndex,
+};
 pub use half::f16;
 pub use io::*;
 pub use ndarray;
@@ -22,5 +28,7 @@ pub use shape::{Axes, Integer};
 
 /// The formats and traits that nearly every program needs.
 pub mod prelude {
+    pub use ndarray::{NewAxis, s};
+
     pub use crate::{Axes, Coo, Csc, Csr, Dok, Element, Gcxs, Operand, SparseArray};
 }

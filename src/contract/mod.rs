@@ -3,9 +3,16 @@
 //! Every contraction labels the axes of its operands, as einsum does, and runs one of two steps:
 //! sparse with sparse, or sparse with any number of dense operands.
 
+mod einsum;
+mod linalg;
+mod modes;
 mod pair;
 mod tensordot;
-mod term;
-mod with_dense;
+pub(crate) mod term;
+mod unary;
+pub(crate) mod with_dense;
 
-pub use tensordot::*;
+pub use einsum::{EinsumPath, EinsumStep, Subscripts, einsum, einsum_dense, einsum_path};
+pub use linalg::*;
+pub use modes::*;
+pub use tensordot::{AxisPairs, tensordot, tensordot_dense};

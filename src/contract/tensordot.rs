@@ -3,7 +3,7 @@
 use ndarray::ArrayD;
 
 use super::pair;
-use super::term::{Form, Term, only};
+use super::term::{Contracted, Form, Term, only};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand};
@@ -81,8 +81,7 @@ pub fn tensordot<T: Element>(
     b: &(impl Operand<T> + ?Sized),
     axes: impl Into<AxisPairs>,
 ) -> Result<Coo<T>> {
-    let (product, labels) = contract(a.as_input(), b.as_input(), &axes.into(), Form::Sparse)?;
-    Ok(product.into_coo(&labels))
+    contract(a.as_input(), b.as_input(), &axes.into(), Form::Sparse)?.into_coo()
 }
 
 /// [`tensordot`] with a dense result.
@@ -101,17 +100,15 @@ pub fn tensordot_dense<T: Element>(
     b: &(impl Operand<T> + ?Sized),
     axes: impl Into<AxisPairs>,
 ) -> Result<ArrayD<T>> {
-    let (product, labels) = contract(a.as_input(), b.as_input(), &axes.into(), Form::Dense)?;
-    product.into_array(&labels)
+    contract(a.as_input(), b.as_input(), &axes.into(), Form::Dense)?.into_array()
 }
 
-/// The product, and its labels in the order of the result's axes.
-fn contract<'a, T: Element>(
+pub(super) fn contract<'a, T: Element>(
     a: Input<'a, T>,
     b: Input<'a, T>,
     axes: &AxisPairs,
     form: Form,
-) -> Result<(Term<'a, T>, Dims)> {
+) -> Result<Contracted<'a, T>> {
     let (a_shape, b_shape) = (a.shape(), b.shape());
     let (left, right) = axes.resolve(&a_shape, &b_shape)?;
     let a_labels: Dims = (0..a_shape.len()).collect();
@@ -122,5 +119,5 @@ fn contract<'a, T: Element>(
     let kept = only(&shape::chain(&a_labels, &b_labels), |label| !left.contains(label));
     shape::check_shape(&shape::pick(&shape::chain(&a_shape, &b_shape), &kept))?;
     let product = pair::contract(Term::new(a, &a_labels)?, Term::new(b, &b_labels)?, &kept, form)?;
-    Ok((product, kept))
+    Ok(Contracted { term: product, labels: kept })
 }

@@ -9,46 +9,46 @@ use crate::kernel::Entries;
 use crate::shape::{self, Dims};
 
 /// A tensor with a zero fill and a label on each axis. Axes with one label are one index.
-pub(super) enum Term<'a, T> {
+pub(crate) enum Term<'a, T> {
     Sparse(Sparse<T>),
     Dense(Dense<'a, T>),
 }
 
 #[derive(Clone)]
-pub(super) struct Sparse<T> {
-    pub(super) entries: Entries<T>,
-    pub(super) labels: Dims,
+pub(crate) struct Sparse<T> {
+    pub(crate) entries: Entries<T>,
+    pub(crate) labels: Dims,
 }
 
-pub(super) struct Dense<'a, T> {
-    pub(super) array: CowArray<'a, T, IxDyn>,
-    pub(super) labels: Dims,
+pub(crate) struct Dense<'a, T> {
+    pub(crate) array: CowArray<'a, T, IxDyn>,
+    pub(crate) labels: Dims,
 }
 
 /// Whether a step should produce a sparse or a dense result, where it has the choice.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(crate) enum Form {
     Sparse,
     Dense,
 }
 
 /// The axis that each of `wanted` has among `labels`, which holds them all.
-pub(super) fn axes_of(labels: &[usize], wanted: &[usize]) -> Dims {
+pub(crate) fn axes_of(labels: &[usize], wanted: &[usize]) -> Dims {
     wanted.iter().filter_map(|label| labels.iter().position(|other| other == label)).collect()
 }
 
 /// Those of `labels` that pass `test`.
-pub(super) fn only(labels: &[usize], test: impl Fn(&usize) -> bool) -> Dims {
+pub(crate) fn only(labels: &[usize], test: impl Fn(&usize) -> bool) -> Dims {
     labels.iter().copied().filter(test).collect()
 }
 
 impl<T: Element> Sparse<T> {
-    pub(super) fn axes_of(&self, labels: &[usize]) -> Dims {
+    pub(crate) fn axes_of(&self, labels: &[usize]) -> Dims {
         axes_of(&self.labels, labels)
     }
 
     /// The same tensor, rearranged if need be so that its entries are sorted by `labels`.
-    pub(super) fn sorted_by(self, labels: &[usize]) -> Self {
+    pub(crate) fn sorted_by(self, labels: &[usize]) -> Self {
         let first = self.axes_of(labels);
         if self.entries.keys.is_ordered_by(&first) {
             return self;
@@ -60,7 +60,7 @@ impl<T: Element> Sparse<T> {
 
 impl<T: Element> Dense<'_, T> {
     /// Every item as an entry. Zeros are kept, because a dense zero times an infinity is NaN.
-    pub(super) fn to_sparse(&self) -> Result<Sparse<T>> {
+    pub(crate) fn to_sparse(&self) -> Result<Sparse<T>> {
         dense::checked_size::<(u64, T)>(self.array.shape())?;
         Ok(Sparse {
             entries: dense::entries(&self.array.view(), |_| true),
@@ -70,7 +70,7 @@ impl<T: Element> Dense<'_, T> {
 }
 
 impl<'a, T: Element> Term<'a, T> {
-    pub(super) fn new(input: Input<'a, T>, labels: &[usize]) -> Result<Self> {
+    pub(crate) fn new(input: Input<'a, T>, labels: &[usize]) -> Result<Self> {
         Ok(match input {
             Input::Dense(view) => Self::Dense(Dense { array: view.into(), labels: labels.into() }),
             Input::Sparse(stored) => {
@@ -83,26 +83,62 @@ impl<'a, T: Element> Term<'a, T> {
         })
     }
 
-    /// The tensor with its axes in the order of `labels`.
-    pub(super) fn into_coo(self, labels: &[usize]) -> Coo<T> {
-        let term = match self {
+    /// The term with no zeros stored.
+    pub(crate) fn into_sparse(self) -> Sparse<T> {
+        match self {
             Self::Sparse(term) => term,
             Self::Dense(Dense { array, labels }) => {
                 Sparse { entries: Coo::from_dense(&array).entries, labels }
             }
-        };
-        Coo::from_entries(term.entries.arrange(&term.axes_of(labels)), T::default())
+        }
     }
 
-    /// The array with its axes in the order of `labels`, in standard layout.
-    pub(super) fn into_array(self, labels: &[usize]) -> Result<ArrayD<T>> {
+    pub(crate) fn into_dense(self) -> Result<Dense<'a, T>> {
         match self {
-            Self::Sparse(term) => {
-                let places = term.axes_of(labels);
+            Self::Dense(term) => Ok(term),
+            Self::Sparse(Sparse { ref labels, .. }) => {
+                let labels = labels.clone();
+                Ok(Dense {
+                    array: Contracted { term: self, labels: labels.clone() }.into_array()?.into(),
+                    labels,
+                })
+            }
+        }
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        match self {
+            Self::Sparse(term) => term.entries.values.iter().all(|value| value.is_bounded()),
+            Self::Dense(term) => term.array.iter().all(|item| item.is_bounded()),
+        }
+    }
+}
+
+/// A finished contraction, and the order in which its axes are wanted.
+pub(crate) struct Contracted<'a, T> {
+    pub(crate) term: Term<'a, T>,
+    pub(crate) labels: Dims,
+}
+
+impl<T: Element> Contracted<'_, T> {
+    /// The result as a tensor. A dense operand that only needs rearranging may be a vast view.
+    pub(crate) fn into_coo(self) -> Result<Coo<T>> {
+        if let Term::Dense(term) = &self.term {
+            dense::checked_size::<T>(term.array.shape())?;
+        }
+        let term = self.term.into_sparse();
+        Ok(Coo::from_entries(term.entries.arrange(&term.axes_of(&self.labels)), T::default()))
+    }
+
+    /// The result as an array in standard layout.
+    pub(crate) fn into_array(self) -> Result<ArrayD<T>> {
+        match self.term {
+            Term::Sparse(term) => {
+                let places = term.axes_of(&self.labels);
                 dense::scatter(&Stored { entries: term.entries, fill: T::default(), places })
             }
-            Self::Dense(term) => {
-                let array = term.array.permuted_axes(&axes_of(&term.labels, labels)[..]);
+            Term::Dense(term) => {
+                let array = term.array.permuted_axes(&axes_of(&term.labels, &self.labels)[..]);
                 if array.is_standard_layout() {
                     return Ok(array.into_owned());
                 }

@@ -20,7 +20,7 @@ struct Family {
 ///
 /// Any two factors must have the same labels beyond those of `x`, or none in common; and those
 /// labels of a factor must all be kept, or none of them.
-pub(super) fn contract<'a, T: Element>(
+pub(crate) fn contract<'a, T: Element>(
     x: Sparse<T>,
     factors: &[Dense<'_, T>],
     kept: &[usize],

@@ -81,10 +81,11 @@ impl DType {
     ];
 
     /// The bytes that one element takes.
-    pub(crate) fn size(self) -> usize {
+    pub fn size(self) -> usize {
         with_dtype!(self, T => size_of::<T>())
     }
 
+    #[inline]
     pub(crate) fn class(self) -> Class {
         match self {
             Self::Bool => Class::Bool,
@@ -95,14 +96,37 @@ impl DType {
         }
     }
 
+    /// Whether this is `Complex64` or `Complex128`.
+    #[inline]
+    pub fn is_complex(self) -> bool {
+        self.class() == Class::Complex
+    }
+
+    /// Whether this is a signed or unsigned integer type.
+    #[inline]
+    pub fn is_integer(self) -> bool {
+        matches!(self.class(), Class::Signed | Class::Unsigned)
+    }
+
+    /// Whether this is a real floating-point type.
+    #[inline]
+    pub fn is_float(self) -> bool {
+        self.class() == Class::Real
+    }
+
     /// The bytes of one real component.
     pub(crate) fn component_size(self) -> usize {
         self.size() / if self.class() == Class::Complex { 2 } else { 1 }
     }
 
-    /// NumPy's "safe" casting rule. It keeps every value, except that it lets 64-bit integers
-    /// round to 64-bit floats.
-    pub(crate) fn casts_safely_to(self, target: Self) -> bool {
+    /// Whether NumPy calls the cast to `target` safe. Such a cast keeps every value, except that
+    /// 64-bit integers may round to 64-bit floats.
+    ///
+    /// ```
+    /// use tenuis::DType::*;
+    /// assert!(UInt8.can_cast(Int16) && !Int8.can_cast(UInt64) && !Int32.can_cast(Float32));
+    /// ```
+    pub fn can_cast(self, target: Self) -> bool {
         use Class::*;
         let (from, to) = (self.component_size(), target.component_size());
         match (self.class(), target.class()) {
@@ -114,6 +138,18 @@ impl DType {
             (Signed | Unsigned, Real | Complex) => from < to || to == 8,
             _ => false,
         }
+    }
+
+    /// The smallest type to which both cast safely, which NumPy would give their sum.
+    ///
+    /// ```
+    /// use tenuis::DType::*;
+    /// assert_eq!((Int8.result_type(UInt8), Int32.result_type(Float32)), (Int16, Float64));
+    /// ```
+    #[must_use]
+    pub fn result_type(self, other: Self) -> Self {
+        let holds_both = |&common: &Self| self.can_cast(common) && other.can_cast(common);
+        Self::ALL.into_iter().find(holds_both).unwrap_or(Self::Complex128)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The types that a tensor can hold.
 
+pub(crate) mod complex;
 mod dtype;
+pub(crate) mod math;
 mod number;
 mod scalar;
 mod total;
@@ -30,31 +32,51 @@ pub trait Element:
     type Sum: Element;
     /// The type of a mean: `f64` for `bool` and the integers, otherwise `Self`.
     type Mean: Element;
+    /// The type of a real part or a magnitude: the component type if complex, otherwise `Self`.
+    type Real: Element;
+    /// The type of a norm or a variance: the real part of a [`Mean`](Self::Mean).
+    type Norm: Float;
 }
 
+/// Every [`Element`] but `bool`.
+pub trait Numeric: Element {}
+
+/// Every [`Element`] that is not complex.
+pub trait Real: Element {}
+
+/// The integers and `bool`.
+pub trait Bitwise: Real {}
+
+/// [`f16`](struct@f16), `f32` and `f64`.
+pub trait Float: Real + Numeric {}
+
 macro_rules! elements {
-    ($($type:ty: $dtype:ident, $sum:ty, $mean:ty;)+) => {$(
+    ($($type:ty: $dtype:ident, $sum:ty, $mean:ty, $real:ty, $norm:ty, $($class:ident)+;)+) => {$(
         impl Element for $type {
             const DTYPE: DType = DType::$dtype;
             type Sum = $sum;
             type Mean = $mean;
+            type Real = $real;
+            type Norm = $norm;
         }
+
+        $(impl $class for $type {})+
     )+};
 }
 
 elements! {
-    bool: Bool, i64, f64;
-    i8: Int8, i64, f64;
-    i16: Int16, i64, f64;
-    i32: Int32, i64, f64;
-    i64: Int64, i64, f64;
-    u8: UInt8, u64, f64;
-    u16: UInt16, u64, f64;
-    u32: UInt32, u64, f64;
-    u64: UInt64, u64, f64;
-    f16: Float16, Self, Self;
-    f32: Float32, Self, Self;
-    f64: Float64, Self, Self;
-    Complex<f32>: Complex64, Self, Self;
-    Complex<f64>: Complex128, Self, Self;
+    bool: Bool, i64, f64, Self, f64, Real Bitwise;
+    i8: Int8, i64, f64, Self, f64, Numeric Real Bitwise;
+    i16: Int16, i64, f64, Self, f64, Numeric Real Bitwise;
+    i32: Int32, i64, f64, Self, f64, Numeric Real Bitwise;
+    i64: Int64, i64, f64, Self, f64, Numeric Real Bitwise;
+    u8: UInt8, u64, f64, Self, f64, Numeric Real Bitwise;
+    u16: UInt16, u64, f64, Self, f64, Numeric Real Bitwise;
+    u32: UInt32, u64, f64, Self, f64, Numeric Real Bitwise;
+    u64: UInt64, u64, f64, Self, f64, Numeric Real Bitwise;
+    f16: Float16, Self, Self, Self, Self, Numeric Real Float;
+    f32: Float32, Self, Self, Self, Self, Numeric Real Float;
+    f64: Float64, Self, Self, Self, Self, Numeric Real Float;
+    Complex<f32>: Complex64, Self, Self, f32, f32, Numeric;
+    Complex<f64>: Complex128, Self, Self, f64, f64, Numeric;
 }

@@ -9,12 +9,17 @@ use crate::element::{DType, Element};
 use crate::error::{Result, ensure};
 use crate::kernel::Alignment;
 use crate::kernel::map::Binary;
-use crate::shape::{self, Count, Dims};
+use crate::shape::{self, Count, Dims, Progression};
 
 /// The private half of [`SparseArray`].
 pub trait Storage<T> {
     /// The entries, in the order in which the format keeps them.
     fn stored(&self) -> Stored<T>;
+    /// Some of the entries, including all that `picks` select. A format leaves out what its order
+    /// lets it skip.
+    fn stored_near(&self, _picks: &[Progression]) -> Stored<T> {
+        self.stored()
+    }
     /// The stored value at a position inside the shape.
     fn stored_at(&self, index: &[usize]) -> Option<T>;
     fn arrangement(&self) -> Arrangement<'_>;
@@ -44,7 +49,7 @@ pub enum Arrangement<'a> {
 /// assert_eq!(x, Gcxs::from_coo(&x, 1)?);
 /// # Ok::<(), tenuis::Error>(())
 /// ```
-pub trait SparseArray<T: Element>: Storage<T> + Operand<T> {
+pub trait SparseArray<T: Element>: Storage<T> + Operand<T> + Send + Sync {
     /// The length of each axis.
     fn shape(&self) -> &[usize];
 

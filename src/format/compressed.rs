@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::{SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
-use crate::kernel::{Column, Entries, Keys, memory, offsets, parallel};
-use crate::shape::{self, Count, Layout};
+use crate::kernel::{Column, Entries, Keys, memory, offsets, pack, parallel};
+use crate::shape::{self, Layout, Progression};
 
 /// A matrix stored a line at a time. A line is a row of a `Csr`, a column of a `Csc`, and one
 /// position on the compressed axes of a `Gcxs`.
@@ -25,10 +25,7 @@ pub(crate) struct Compressed<T, I> {
 
 /// The number of positions in `shape`, which `what` has to index.
 pub(crate) fn flat_length(shape: &[usize], what: &str) -> Result<usize> {
-    shape::size(shape).ok_or_else(|| {
-        let count = Count::of(shape);
-        error!(TooLarge, "{what} of lengths {shape:?} have {count} positions, too many to index")
-    })
+    shape::merged_length(shape).map_err(|error| error.within(format_args!("the {what}")))
 }
 
 impl<T: Element, I: SparseIndex> Compressed<T, I> {
@@ -157,6 +154,38 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
             })
         });
         Entries::new(Keys::new(layout.clone(), words), self.values.clone())
+    }
+
+    /// The entries of the lines that `picks` select from axes of `lengths`, in the shape
+    /// `[lines, line_len]`.
+    pub(crate) fn entries_in(&self, picks: &[Progression], lengths: &[usize]) -> Entries<T> {
+        if picks.iter().zip(lengths).all(|(pick, &length)| pick.is_whole(length)) {
+            return self.entries();
+        }
+        let mut lines = vec![0];
+        for (pick, length) in picks.iter().zip(lengths) {
+            lines = lines
+                .iter()
+                .flat_map(|line| pick.span().step_by(pick.step).map(move |i| line * length + i))
+                .collect();
+        }
+        lines.retain(|&line| !self.line(line).is_empty());
+        let ranges: Vec<_> = lines.iter().map(|&line| self.line(line)).collect();
+        let majors: Vec<usize> = lines
+            .iter()
+            .zip(&ranges)
+            .flat_map(|(&line, range)| range.clone().map(move |_| line))
+            .collect();
+        let minors: Vec<usize> = ranges
+            .iter()
+            .flat_map(|range| &self.indices[range.clone()])
+            .map(|i| i.to_position())
+            .collect();
+        let keys = pack::pack(&[self.lines(), self.line_len], &[&majors, &minors], majors.len());
+        Entries::new(
+            keys.expect("the indices are in bounds"),
+            memory::concat_ranges(&self.values, &ranges),
+        )
     }
 
     pub(crate) fn nbytes(&self) -> usize {

@@ -4,9 +4,9 @@ use ndarray::{ArrayRef, Dimension};
 
 use super::{Arrangement, SparseArray, Storage, Stored, dense};
 use crate::element::Element;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::kernel::{Column, Entries, pack};
-use crate::shape::{self, Axes, Integer};
+use crate::shape::{self, Integer, Progression};
 
 /// A sparse tensor as a sorted list of positions and values: the format that functions return.
 ///
@@ -73,22 +73,6 @@ impl<T: Element> Coo<T> {
     ) -> Result<Self> {
         shape::check_shape(shape)?;
         let coords: Vec<&[usize]> = coords.iter().map(AsRef::as_ref).collect();
-        ensure!(
-            coords.len() == shape.len(),
-            Shape,
-            "shape {shape:?} needs {} slices of coordinates, one for each axis, not {}",
-            shape.len(),
-            coords.len()
-        );
-        for (axis, coords) in coords.iter().enumerate() {
-            ensure!(
-                coords.len() == values.len(),
-                Shape,
-                "axis {axis} has {} coordinates for {} values",
-                coords.len(),
-                values.len()
-            );
-        }
         let keys = pack::pack(shape, &coords, values.len())?;
         Ok(Self::from_entries(Entries::canonical_from(keys, values), T::default()))
     }
@@ -123,6 +107,16 @@ impl<T: Element> Coo<T> {
         Self { entries: self.entries.clone(), fill }
     }
 
+    /// Converts to another element type; see [`astype`](crate::astype).
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, ndarray::array};
+    /// assert_eq!(Coo::from_dense(&array![300, 0, 256]).astype::<u8>().values(), [44]);
+    /// ```
+    pub fn astype<U: Element>(&self) -> Coo<U> {
+        Coo::computed(self.entries.cast(), self.fill.cast_to())
+    }
+
     /// The stored values, in row-major order.
     pub fn values(&self) -> &[T] {
         &self.entries.values
@@ -140,7 +134,7 @@ impl<T: Element> Coo<T> {
     /// # Errors
     /// The axis is out of range.
     pub fn coords(&self, axis: impl Integer) -> Result<Vec<usize>> {
-        let axis = Axes::from([axis]).resolve(self.ndim())?;
+        let axis = [shape::resolve_axis(axis, self.ndim())?];
         Ok(Column::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
     }
 }
@@ -169,6 +163,13 @@ impl<T: Element> Storage<T> for Coo<T> {
             entries: self.entries.clone(),
             fill: self.fill,
             places: (0..self.ndim()).collect(),
+        }
+    }
+
+    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
+        Stored {
+            entries: self.entries.take_ranges(&self.entries.keys.near(picks)),
+            ..self.stored()
         }
     }
 

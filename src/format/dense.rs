@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use ndarray::{ArrayD, ArrayViewD};
+use ndarray::{Array2, ArrayD, ArrayViewD};
 
 use super::Stored;
 use crate::element::Element;
 use crate::error::{Result, error};
-use crate::kernel::{Column, Entries, Keys, Mask, memory, parallel};
+use crate::kernel::{Column, Entries, Keys, Mask, map, memory, parallel};
 use crate::shape::{self, Count};
 
 /// The number of items in a dense array of `shape`, if ndarray and the memory can hold it.
@@ -24,6 +24,11 @@ pub(crate) fn checked_size<T>(shape: &[usize]) -> Result<usize> {
 /// The array with these row-major `items`, whose number is the [`checked_size`] of `shape`.
 pub(crate) fn from_vec<T>(shape: &[usize], items: Vec<T>) -> ArrayD<T> {
     ArrayD::from_shape_vec(shape, items).expect("the size was checked")
+}
+
+/// An array that is known to have two axes.
+pub(crate) fn into_matrix<T>(array: ArrayD<T>) -> Array2<T> {
+    array.into_dimensionality().expect("the array has two axes")
 }
 
 /// The dense array that `x` stands for.
@@ -66,4 +71,11 @@ pub(crate) fn row_major<'a, T: Element>(view: ArrayViewD<'a, T>) -> Result<Cow<'
     let mut copy = from_vec(view.shape(), memory::try_zeroed(size, "a copy of the dense operand")?);
     copy.assign(&view);
     Ok(Cow::Owned(copy.into_raw_vec_and_offset().0))
+}
+
+/// The position of each key, as a row.
+pub(crate) fn positions(keys: &Keys) -> Array2<usize> {
+    let rank = keys.shape().len();
+    let items = map::tabulate(keys.len() * rank, |i| keys.coordinate(i / rank, i % rank));
+    into_matrix(from_vec(&[keys.len(), rank], items))
 }

@@ -6,7 +6,8 @@ use super::compressed::flat_length;
 use super::{Arrangement, Compressed, Coo, SparseArray, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::shape::{self, Axes, Dims};
+use crate::kernel::Entries;
+use crate::shape::{self, Axes, Dims, Progression};
 
 const NAMES: [&str; 2] = ["compressed axes", "uncompressed axes"];
 
@@ -129,6 +130,12 @@ impl<T: Element> Gcxs<T> {
     pub fn into_parts(self) -> (Vec<usize>, Vec<usize>, Vec<T>) {
         self.matrix.into_parts()
     }
+
+    /// The tensor's entries, from those of its matrix.
+    fn unflatten(&self, flat: &Entries<T>) -> Stored<T> {
+        let keys = flat.keys.reshape(&shape::pick(&self.shape, &self.order));
+        Stored::new(flat.rekeyed(keys), self.fill, &self.order)
+    }
 }
 
 impl<T: Element> SparseArray<T> for Gcxs<T> {
@@ -151,9 +158,14 @@ impl<T: Element> SparseArray<T> for Gcxs<T> {
 
 impl<T: Element> Storage<T> for Gcxs<T> {
     fn stored(&self) -> Stored<T> {
-        let flat = self.matrix.entries();
-        let keys = flat.keys.reshape(&shape::pick(&self.shape, &self.order));
-        Stored::new(flat.rekeyed(keys), self.fill, &self.order)
+        self.unflatten(&self.matrix.entries())
+    }
+
+    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
+        let picks: Vec<_> = self.compressed_axes().iter().map(|&axis| picks[axis]).collect();
+        self.unflatten(
+            &self.matrix.entries_in(&picks, &shape::pick(&self.shape, self.compressed_axes())),
+        )
     }
 
     fn stored_at(&self, index: &[usize]) -> Option<T> {

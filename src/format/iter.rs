@@ -1,7 +1,6 @@
 //! Iteration over stored entries.
 
 use std::fmt;
-use std::iter::FusedIterator;
 use std::ops::{Deref, Range};
 
 use crate::element::Element;
@@ -56,31 +55,40 @@ impl<T: Element> Iter<T> {
     }
 }
 
-impl<T: Element> Iterator for Iter<T> {
-    type Item = (Position, T);
+/// Implements the iterator traits for a type that has a range `remaining` of indices, and a
+/// method `$item` from an index to an item.
+macro_rules! indexed_iterator {
+    ($iterator:ident, $type:ty, $item:ident) => {
+        impl<T: Element> Iterator for $iterator<T> {
+            type Item = $type;
 
-    fn next(&mut self) -> Option<Self::Item> {
-        self.remaining.next().map(|i| self.entry(i))
-    }
+            fn next(&mut self) -> Option<$type> {
+                self.nth(0)
+            }
 
-    fn nth(&mut self, n: usize) -> Option<Self::Item> {
-        self.remaining.nth(n).map(|i| self.entry(i))
-    }
+            fn nth(&mut self, n: usize) -> Option<$type> {
+                self.remaining.nth(n).map(|i| self.$item(i))
+            }
 
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.remaining.size_hint()
-    }
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                self.remaining.size_hint()
+            }
+        }
+
+        impl<T: Element> DoubleEndedIterator for $iterator<T> {
+            fn next_back(&mut self) -> Option<$type> {
+                self.remaining.next_back().map(|i| self.$item(i))
+            }
+        }
+
+        impl<T: Element> ExactSizeIterator for $iterator<T> {}
+
+        impl<T: Element> ::std::iter::FusedIterator for $iterator<T> {}
+    };
 }
+pub(crate) use indexed_iterator;
 
-impl<T: Element> DoubleEndedIterator for Iter<T> {
-    fn next_back(&mut self) -> Option<Self::Item> {
-        self.remaining.next_back().map(|i| self.entry(i))
-    }
-}
-
-impl<T: Element> ExactSizeIterator for Iter<T> {}
-
-impl<T: Element> FusedIterator for Iter<T> {}
+indexed_iterator!(Iter, (Position, T), entry);
 
 impl<T> fmt::Debug for Iter<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

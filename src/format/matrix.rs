@@ -5,7 +5,7 @@ use ndarray::ArrayRef2;
 use super::{Arrangement, Compressed, Coo, SparseArray, SparseIndex, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::shape;
+use crate::shape::{self, Progression};
 
 /// Defines a matrix format whose lines run along axis `$major`.
 macro_rules! matrix_format {
@@ -122,6 +122,11 @@ macro_rules! matrix_format {
         impl<T: Element, I: SparseIndex> Storage<T> for $name<T, I> {
             fn stored(&self) -> Stored<T> {
                 Stored::new(self.matrix.entries(), T::default(), &[$major, 1 - $major])
+            }
+
+            fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
+                let entries = self.matrix.entries_in(&[picks[$major]], &[self.shape[$major]]);
+                Stored::new(entries, T::default(), &[$major, 1 - $major])
             }
 
             fn stored_at(&self, index: &[usize]) -> Option<T> {

@@ -1,5 +1,6 @@
 //! The storage formats: their invariants, and conversions among them and with ndarray.
 
+mod any;
 mod array;
 mod compressed;
 mod coo;
@@ -12,6 +13,7 @@ mod matrix;
 mod operand;
 mod stored;
 
+pub use any::AnyCoo;
 pub use array::SparseArray;
 pub(crate) use array::{Arrangement, Storage};
 pub(crate) use compressed::{Compressed, check_indptr};
@@ -19,6 +21,7 @@ pub use coo::Coo;
 pub use dok::Dok;
 pub use gcxs::Gcxs;
 pub use index::SparseIndex;
+pub(crate) use iter::indexed_iterator;
 pub use iter::{Iter, Position};
 pub use matrix::{Csc, Csr};
 pub(crate) use operand::Input;

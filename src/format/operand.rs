@@ -19,8 +19,6 @@ use crate::shape::Dims;
 /// ```
 pub trait Operand<T: Element>: AsInput<T> {}
 
-impl<T: Element, O: AsInput<T> + ?Sized> Operand<T> for O {}
-
 /// The private half of [`Operand`].
 pub trait AsInput<T> {
     fn as_input(&self) -> Input<'_, T>;
@@ -42,32 +40,34 @@ impl<T: Element> Input<'_, T> {
     }
 }
 
-impl<T: Element> AsInput<T> for T {
-    fn as_input(&self) -> Input<'_, T> {
-        Input::Dense(aview0(self).into_dyn())
-    }
-}
+/// Makes each `[generics] type: |x| input` an operand.
+macro_rules! operands {
+    ($([$($generics:tt)*] $type:ty: |$x:ident| $input:expr;)+) => {$(
+        impl<T: Element, $($generics)*> Operand<T> for $type {}
 
-impl<T: Element, D: Dimension> AsInput<T> for ArrayRef<T, D> {
-    fn as_input(&self) -> Input<'_, T> {
-        Input::Dense(self.view().into_dyn())
-    }
-}
-
-impl<T: Element, S: Data<Elem = T>, D: Dimension> AsInput<T> for ArrayBase<S, D, T> {
-    fn as_input(&self) -> Input<'_, T> {
-        Input::Dense(self.view().into_dyn())
-    }
-}
-
-macro_rules! sparse_operands {
-    ($($format:ident $(<$index:ident>)?),+) => {$(
-        impl<T: Element $(, $index: SparseIndex)?> AsInput<T> for $format<T $(, $index)?> {
+        impl<T: Element, $($generics)*> AsInput<T> for $type {
             fn as_input(&self) -> Input<'_, T> {
-                Input::Sparse(self.stored())
+                let $x = self;
+                $input
             }
         }
     )+};
 }
 
-sparse_operands!(Coo, Gcxs, Dok, Csr<I>, Csc<I>);
+// References are operands too, so that an operator can take `&x` on its right.
+operands! {
+    [] T: |x| Input::Dense(aview0(x).into_dyn());
+    [D: Dimension] ArrayRef<T, D>: |x| Input::Dense(x.view().into_dyn());
+    [S: Data<Elem = T>, D: Dimension] ArrayBase<S, D, T>: |x| Input::Dense(x.view().into_dyn());
+    [S: Data<Elem = T>, D: Dimension] &ArrayBase<S, D, T>: |x| Input::Dense(x.view().into_dyn());
+    [] Coo<T>: |x| Input::Sparse(x.stored());
+    [] &Coo<T>: |x| Input::Sparse(x.stored());
+    [] Gcxs<T>: |x| Input::Sparse(x.stored());
+    [] &Gcxs<T>: |x| Input::Sparse(x.stored());
+    [] Dok<T>: |x| Input::Sparse(x.stored());
+    [] &Dok<T>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] Csr<T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] &Csr<T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] Csc<T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] &Csc<T, I>: |x| Input::Sparse(x.stored());
+}

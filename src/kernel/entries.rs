@@ -1,10 +1,11 @@
 //! Keys with a value each.
 
+use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::reduce::{self, Summation};
-use super::{Item, Keys, Mask, map, memory};
-use crate::element::{Element, Scalar};
+use super::{Item, Keys, Mask, map, memory, parallel, reduce};
+use crate::element::Element;
 
 /// Positions and their values. Both are shared, so a clone is cheap.
 ///
@@ -42,6 +43,40 @@ impl<V: Item> Entries<V> {
     /// The same values at other keys.
     pub(crate) fn rekeyed(&self, keys: Keys) -> Self {
         Self::new(keys, self.values.clone())
+    }
+
+    /// `f` of each value, at the same keys.
+    pub(crate) fn map<O: Item>(&self, f: impl Fn(V) -> O + Sync) -> Entries<O> {
+        let values =
+            parallel::build(self.len(), &|start, out| map::assign(out, &self.values[start..], &f));
+        Entries::new(self.keys.clone(), values)
+    }
+
+    /// The same entries in a shape that differs only by axes of length 1.
+    pub(crate) fn relabel(&self, shape: &[usize]) -> Self {
+        self.rekeyed(self.keys.relabel(shape))
+    }
+
+    /// The entries in `ranges`, one range after another.
+    pub(crate) fn take_ranges(&self, ranges: &[Range<usize>]) -> Self {
+        if ranges.len() == 1 && ranges[0].len() == self.len() {
+            return self.clone();
+        }
+        Self::new(
+            self.keys.map_words(&|_, word| memory::concat_ranges(word, ranges)),
+            memory::concat_ranges(&self.values, ranges),
+        )
+    }
+
+    /// The entries of `lists`, which have one shape, one list after another.
+    pub(crate) fn concat(lists: &[Self]) -> Self {
+        let words = |w: usize, _: &[u64]| {
+            memory::concat(&lists.iter().map(|it| &it.keys.words()[w][..]).collect::<Vec<_>>())
+        };
+        Self::new(
+            lists[0].keys.map_words(&words),
+            memory::concat(&lists.iter().map(|it| &it.values[..]).collect::<Vec<_>>()),
+        )
     }
 
     /// The entries that `mask` selects.
@@ -82,9 +117,14 @@ impl<T: Element> Entries<T> {
         }
         let values = starts.map_runs(|run| match &self.values[run] {
             &[single] => single,
-            several => reduce::fold(&Summation::<T>::default(), several).value().cast_to(),
+            several => reduce::sum(several),
         });
         Self::new(self.keys.filter(&starts), values)
+    }
+
+    /// Each value cast to `U`, without a copy if it has that type already.
+    pub(crate) fn cast<U: Element>(&self) -> Entries<U> {
+        (self as &dyn Any).downcast_ref().cloned().unwrap_or_else(|| self.map(T::cast_to))
     }
 
     /// The entries whose value is not `fill`.

@@ -1,13 +1,14 @@
 //! Lists of packed positions.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::column::Source;
 use super::{Column, Mask, map, parallel};
-use crate::shape::{self, Dims, Layout};
+use crate::shape::{self, Dims, Layout, Progression};
 
 /// Word `w` of every key, for each `w`.
 pub(crate) type Words = SmallVec<[Arc<Vec<u64>>; 2]>;
@@ -99,6 +100,72 @@ impl Keys {
         let order = |i: usize| self.words.iter().map(|word| word[i]).cmp(key.iter().copied());
         let i = parallel::partition_point(0..self.len(), |i| order(i).is_lt());
         (i < self.len() && order(i).is_eq()).then_some(i)
+    }
+
+    /// The sorted keys whose first coordinates are `prefix`.
+    pub(crate) fn with_prefix(&self, prefix: &[usize]) -> Range<usize> {
+        let mut range = 0..self.len();
+        for (axis, &wanted) in prefix.iter().enumerate() {
+            range = self.between(range, axis, wanted..wanted + 1);
+        }
+        range
+    }
+
+    /// Ranges of sorted keys that hold all those which `picks` select, found by searching the
+    /// leading axes up to the first from which several positions are picked.
+    pub(crate) fn near(&self, picks: &[Progression]) -> Vec<Range<usize>> {
+        let mut range = 0..self.len();
+        for (axis, pick) in picks.iter().enumerate() {
+            range = self.between(range, axis, pick.span());
+            // A search for each position pays only while they are few beside the entries.
+            if pick.step > 1 && pick.count <= range.len() / 16 {
+                let positions = pick.span().step_by(pick.step);
+                return positions.map(|it| self.between(range.clone(), axis, it..it + 1)).collect();
+            }
+            if pick.count > 1 {
+                break;
+            }
+        }
+        [range].into()
+    }
+
+    /// The keys in `range`, which is sorted on `axis`, whose coordinate on it is in `wanted`.
+    pub(crate) fn between(
+        &self,
+        range: Range<usize>,
+        axis: usize,
+        wanted: Range<usize>,
+    ) -> Range<usize> {
+        let start =
+            parallel::partition_point(range.clone(), |i| self.coordinate(i, axis) < wanted.start);
+        start..parallel::partition_point(start..range.end, |i| {
+            self.coordinate(i, axis) < wanted.end
+        })
+    }
+
+    #[inline]
+    pub(crate) fn coordinate(&self, i: usize, axis: usize) -> usize {
+        let field = self.layout.field(axis);
+        field.extract(self.words[field.word][i]) as usize
+    }
+
+    /// The keys with `axis` replaced by one of `length`, on which they have `coords`.
+    pub(crate) fn replace_axis(&self, axis: usize, length: usize, coords: Vec<u64>) -> Self {
+        let new = Self::new(Layout::new(&[length]), [coords]);
+        let shape = shape::with_length(self.shape(), axis, length);
+        Self::assemble(&shape, self.len(), &|it| {
+            Some(if it == axis { (&new, 0) } else { (self, it) })
+        })
+    }
+
+    /// The keys with each coordinate on `axis` moved by `f` onto an axis of `length`.
+    pub(crate) fn map_axis(
+        &self,
+        axis: usize,
+        length: usize,
+        f: impl Fn(usize) -> usize + Sync,
+    ) -> Self {
+        self.replace_axis(axis, length, Column::flat(self, &[axis]).map(|i| f(i as usize) as u64))
     }
 
     /// The same keys in a shape that differs only by axes of length 1.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::parallel::{self, PIECE};
 use super::simd::vectorised;
-use super::{BLOCK, Item, map, memory};
+use super::{BLOCK, Column, Item, map, memory};
 
 /// The places of the set bits in a word, lowest first.
 pub(super) struct Ones(pub(super) u64);
@@ -56,6 +56,20 @@ impl Mask {
     /// Marks the items that pass `test`.
     pub(crate) fn of<V: Item>(items: &[V], test: impl Fn(V) -> bool + Sync + Copy) -> Self {
         Self::new(items.len(), &|start, flags| map::assign(flags, &items[start..], test))
+    }
+
+    /// Marks the entries whose numbers in `a` and `b` pass `test`.
+    pub(crate) fn comparing(
+        a: &Column,
+        b: &Column,
+        test: impl Fn(u64, u64) -> bool + Sync + Copy,
+    ) -> Self {
+        Self::new(a.len(), &|start, flags| {
+            let (mut left, mut right) = ([0; BLOCK], [0; BLOCK]);
+            a.read(start, &mut left[..flags.len()]);
+            b.read(start, &mut right[..flags.len()]);
+            map::update(flags, &left, &right, move |_, a, b| test(a, b));
+        })
     }
 
     pub(crate) fn count(&self) -> usize {

@@ -1,6 +1,7 @@
 //! Large buffers: cheap to touch, and refused with an error when they cannot exist.
 
 use std::hint::black_box;
+use std::ops::Range;
 
 use super::{Item, parallel};
 use crate::error::{Error, Result, error};
@@ -49,6 +50,30 @@ pub(crate) fn ensure_room(count: f64, bytes_each: usize, what: &str) -> Result<(
 /// A copy made in parallel.
 pub(crate) fn copy<V: Item>(source: &[V]) -> Vec<V> {
     parallel::build(source.len(), &|start, out| out.copy_from_slice(&source[start..][..out.len()]))
+}
+
+/// The `parts` end to end, copied in parallel.
+pub(crate) fn concat<V: Item>(parts: &[&[V]]) -> Vec<V> {
+    let ends: Vec<usize> = parts
+        .iter()
+        .scan(0, |end, part| Some(*end + part.len()).inspect(|&new| *end = new))
+        .collect();
+    parallel::build(ends.last().copied().unwrap_or(0), &|start, mut out| {
+        let first = ends.partition_point(|&end| end <= start);
+        let mut skip = start + parts[first].len() - ends[first];
+        for part in parts[first..].iter().map(|part| &part[std::mem::take(&mut skip)..]) {
+            let count = part.len().min(out.len());
+            parallel::take_front(&mut out, count).copy_from_slice(&part[..count]);
+            if out.is_empty() {
+                break;
+            }
+        }
+    })
+}
+
+/// The items of `source` in `ranges`, end to end.
+pub(crate) fn concat_ranges<V: Item>(source: &[V], ranges: &[Range<usize>]) -> Vec<V> {
+    concat(&ranges.iter().map(|range| &source[range.clone()]).collect::<Vec<_>>())
 }
 
 pub(crate) fn too_large(what: &str, bytes: f64) -> Error {

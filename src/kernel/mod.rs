@@ -5,6 +5,8 @@ mod collect;
 mod column;
 mod entries;
 pub(crate) mod fused;
+#[cfg(feature = "decompose")]
+pub(crate) mod gram;
 pub(crate) mod join;
 mod keys;
 pub(crate) mod map;

@@ -47,8 +47,17 @@ impl<V: Item> Entries<V> {
         if self.keys.is_canonical() { self } else { Self::sorting(&self.keys, &self.values) }
     }
 
+    /// Entries sorted stably, given that only `axes` can be out of order: the entries are sorted by
+    /// the axes before those, and any that agree up to their end are in order too.
+    pub(crate) fn sorted_on(self, axes: Range<usize>) -> Self {
+        if axes.is_empty() || self.keys.is_canonical() {
+            return self;
+        }
+        sort_on(&self.keys, &self.values, &(0..self.shape().len()).collect::<Dims>(), axes)
+    }
+
     /// Any entries, sorted stably.
-    pub(super) fn sorting(keys: &Keys, values: &[V]) -> Self {
+    pub(crate) fn sorting(keys: &Keys, values: &[V]) -> Self {
         let axes: Dims = (0..keys.shape().len()).collect();
         sort_on(keys, values, &axes, 0..axes.len())
     }

@@ -4,11 +4,26 @@ use std::sync::Mutex;
 
 use super::simd::vectorised;
 use super::{Keys, memory, parallel};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, ensure, error};
 use crate::shape::Layout;
 
-/// The keys of `len` positions, given as a slice of that length for each axis.
+/// The keys of `len` positions, which must be given as a slice of that length for each axis.
 pub(crate) fn pack(shape: &[usize], coords: &[&[usize]], len: usize) -> Result<Keys> {
+    ensure!(
+        coords.len() == shape.len(),
+        Shape,
+        "shape {shape:?} needs {} slices of coordinates, one for each axis, not {}",
+        shape.len(),
+        coords.len()
+    );
+    for (axis, coords) in coords.iter().enumerate() {
+        ensure!(
+            coords.len() == len,
+            Shape,
+            "axis {axis} has {} coordinates for {len} values",
+            coords.len()
+        );
+    }
     let layout = Layout::new(shape);
     let failure = Mutex::new(None::<(usize, Error)>);
     let words = (0..layout.words()).map(|word| {

@@ -1,11 +1,9 @@
 //! Reducing the values that share an output position.
 
-use std::marker::PhantomData;
-
 use super::parallel::{self, PIECE};
 use super::simd::vectorised;
 use super::{Column, Item};
-use crate::element::{Element, Total};
+use crate::element::{Element, Scalar, Total};
 
 /// An associative and commutative way to combine values.
 pub(crate) trait Fold<T>: Sync {
@@ -16,25 +14,29 @@ pub(crate) trait Fold<T>: Sync {
     fn merge(&self, a: Self::State, b: Self::State) -> Self::State;
 }
 
-/// The compensated sum of values cast to `S`.
-#[derive(Default)]
-pub(crate) struct Summation<S>(PhantomData<S>);
+/// The compensated sum, in the precision `W`, of a term for each value.
+pub(crate) struct Summation<F>(pub(crate) F);
 
-impl<T: Element, S: Element> Fold<T> for Summation<S> {
-    type State = Total<S::Wide>;
+impl<T, W: Element, F: Fn(T) -> W + Sync> Fold<T> for Summation<F> {
+    type State = Total<W>;
 
     #[inline(always)]
-    fn empty(&self) -> Self::State {
+    fn empty(&self) -> Total<W> {
         Total::default()
     }
     #[inline(always)]
-    fn push(&self, total: Self::State, value: T) -> Self::State {
-        total.add(value.cast_to::<S>().widened())
+    fn push(&self, total: Total<W>, value: T) -> Total<W> {
+        total.add((self.0)(value))
     }
     #[inline(always)]
-    fn merge(&self, a: Self::State, b: Self::State) -> Self::State {
+    fn merge(&self, a: Total<W>, b: Total<W>) -> Total<W> {
         a.merge(b)
     }
+}
+
+/// The compensated sum of `values`, in their own type.
+pub(crate) fn sum<T: Element>(values: &[T]) -> T {
+    fold(&Summation(T::widened), values).value().cast_to()
 }
 
 /// Independent running states, enough to hide the latency of an addition.

@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayRef2};
 
 use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::format::{Coo, Csc, Csr, SparseArray, Storage, Stored};
+use crate::format::{Coo, Csc, Csr, SparseArray, Storage, Stored, dense};
 use crate::kernel::{Column, Keys, pack};
 use crate::shape::{self, Axes, Count, Dims};
 
@@ -166,12 +166,7 @@ pub fn unfold_compact<T: Element>(
     let compact = Coo::from_entries(by_column.rekeyed(keys), x.fill).stored();
     let matrix = Csr::from_axes(&compact, &(1..shape.len()).collect::<Dims>(), &[0])
         .map_err(|error| error.advise("use fewer row axes"))?;
-
-    let mut coords = Array2::zeros((kept.len(), columns.len()));
-    for (axis, mut out) in coords.columns_mut().into_iter().enumerate() {
-        out.assign(&ndarray::aview1(&Column::flat(&kept, &[axis]).map(|i| i as usize)));
-    }
-    Ok((matrix, coords))
+    Ok((matrix, dense::positions(&kept)))
 }
 
 /// Folds a matrix in any format into a tensor of `shape`: the inverse of [`unfold_csr`] and

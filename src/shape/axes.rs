@@ -71,6 +71,16 @@ impl Axes {
         self.keepdims
     }
 
+    /// Whether this is `..`.
+    pub(crate) fn is_all(&self) -> bool {
+        self.list.is_none()
+    }
+
+    /// The number of axes meant in a tensor of this rank.
+    pub(crate) fn count(&self, rank: usize) -> usize {
+        self.list.as_ref().map_or(rank, SmallVec::len)
+    }
+
     fn of<I: Integer>(axes: impl IntoIterator<Item = I>) -> Self {
         Self { list: Some(axes.into_iter().map(I::to_wide_integer).collect()), keepdims: false }
     }
@@ -91,6 +101,22 @@ impl Axes {
         }
         Ok(axes)
     }
+}
+
+/// The axis of a tensor of this rank that `axis` means.
+pub(crate) fn resolve_axis(axis: impl Integer, rank: usize) -> Result<usize> {
+    Ok(Axes::from([axis]).resolve(rank)?[0])
+}
+
+/// The position that `index` means on an axis of this length; a negative one counts from the end.
+pub(crate) fn resolve_index(index: impl Integer, length: usize) -> Result<usize> {
+    let (given, length) = (index.to_wide_integer(), length as i128);
+    ensure!(
+        (-length..length).contains(&given),
+        OutOfBounds,
+        "index {given} is outside an axis of length {length}"
+    );
+    Ok(if given < 0 { given + length } else { given } as usize)
 }
 
 impl From<RangeFull> for Axes {

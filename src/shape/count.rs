@@ -45,6 +45,31 @@ impl Count {
         remainder
     }
 
+    /// Takes away `term`, which must not be larger.
+    pub(crate) fn subtract(&mut self, mut term: u64) {
+        for limb in &mut self.limbs {
+            let borrow;
+            (*limb, borrow) = limb.overflowing_sub(term);
+            term = borrow.into();
+        }
+        self.trim();
+    }
+
+    /// The binary digits, most significant first, without leading zeros.
+    pub(crate) fn binary_digits(&self) -> impl Iterator<Item = bool> {
+        let digits = self
+            .limbs
+            .iter()
+            .rev()
+            .flat_map(|limb| (0..64).rev().map(move |bit| limb >> bit & 1 == 1));
+        digits.skip(self.limbs.last().map_or(0, |limb| limb.leading_zeros() as usize))
+    }
+
+    pub(crate) fn to_u128(&self) -> Option<u128> {
+        (self.limbs.len() <= 2)
+            .then(|| self.limbs.iter().rev().fold(0, |high, &limb| high << 64 | u128::from(limb)))
+    }
+
     fn trim(&mut self) {
         while self.limbs.last() == Some(&0) {
             self.limbs.pop();

@@ -4,16 +4,19 @@ mod axes;
 mod broadcast;
 mod count;
 mod layout;
+mod progression;
 mod reshape;
 
 use smallvec::SmallVec;
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 
 pub use axes::{Axes, Integer};
+pub(crate) use axes::{resolve_axis, resolve_index};
 pub(crate) use broadcast::{broadcast, pad_to_rank};
 pub(crate) use count::Count;
 pub(crate) use layout::{Layout, bits_for};
+pub(crate) use progression::Progression;
 pub(crate) use reshape::{matching_groups, resolve_shape};
 
 /// A number for each axis: a shape, a position or a list of axes.
@@ -62,6 +65,34 @@ pub(crate) fn size(shape: &[usize]) -> Option<usize> {
         return Some(0);
     }
     shape.iter().try_fold(1usize, |n, &length| n.checked_mul(length)).filter(|&n| n <= MAX_LENGTH)
+}
+
+/// The length of the one axis that stands for axes of these `lengths`.
+pub(crate) fn merged_length(lengths: &[usize]) -> Result<usize> {
+    size(lengths).ok_or_else(|| {
+        error!(
+            TooLarge,
+            "lengths {lengths:?} make {} positions, too many to index",
+            Count::of(lengths)
+        )
+    })
+}
+
+/// The length of an axis, if it is within the limit.
+pub(crate) fn checked_length(length: u128) -> Result<usize> {
+    ensure!(
+        length <= MAX_LENGTH as u128,
+        TooLarge,
+        "an axis of length {length} is above the limit of {MAX_LENGTH}"
+    );
+    Ok(length as usize)
+}
+
+/// `shape` with another length on one axis.
+pub(crate) fn with_length(shape: &[usize], axis: usize, length: usize) -> Dims {
+    let mut shape = Dims::from(shape);
+    shape[axis] = length;
+    shape
 }
 
 /// The items of `list` at `axes`, in that order.

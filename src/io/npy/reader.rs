@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::{Descr, Header};
-use crate::element::{Class, DType, Element, Number, Scalar, with_dtype};
+use crate::element::{DType, Element, Number, Scalar, with_dtype};
 use crate::error::{Error, Result, ensure, error};
 use crate::kernel::memory;
 use crate::shape;
@@ -83,7 +83,7 @@ impl<'a> Reader<'a> {
     pub(in crate::io) fn values<T: Element>(&mut self) -> Result<Vec<T>> {
         let (from, to) = (self.dtype()?, T::DTYPE);
         ensure!(
-            from.casts_safely_to(to),
+            from.can_cast(to),
             DType,
             "it holds {from}, which does not convert to {to} without loss; load it as {from}"
         );
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
         visit: &mut dyn FnMut(&[usize]) -> Result<()>,
     ) -> Result<()> {
         let dtype = self.dtype()?;
-        let whole = matches!(dtype.class(), Class::Signed | Class::Unsigned);
+        let whole = dtype.is_integer();
         let mut indices = Vec::new();
         self.for_chunks(count, unit, &mut |bytes| {
             indices.clear();

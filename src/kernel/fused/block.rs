@@ -198,7 +198,10 @@ impl<T: Element> Block<'_, T> {
             for depth in (shared.saturating_sub(1)..outer.len()).rev() {
                 let (above, below) = partials.split_at_mut(depth);
                 let target = above.last_mut().map_or(&mut *row, |partial| &mut partial[..]);
-                outer[depth].add_outer::<L>(entry, &mut below[0], target);
+                match below[0].len() {
+                    8.. if L < 8 => outer[depth].add_outer::<8>(entry, &mut below[0], target),
+                    _ => outer[depth].add_outer::<L>(entry, &mut below[0], target),
+                }
             }
         }
     }

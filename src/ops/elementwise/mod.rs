@@ -4,9 +4,22 @@
 //! about a function, such as that a product with zero is zero, is found by evaluating it, so NaN
 //! and infinity need no special cases.
 
+#[macro_use]
+mod define;
+
 pub(super) mod arithmetic;
+pub(super) mod bits;
+pub(super) mod comparison;
+pub(super) mod floats;
+pub(super) mod general;
+mod operators;
+pub(super) mod transcendental;
 mod with_dense;
 mod with_sparse;
+
+pub(crate) use general::map;
+use with_dense::sparsify;
+pub(crate) use with_sparse::{broadcast, join, overlay, with_rank};
 
 use crate::element::Element;
 use crate::error::Result;
@@ -21,6 +34,14 @@ pub(crate) fn binary<A: Element, B: Element, O: Element>(
     f: impl Fn(A, B) -> O + Sync,
 ) -> Result<Coo<O>> {
     Binary::with(f, |op| dispatch(a, b, op))
+}
+
+/// Any operand as a tensor.
+pub(crate) fn to_coo<T: Element>(x: Input<'_, T>) -> Coo<T> {
+    match x {
+        Input::Sparse(stored) => stored.into_coo(),
+        Input::Dense(view) => sparsify(&view),
+    }
 }
 
 fn dispatch<A: Element, B: Element, O: Element>(

@@ -37,7 +37,8 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     Ok(Coo::computed(entries, fill))
 }
 
-pub(super) fn with_rank<T: Element>(mut x: Coo<T>, rank: usize) -> Coo<T> {
+/// `x` behind as many axes of length 1 as bring it to `rank`.
+pub(crate) fn with_rank<T: Element>(mut x: Coo<T>, rank: usize) -> Coo<T> {
     if x.ndim() < rank {
         x.entries.keys = x.entries.keys.relabel(&shape::pad_to_rank(x.shape(), rank));
     }
@@ -106,7 +107,7 @@ fn look_up<A: Element, B: Element, O: Element>(
 }
 
 /// The results for every pair of entries that agree on the axes which both operands have.
-fn join<A: Element, B: Element, O: Element>(
+pub(crate) fn join<A: Element, B: Element, O: Element>(
     a: &Entries<A>,
     b: &Entries<B>,
     shape: &[usize],

@@ -1,9 +1,15 @@
 //! The one engine behind every reduction.
 
+mod combine;
+pub(super) mod extremes;
+pub(super) mod nan;
+pub(super) mod norms;
+pub(super) mod running;
 pub(super) mod statistics;
 mod summation;
+mod variance;
 
-pub(crate) use summation::Sum;
+pub(crate) use summation::sum_of;
 
 use crate::element::{Element, Scalar};
 use crate::error::Result;
@@ -49,6 +55,12 @@ impl<T> Lane<T> {
         self.approximate
     }
 
+    /// Whether `stored` entries leave no position to the fill.
+    #[inline]
+    pub(crate) fn is_full(&self, stored: usize) -> bool {
+        self.approximate == stored as f64
+    }
+
     /// The number of positions that are not stored, modulo 2^64.
     #[inline]
     pub(crate) fn unstored_wrapped(&self, stored: usize) -> u64 {
@@ -63,7 +75,7 @@ impl<T> Lane<T> {
 }
 
 /// Reduces `x` over `axes`.
-pub(crate) fn reduce<T: Element, R: Reduction<T>>(
+pub(crate) fn reduce_axes<T: Element, R: Reduction<T>>(
     x: &Stored<T>,
     axes: &Axes,
     how: &R,
@@ -72,13 +84,21 @@ pub(crate) fn reduce<T: Element, R: Reduction<T>>(
     let reduced = axes.resolve(x.ndim())?;
     let lane = Lane::new(&shape::pick(&shape, &reduced), x.fill);
     let kept = x.places_of(&shape::other_axes(x.ndim(), &reduced));
-    let mut result = reduce_onto(&x.entries, &kept, &lane, how);
+    Ok(with_kept_dims(reduce_onto(&x.entries, &kept, &lane, how), &shape, &reduced, axes))
+}
+
+/// Gives a result its `reduced` axes back, with length 1, if `axes` asks for that.
+fn with_kept_dims<T: Element>(
+    mut result: Coo<T>,
+    shape: &[usize],
+    reduced: &[usize],
+    axes: &Axes,
+) -> Coo<T> {
     if axes.keeps_dims() {
         let length = |axis| if reduced.contains(&axis) { 1 } else { shape[axis] };
-        result.entries.keys =
-            result.entries.keys.relabel(&(0..x.ndim()).map(length).collect::<Dims>());
+        result.entries = result.entries.relabel(&(0..shape.len()).map(length).collect::<Dims>());
     }
-    Ok(result)
+    result
 }
 
 /// Reduces canonical entries over all but the `kept` axes, which the result has in that order.

@@ -1,11 +1,13 @@
 //! The statistical functions.
 
-use super::summation::Mean;
-use super::{Sum, reduce};
-use crate::element::Element;
-use crate::error::Result;
-use crate::format::{Coo, SparseArray};
-use crate::shape::Axes;
+use super::combine::Combine;
+use super::summation::mean_of;
+use super::variance::Variance;
+use super::{reduce_axes, sum_of};
+use crate::element::{Element, Scalar};
+use crate::error::{Result, ensure};
+use crate::format::{Coo, SparseArray, Stored};
+use crate::shape::{self, Axes};
 
 /// Sums over `axes`, counting unstored positions at the fill value.
 ///
@@ -22,7 +24,7 @@ use crate::shape::Axes;
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn sum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Sum>> {
-    reduce(&x.stored(), &axes.into(), &Sum::default())
+    reduce_axes(&x.stored(), &axes.into(), &sum_of(summand, Scalar::cast_to))
 }
 
 /// Averages over `axes`, counting unstored positions at the fill value. The mean of nothing is NaN.
@@ -37,5 +39,176 @@ pub fn sum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn mean<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Mean>> {
-    reduce(&x.stored(), &axes.into(), &Mean::default())
+    reduce_axes(&x.stored(), &axes.into(), &mean_of())
+}
+
+/// A value in the precision in which sums and products of its type accumulate.
+#[inline(always)]
+pub(super) fn summand<T: Element>(value: T) -> <T::Sum as Scalar>::Wide {
+    value.cast_to::<T::Sum>().widened()
+}
+
+/// Multiplies over `axes`. Integers and `bool` widen to 64 bits and then wrap.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [4, 5, 3]]);
+/// assert_eq!(tenuis::prod(&x, 1)?.to_dense()?, array![0, 60].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn prod<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Sum>> {
+    product_of(&x.stored(), &axes.into(), summand)
+}
+
+/// The product of `term` of every position.
+pub(super) fn product_of<T: Element, W: Element>(
+    x: &Stored<T>,
+    axes: &Axes,
+    term: impl Fn(T) -> W + Sync,
+) -> Result<Coo<T::Sum>> {
+    let finish = |product: Option<W>| product.map_or(true.cast_to(), W::cast_to);
+    reduce_axes(x, axes, &Combine { term, op: W::times, finish })
+}
+
+/// The variance over `axes`: the sum of squared distances from the mean, divided by the number of
+/// positions less `correction`, which is 0 for a population and 1 for a sample.
+///
+/// It stays accurate however large the mean is beside the spread.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1e15 + 1.0, 1e15 + 3.0f64]);
+/// assert_eq!(tenuis::var(&x, .., 0.0)?.item()?, 1.0);
+/// assert_eq!(tenuis::var(&x, .., 1.0)?.item()?, 2.0);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn var<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+    correction: f64,
+) -> Result<Coo<T::Norm>> {
+    reduce_axes(&x.stored(), &axes.into(), &Variance { correction, root: false })
+}
+
+/// The standard deviation over `axes`: the square root of [`var`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![0i32, 6]);
+/// assert_eq!(tenuis::std(&x, .., 0.0)?.item()?, 3.0);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn std<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+    correction: f64,
+) -> Result<Coo<T::Norm>> {
+    reduce_axes(&x.stored(), &axes.into(), &Variance { correction, root: true })
+}
+
+/// Counts the positions over `axes` whose value is not zero.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [4, 5, 3]]);
+/// assert_eq!(tenuis::count_nonzero(&x, 1)?.to_dense()?, array![2, 3].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice, or a non-zero fill makes a count pass `i64::MAX`.
+pub fn count_nonzero<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+) -> Result<Coo<i64>> {
+    let axes = axes.into();
+    if !x.fill_value().is_nil() {
+        shape::merged_length(&shape::pick(x.shape(), &axes.resolve(x.ndim())?))?;
+    }
+    reduce_axes(&x.stored(), &axes, &sum_of(|value: T| i64::from(!value.is_nil()), |count| count))
+}
+
+/// Whether any value over `axes` is not zero.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [4, 5, 3]]);
+/// assert_eq!(tenuis::any(&x, 0)?.to_dense()?, array![true, true, true].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn any<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<bool>> {
+    let how =
+        Combine { term: T::cast_to::<bool>, op: bool::plus, finish: Option::unwrap_or_default };
+    reduce_axes(&x.stored(), &axes.into(), &how)
+}
+
+/// Whether every value over `axes` is not zero.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [4, 5, 3]]);
+/// assert_eq!(tenuis::all(&x, 0)?.to_dense()?, array![true, false, true].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn all<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<bool>> {
+    let how =
+        Combine { term: T::cast_to::<bool>, op: bool::times, finish: |all| all != Some(false) };
+    reduce_axes(&x.stored(), &axes.into(), &how)
+}
+
+/// Combines the values over `axes` with `op`, which must be associative and commutative.
+///
+/// The `n` unstored positions of a lane cost O(log n) calls.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1i32, 0, 2], [4, 5, 3]]);
+/// assert_eq!(tenuis::reduce(&x, 1, |a, b| a ^ b)?.to_dense()?, array![3, 2].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range, given twice, or has length zero.
+pub fn reduce<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+    op: impl Fn(T, T) -> T + Sync,
+) -> Result<Coo<T>> {
+    reduce_with(&x.stored(), &axes.into(), op)
+}
+
+/// A reduction that has no value for an empty lane.
+pub(super) fn reduce_with<T: Element>(
+    x: &Stored<T>,
+    axes: &Axes,
+    op: impl Fn(T, T) -> T + Sync,
+) -> Result<Coo<T>> {
+    check_not_empty(&x.shape(), axes)?;
+    reduce_axes(x, axes, &Combine { term: |value| value, op, finish: Option::unwrap_or_default })
+}
+
+pub(super) fn check_not_empty(shape: &[usize], axes: &Axes) -> Result<()> {
+    for axis in axes.resolve(shape.len())? {
+        ensure!(
+            shape[axis] > 0,
+            Shape,
+            "this reduction has no value over axis {axis} of {shape:?}, which is empty"
+        );
+    }
+    Ok(())
 }

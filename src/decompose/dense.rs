@@ -1,0 +1,114 @@
+//! The dense steps, through faer, on row-major matrices.
+//!
+//! faer runs on one thread within blocks of rows that are cut by the data, so that results do not
+//! depend on the thread count.
+
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::matmul::matmul;
+use faer::linalg::svd::{self, ComputeSvdVectors};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use ndarray::{Array1, Array2};
+use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use crate::error::{Result, error};
+use crate::kernel::{memory, parallel};
+
+/// Always in standard layout.
+pub(super) type Matrix = Array2<f64>;
+
+/// The multiplications in one task.
+const TASK: usize = 1 << 20;
+
+pub(super) fn items(matrix: &Matrix) -> &[f64] {
+    matrix.as_slice().expect("matrices are in standard layout")
+}
+
+pub(super) fn items_mut(matrix: &mut Matrix) -> &mut [f64] {
+    matrix.as_slice_mut().expect("matrices are in standard layout")
+}
+
+fn view(matrix: &Matrix) -> MatRef<'_, f64> {
+    MatRef::from_row_major_slice(items(matrix), matrix.nrows(), matrix.ncols())
+}
+
+pub(super) fn from_items(rows: usize, columns: usize, items: Vec<f64>) -> Matrix {
+    Matrix::from_shape_vec((rows, columns), items).expect("there is an item for each place")
+}
+
+/// Items drawn evenly from `range`.
+pub(super) fn random(
+    rows: usize,
+    columns: usize,
+    range: std::ops::Range<f64>,
+    rng: &mut Xoshiro256PlusPlus,
+) -> Matrix {
+    Matrix::from_shape_simple_fn((rows, columns), || rng.random_range(range.clone()))
+}
+
+/// `a b`
+pub(super) fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    let (inner, columns) = b.dim();
+    let mut out = memory::zeroed(a.nrows() * columns);
+    let step = (TASK / (inner * columns)).max(64);
+    parallel::for_chunks(&mut out, step * columns, &|start, out| {
+        let rows = out.len() / columns;
+        let out = MatMut::from_row_major_slice_mut(out, rows, columns);
+        matmul(out, Accum::Replace, view(a).subrows(start / columns, rows), view(b), 1.0, Par::Seq);
+    });
+    from_items(a.nrows(), columns, out)
+}
+
+/// `aᵀ b`
+pub(super) fn inner_product(a: &Matrix, b: &Matrix) -> Matrix {
+    let (m, n) = (a.ncols(), b.ncols());
+    let parts = (a.nrows() * m * n / TASK).min(a.nrows() / 64).clamp(1, 64);
+    let partial = |rows: std::ops::Range<usize>| {
+        let mut out = Matrix::zeros((m, n));
+        let [a, b] = [a, b].map(|matrix| view(matrix).subrows(rows.start, rows.len()));
+        let target = MatMut::from_row_major_slice_mut(items_mut(&mut out), m, n);
+        matmul(target, Accum::Replace, a.transpose(), b, 1.0, Par::Seq);
+        out
+    };
+    parallel::fold_shares(0..a.nrows(), parts, &partial, &|sum, part| *sum += &part)
+}
+
+/// The left singular vectors of a matrix that is not wide, and its singular values, largest first.
+/// The vectors are orthonormal even where the values are zero.
+pub(super) fn left_singular(a: &Matrix) -> Result<(Matrix, Array1<f64>)> {
+    let (m, n) = a.dim();
+    let (mut vectors, mut values) = (Mat::zeros(m, n), Diag::zeros(n));
+    let (thin, none) = (ComputeSvdVectors::Thin, ComputeSvdVectors::No);
+    let mut scratch =
+        MemBuffer::new(svd::svd_scratch::<f64>(m, n, thin, none, Par::Seq, Default::default()));
+    let stack = MemStack::new(&mut scratch);
+    svd::svd(
+        view(a),
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        None,
+        Par::Seq,
+        stack,
+        Default::default(),
+    )
+    .map_err(|_| error!(Value, "the singular values of a {m} x {n} matrix did not converge"))?;
+    Ok((
+        Matrix::from_shape_fn((m, n), |(i, j)| vectors[(i, j)]),
+        (0..n).map(|i| values[i]).collect(),
+    ))
+}
+
+/// The pseudo-inverse of a symmetric matrix with no negative eigenvalues.
+pub(super) fn pseudo_inverse(a: &Matrix) -> Result<Matrix> {
+    let (vectors, values) = left_singular(a)?;
+    let noise = values[0] * a.nrows() as f64 * f64::EPSILON;
+    let inverses = values.mapv(|value| if value > noise { value.recip() } else { 0.0 });
+    Ok(product(&(&vectors * &inverses), &vectors.t().as_standard_layout().into_owned()))
+}
+
+/// The sign of each column's item of the largest magnitude.
+pub(super) fn leading_signs(a: &Matrix) -> Array1<f64> {
+    let larger = |&best: &f64, &item: &f64| if item.abs() > best.abs() { item } else { best };
+    a.fold_axis(ndarray::Axis(0), 0.0, larger).mapv(f64::signum)
+}

@@ -1,0 +1,105 @@
+//! Iterating until the fit settles.
+
+use std::ops::ControlFlow;
+
+use crate::error::{Result, ensure};
+
+/// The state of a decomposition after an iteration, as its callback sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub(super) iterations: usize,
+    pub(super) fit: f64,
+    pub(super) converged: bool,
+}
+
+impl Progress {
+    /// The iterations completed so far.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// `1 - ‖tensor - model‖ / ‖tensor‖`, which is 1 for a perfect model.
+    pub fn fit(&self) -> f64 {
+        self.fit
+    }
+}
+
+pub(super) type Callback<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Limits {
+    pub(super) tolerance: f64,
+    pub(super) max_iterations: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { tolerance: 1e-6, max_iterations: 100 }
+    }
+}
+
+impl Limits {
+    pub(super) fn check(&self) -> Result<()> {
+        ensure!(
+            self.tolerance >= 0.0,
+            Value,
+            "the tolerance is {}, not zero or more",
+            self.tolerance
+        );
+        Ok(())
+    }
+
+    /// Repeats `sweep`, which returns the fit, until that settles or something else says to stop.
+    pub(super) fn run(
+        &self,
+        sweep: &mut dyn FnMut() -> Result<f64>,
+        callback: Callback<'_>,
+    ) -> Result<Progress> {
+        let mut progress = Progress { iterations: 0, fit: f64::NEG_INFINITY, converged: false };
+        while progress.iterations < self.max_iterations && !progress.converged {
+            let fit = sweep()?;
+            let converged = (fit - progress.fit).abs() < self.tolerance;
+            progress = Progress { iterations: progress.iterations + 1, fit, converged };
+            if callback(progress).is_break() {
+                break;
+            }
+        }
+        Ok(progress)
+    }
+}
+
+/// Defines the settings that every decomposition has.
+macro_rules! common_settings {
+    () => {
+        /// Sets the seed of the random start. The default is 0.
+        #[must_use]
+        pub fn seed(mut self, seed: u64) -> Self {
+            self.seed = seed;
+            self
+        }
+
+        /// Stops once an iteration changes the fit by less than this. The default is 1e-6; with 0,
+        /// every iteration is run.
+        #[must_use]
+        pub fn tolerance(mut self, tolerance: f64) -> Self {
+            self.limits.tolerance = tolerance;
+            self
+        }
+
+        /// Stops after this many iterations. The default is 100.
+        #[must_use]
+        pub fn max_iterations(mut self, iterations: usize) -> Self {
+            self.limits.max_iterations = iterations;
+            self
+        }
+
+        /// Starts from these factors, which have the shapes of the result's.
+        #[must_use]
+        pub fn initial_factors<T: Float>(mut self, factors: &[ndarray::Array2<T>]) -> Self {
+            let widen = |factor: &ndarray::Array2<T>| factor.as_standard_layout().mapv(T::cast_to);
+            self.initial = Some(factors.iter().map(widen).collect());
+            self
+        }
+    };
+}
+pub(super) use common_settings;

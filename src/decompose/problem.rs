@@ -1,0 +1,183 @@
+//! A tensor made ready for a decomposition.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use ndarray::Array2;
+
+use super::dense::{self, Matrix};
+use crate::contract::term::{Dense, Form, Sparse, Term};
+use crate::contract::with_dense;
+use crate::element::{Float, Scalar};
+use crate::error::{Result, ensure, error};
+use crate::format::{Stored, dense::checked_size};
+use crate::kernel::reduce::{self, Summation};
+use crate::kernel::{Column, Entries, parallel};
+use crate::shape::Dims;
+
+/// The tensor in `f64`, scaled to magnitudes near 1, with only the slices that matter on each mode
+/// that gets a factor. Its axes are labelled by their numbers.
+pub(super) struct Problem {
+    pub(super) shape: Dims,
+    /// For each mode that gets a factor: the mode, and the positions on it that are kept.
+    kept: Vec<(usize, Vec<usize>)>,
+    /// The entries sorted by each of those modes.
+    pub(super) by_mode: Vec<Sparse<f64>>,
+    /// What the values were divided by: a power of two.
+    pub(super) scale: f64,
+    /// The squared norm of the scaled values.
+    pub(super) energy: f64,
+}
+
+/// A mode that gets a factor.
+#[derive(Clone, Copy)]
+pub(super) struct Mode {
+    pub(super) axis: usize,
+    pub(super) rank: usize,
+    /// The positions to keep even if fewer have entries.
+    pub(super) least: usize,
+}
+
+impl Problem {
+    pub(super) fn new<T: Float>(x: Stored<T>, modes: &[Mode]) -> Result<Self> {
+        let x = x.with_zero_fill("a decomposition")?.into_coo();
+        Self::from_entries(x.entries.cast(), modes)
+    }
+
+    fn from_entries(mut entries: Entries<f64>, modes: &[Mode]) -> Result<Self> {
+        let shape = Dims::from(entries.shape());
+        ensure!(
+            !modes.is_empty() && !shape.contains(&0),
+            Shape,
+            "there is nothing to decompose in shape {shape:?}"
+        );
+        if let Some(i) = entries.values.iter().position(|value| !value.is_finite()) {
+            let (value, position) = (entries.values[i], entries.keys.position(i));
+            return Err(error!(
+                Value,
+                "cannot decompose a tensor that holds {value} at {position:?}"
+            ));
+        }
+        let largest = entries.values.iter().fold(0.0, |largest, value| value.abs().max(largest));
+        // Squares of anything within this range neither overflow nor vanish.
+        let tame = largest == 0.0 || (1e-30..1e30).contains(&largest);
+        let scale = if tame { 1.0 } else { largest.log2().floor().clamp(-1022.0, 1023.0).exp2() };
+        if !tame {
+            entries = entries.map(|value| value / scale);
+        }
+
+        let mut kept = Vec::new();
+        for &Mode { axis, rank, least } in modes {
+            ensure!(rank > 0, Value, "a rank must be at least 1");
+            checked_size::<f64>(&[shape[axis], rank])
+                .map_err(|error| error.within("a factor is too large"))?;
+            checked_size::<f64>(&[rank, rank])
+                .map_err(|error| error.within("the rank is too large"))?;
+            let positions = occupied(&Column::flat(&entries.keys, &[axis]), shape[axis], least);
+            if positions.len() < shape[axis] {
+                let mut places = vec![0; shape[axis]];
+                positions
+                    .iter()
+                    .enumerate()
+                    .for_each(|(place, &position)| places[position] = place);
+                entries.keys =
+                    entries.keys.map_axis(axis, positions.len(), |position| places[position]);
+            }
+            kept.push((axis, positions));
+        }
+        let energy = energy(&entries.values);
+        let x = Sparse { entries, labels: (0..shape.len()).collect() };
+        let by_mode = modes.iter().map(|mode| x.clone().sorted_by(&[mode.axis])).collect();
+        Ok(Self { shape, kept, by_mode, scale, energy })
+    }
+
+    /// The rows of factor `i`.
+    pub(super) fn rows(&self, i: usize) -> usize {
+        self.kept[i].1.len()
+    }
+
+    /// The fit of a model whose squared distance from the tensor is `residual`.
+    pub(super) fn fit(&self, residual: f64) -> f64 {
+        if self.energy == 0.0 { 1.0 } else { 1.0 - (residual.max(0.0) / self.energy).sqrt() }
+    }
+
+    /// Checks a caller's initial factors.
+    pub(super) fn check_factors(&self, factors: &[Matrix], modes: &[Mode]) -> Result<()> {
+        ensure!(
+            factors.len() == modes.len(),
+            Shape,
+            "there are {} initial factors for {} modes",
+            factors.len(),
+            modes.len()
+        );
+        for (i, (factor, mode)) in factors.iter().zip(modes).enumerate() {
+            let needed = [self.shape[mode.axis], mode.rank];
+            ensure!(
+                factor.shape() == needed,
+                Shape,
+                "initial factor {i} has shape {:?}, not {needed:?}",
+                factor.shape()
+            );
+            let bounded = factor.iter().all(|item| item.abs() < 1e150);
+            ensure!(bounded, Value, "initial factor {i} holds a NaN or an item beyond 1e150");
+        }
+        Ok(())
+    }
+
+    /// The kept rows of a full factor `i`.
+    pub(super) fn compact(&self, i: usize, factor: &Matrix) -> Matrix {
+        let items = self.kept[i].1.iter().flat_map(|&row| factor.row(row)).copied().collect();
+        dense::from_items(self.rows(i), factor.ncols(), items)
+    }
+
+    /// The full factor `i`, with zeros for the slices that were left out.
+    pub(super) fn expand<T: Float>(&self, i: usize, factor: &Matrix) -> Array2<T> {
+        let (axis, positions) = &self.kept[i];
+        let mut full = Array2::from_elem((self.shape[*axis], factor.ncols()), T::default());
+        for (&position, row) in positions.iter().zip(factor.rows()) {
+            full.row_mut(position).zip_mut_with(&row, |out, &item| *out = item.cast_to());
+        }
+        full
+    }
+
+    /// The tensor, sorted by mode `order`, times `factors`. Each is a factor's number, the label
+    /// of its columns, and the matrix.
+    pub(super) fn contract<'a>(
+        &self,
+        order: usize,
+        factors: impl Iterator<Item = (usize, usize, &'a Matrix)>,
+        kept: &[usize],
+        form: Form,
+    ) -> Result<Term<'static, f64>> {
+        let labelled = |(i, label, factor): (usize, usize, &'a Matrix)| Dense {
+            array: factor.view().into_dyn().into(),
+            labels: Dims::from_slice(&[self.kept[i].0, label]),
+        };
+        with_dense::contract(
+            self.by_mode[order].clone(),
+            &factors.map(labelled).collect::<Vec<_>>(),
+            kept,
+            form,
+        )
+    }
+}
+
+/// The sum of squares.
+pub(super) fn energy(values: &[f64]) -> f64 {
+    reduce::fold(&Summation(|value: f64| value * value), values).value()
+}
+
+/// The positions below `length` that occur in `coords`, and enough others to make `least`.
+fn occupied(coords: &Column, length: usize, least: usize) -> Vec<usize> {
+    let seen: Vec<AtomicBool> = (0..length).map(|_| AtomicBool::new(false)).collect();
+    parallel::map_pieces(coords.len(), &|piece| {
+        coords.for_blocks(piece, &mut |_, coords| {
+            // Writing only once keeps the cache lines shared between threads.
+            let unseen =
+                coords.iter().map(|&i| &seen[i as usize]).filter(|seen| !seen.load(Relaxed));
+            unseen.for_each(|seen| seen.store(true, Relaxed));
+        });
+    });
+    let mut extra = least.saturating_sub(seen.iter().filter(|seen| seen.load(Relaxed)).count());
+    let mut spare = || extra.checked_sub(1).map(|left| extra = left).is_some();
+    (0..length).filter(|&i| seen[i].load(Relaxed) || spare()).collect()
+}

@@ -1,0 +1,188 @@
+//! Tucker decompositions by the higher-order SVD and by higher-order orthogonal iteration (De
+//! Lathauwer, De Moor and Vandewalle).
+//!
+//! The largest array is one mode's projection: its slices that have entries, times the product of
+//! the other ranks.
+
+use std::ops::ControlFlow;
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use super::TuckerModel;
+use super::dense::{self, Matrix};
+use super::iteration::{Callback, Limits, Progress, common_settings};
+use super::problem::{self, Mode, Problem};
+use super::subspace::Unfolded;
+use crate::contract::term::{Contracted, Form};
+use crate::element::{Float, Scalar};
+use crate::error::{Result, ensure};
+use crate::format::{Coo, SparseArray};
+use crate::ops::elementwise::map;
+use crate::shape::{self, Axes, Dims};
+
+/// A Tucker decomposition, and its settings: the tensor as a core times a matrix with orthonormal
+/// columns along each mode.
+///
+/// ```
+/// # use tenuis::{prelude::*, Tucker, ndarray::array};
+/// let x = Coo::from_dense(&array![[[1.0, 2.0], [0.0, 0.0]], [[2.0, 4.0], [0.0, 0.0]]]);
+/// let model = Tucker::new([1, 1, 1]).decompose(&x)?;
+/// assert!((model.core().item()? - 5.0f64).abs() < 1e-12);
+///
+/// let partial = Tucker::new([1]).modes([-1]).hosvd(&x)?;
+/// assert_eq!(partial.core().shape(), [2, 2, 1]);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Tucker {
+    ranks: Vec<usize>,
+    modes: Axes,
+    seed: u64,
+    limits: Limits,
+    initial: Option<Vec<Matrix>>,
+}
+
+impl Tucker {
+    /// A decomposition with these ranks, one for each mode.
+    pub fn new(ranks: impl AsRef<[usize]>) -> Self {
+        Self {
+            ranks: ranks.as_ref().into(),
+            modes: (..).into(),
+            seed: 0,
+            limits: Limits::default(),
+            initial: None,
+        }
+    }
+
+    /// Decomposes only these modes, in the order of the ranks. The core keeps the others whole.
+    #[must_use]
+    pub fn modes(mut self, modes: impl Into<Axes>) -> Self {
+        self.modes = modes.into();
+        self
+    }
+
+    common_settings!();
+
+    /// The truncated higher-order SVD of `x`: each factor holds the leading singular vectors of its
+    /// own unfolding. It is where [`decompose`](Self::decompose) starts.
+    ///
+    /// # Errors
+    /// As for [`decompose`](Self::decompose).
+    pub fn hosvd<T: Float>(&self, x: &impl SparseArray<T>) -> Result<TuckerModel<T>> {
+        Self { initial: None, ..self.clone() }.max_iterations(0).decompose(x)
+    }
+
+    /// Decomposes `x` by orthogonal iteration, from the initial factors or else the higher-order SVD.
+    ///
+    /// # Errors
+    /// `x` has no positions, holds a NaN or an infinity, or has a non-zero fill; the ranks are not
+    /// one for each mode, from 1 to its length; an initial factor does not suit; or a factor or
+    /// projection does not fit in memory.
+    pub fn decompose<T: Float>(&self, x: &impl SparseArray<T>) -> Result<TuckerModel<T>> {
+        self.decompose_with(x, |_| ControlFlow::Continue(()))
+    }
+
+    /// Decomposes `x`, calling `callback` after each iteration, as
+    /// [`Cp::decompose_with`](super::Cp::decompose_with) does.
+    ///
+    /// # Errors
+    /// As for [`decompose`](Self::decompose).
+    pub fn decompose_with<T: Float>(
+        &self,
+        x: &impl SparseArray<T>,
+        mut callback: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<TuckerModel<T>> {
+        let modes = self.resolve(x.shape())?;
+        let problem = Problem::new(x.stored(), &modes)?;
+        let (core, factors, progress) = self.solve(&problem, &modes, &mut callback)?;
+        let core = map(&core, |value| (value * problem.scale).cast_to::<T>());
+        ensure!(
+            core.values().iter().all(|value| value.is_bounded()),
+            Value,
+            "the core overflows {}",
+            T::DTYPE
+        );
+        let factors =
+            factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
+        let modes = modes.iter().map(|mode| mode.axis).collect();
+        Ok(TuckerModel { shape: problem.shape, core, modes, factors, progress })
+    }
+
+    fn resolve(&self, shape: &[usize]) -> Result<Vec<Mode>> {
+        let (axes, ranks) = (self.modes.resolve(shape.len())?, &self.ranks);
+        ensure!(
+            ranks.len() == axes.len(),
+            Shape,
+            "there are {} ranks for the modes {axes:?}",
+            ranks.len()
+        );
+        let mode = |(&axis, &rank): (&usize, &usize)| {
+            ensure!(
+                rank <= shape[axis],
+                Shape,
+                "rank {rank} is above the length {} of mode {axis}",
+                shape[axis]
+            );
+            Ok(Mode { axis, rank, least: rank })
+        };
+        axes.iter().zip(ranks).map(mode).collect()
+    }
+
+    fn solve(
+        &self,
+        problem: &Problem,
+        modes: &[Mode],
+        callback: Callback<'_>,
+    ) -> Result<(Coo<f64>, Vec<Matrix>, Progress)> {
+        self.limits.check()?;
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(self.seed);
+        if let Some(initial) = &self.initial {
+            problem.check_factors(initial, modes)?;
+        }
+        let mut start = |(i, mode): (usize, &Mode)| match &self.initial {
+            Some(initial) => Ok(dense::left_singular(&problem.compact(i, &initial[i]))?.0),
+            None => Ok(Unfolded::sparse(&problem.by_mode[i], mode.axis)
+                .leading(mode.rank, None, rng)?
+                .0),
+        };
+        let mut factors = modes.iter().enumerate().map(&mut start).collect::<Result<Vec<_>>>()?;
+
+        let mut sweep = || {
+            let mut captured = 0.0;
+            for (i, mode) in modes.iter().enumerate() {
+                let projection =
+                    Unfolded::new(project(problem, modes, &factors, Some(i))?.term, mode.axis)?;
+                (factors[i], captured) = projection.leading(mode.rank, Some(&factors[i]), rng)?;
+            }
+            Ok(problem.fit(problem.energy - captured))
+        };
+        let mut progress = self.limits.run(&mut sweep, callback)?;
+
+        for factor in &mut factors {
+            *factor *= &dense::leading_signs(factor);
+        }
+        let core = project(problem, modes, &factors, None)?.into_coo()?;
+        progress.fit = problem.fit(problem.energy - problem::energy(core.values()));
+        Ok((core, factors, progress))
+    }
+}
+
+/// The tensor times the transpose of every factor but number `except`.
+fn project(
+    problem: &Problem,
+    modes: &[Mode],
+    factors: &[Matrix],
+    except: Option<usize>,
+) -> Result<Contracted<'static, f64>> {
+    let rank = problem.shape.len();
+    let projected = || (0..modes.len()).filter(|&i| Some(i) != except);
+    // A projected axis takes the label of its factor's columns: its own number plus the rank.
+    let mut labels: Dims = (0..rank).collect();
+    projected().for_each(|i| labels[modes[i].axis] += rank);
+    let leading: Dims = except.map(|i| modes[i].axis).into_iter().collect();
+    let kept = shape::chain(&leading, &shape::pick(&labels, &shape::other_axes(rank, &leading)));
+    let form = if modes.len() == rank { Form::Dense } else { Form::Sparse };
+    let factors = projected().map(|i| (i, rank + modes[i].axis, &factors[i]));
+    Ok(Contracted { term: problem.contract(except.unwrap_or(0), factors, &kept, form)?, labels })
+}

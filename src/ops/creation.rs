@@ -1,0 +1,131 @@
+//! Constant and diagonal tensors.
+
+use super::refill;
+use crate::element::{Element, Scalar};
+use crate::error::Result;
+use crate::format::{Coo, SparseArray};
+use crate::kernel::{Entries, Keys, map, memory};
+use crate::shape::{self, Integer};
+
+/// A tensor of zeros, with no entries.
+///
+/// ```
+/// # use tenuis::{prelude::*};
+/// assert_eq!(tenuis::zeros::<f64>(&[2, 3])?.get(&[1, 2])?, 0.0);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The shape is one that [`Coo::new`] refuses.
+pub fn zeros<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
+    Coo::new(shape)
+}
+
+/// A tensor of ones: a fill value of 1, and no entries.
+///
+/// ```
+/// # use tenuis::{prelude::*};
+/// assert_eq!(tenuis::ones::<f64>(&[2, 3])?.get(&[1, 2])?, 1.0);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The shape is one that [`Coo::new`] refuses.
+pub fn ones<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
+    full(shape, true.cast_to())
+}
+
+/// A tensor with `value` as its fill value, and no entries.
+///
+/// ```
+/// # use tenuis::{prelude::*};
+/// assert_eq!(tenuis::full(&[2, 3], 7)?.get(&[1, 2])?, 7);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The shape is one that [`Coo::new`] refuses.
+pub fn full<T: Element>(shape: &[usize], value: T) -> Result<Coo<T>> {
+    Ok(Coo { fill: value, ..Coo::new(shape)? })
+}
+
+/// Zeros in the shape and type of `x`.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 2]);
+/// assert_eq!(tenuis::zeros_like(&x), Coo::from_dense(&array![0, 0]));
+/// ```
+pub fn zeros_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
+    full_like(x, T::default())
+}
+
+/// Ones in the shape and type of `x`.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 2]);
+/// assert_eq!(tenuis::ones_like(&x), Coo::from_dense(&array![1, 1]));
+/// ```
+pub fn ones_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
+    full_like(x, true.cast_to())
+}
+
+/// `value` at every position of the shape of `x`.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 2]);
+/// assert_eq!(tenuis::full_like(&x, 7), Coo::from_dense(&array![7, 7]));
+/// ```
+pub fn full_like<T: Element>(x: &impl SparseArray<T>, value: T) -> Coo<T> {
+    Coo::from_entries(Entries::empty(x.shape()), value)
+}
+
+/// A matrix with ones on the diagonal that lies `offset` above the main one.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// assert_eq!(tenuis::eye::<i32>(2, 3, 1)?.to_dense()?, array![[0, 1, 0], [0, 0, 1]].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// A length is above `isize::MAX`, or the diagonal does not fit in memory.
+pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo<T>> {
+    shape::check_shape(&[rows, columns])?;
+    let (start, len) = diagonal_extent([rows, columns], offset);
+    memory::ensure_room(len as f64, 32 + size_of::<T>(), "the diagonal")?;
+    let coords = start.map(|first| map::tabulate(len, |i| first + i));
+    Coo::from_coords(&[rows, columns], &coords, &vec![true.cast_to(); len])
+}
+
+/// The first position and the length of a diagonal of a matrix.
+pub(super) fn diagonal_extent([rows, columns]: [usize; 2], offset: isize) -> ([usize; 2], usize) {
+    let start = if offset < 0 { [offset.unsigned_abs(), 0] } else { [0, offset as usize] };
+    (start, rows.saturating_sub(start[0]).min(columns.saturating_sub(start[1])))
+}
+
+/// Adds a last axis as long as `axis`, and puts the values on the diagonal of the two, with zeros
+/// elsewhere.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 0, 2]);
+/// assert_eq!(tenuis::diagonalize(&x, 0)?.to_dense()?, array![[1, 0, 0], [0, 0, 0], [0, 0, 2]].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The axis is out of range, there would be too many axes, or a non-zero fill makes the diagonal too
+/// large for memory.
+pub fn diagonalize<T: Element>(x: &impl SparseArray<T>, axis: impl Integer) -> Result<Coo<T>> {
+    let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
+    let shape = shape::chain(x.shape(), &[x.shape()[axis]]);
+    shape::check_shape(&shape)?;
+    let Coo { entries, fill } = refill(&x.to_coo(), T::default())?;
+    let keys = Keys::assemble(&shape, entries.len(), &|it| {
+        Some((&entries.keys, if it == rank { axis } else { it }))
+    });
+    Ok(Coo::from_entries(entries.rekeyed(keys), fill))
+}

@@ -1,0 +1,97 @@
+//! Elementwise functions of the caller's own, casts, and choosing by a condition.
+
+use super::{binary, to_coo};
+use crate::element::Element;
+use crate::error::Result;
+use crate::format::{Coo, Input, Operand, SparseArray, Storage};
+
+/// Applies `f` to every value, the fill value included.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 0, 2]);
+/// let y = tenuis::map(&x, |value| f64::from(value) + 0.5);
+/// assert_eq!((y.values(), y.fill_value()), (&[1.5, 2.5][..], 0.5));
+/// ```
+pub fn map<T: Element, U: Element>(x: &impl SparseArray<T>, f: impl Fn(T) -> U + Sync) -> Coo<U> {
+    let Coo { entries, fill } = x.to_coo();
+    Coo::computed(entries.map(&f), f(fill))
+}
+
+/// Applies `f` to each pair of values of `a` and `b`, broadcast together.
+///
+/// The result's fill value is `f` of the two fill values. `f` must be a pure function: it is also
+/// called with each entry and the other operand's fill value, to learn which entries count.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 0, 2]);
+/// let y = tenuis::elemwise(&x, &array![[0.5], [2.0]], |n, scale| f64::from(n) * scale)?;
+/// assert_eq!(y.values(), [0.5, 1.0, 2.0, 4.0]);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The shapes do not broadcast; the finite items of a dense operand give several results against
+/// the sparse operand's fill value, so that no single one is left; or the result does not fit in
+/// memory.
+pub fn elemwise<A: Element, B: Element, U: Element>(
+    a: &(impl Operand<A> + ?Sized),
+    b: &(impl Operand<B> + ?Sized),
+    f: impl Fn(A, B) -> U + Sync,
+) -> Result<Coo<U>> {
+    binary(a.as_input(), b.as_input(), f)
+}
+
+/// Converts to another element type, as NumPy does. Integers wrap, complex numbers lose their
+/// imaginary part, and floats go to integers by truncating and saturating, with NaN as 0.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1.7, 0.2, -2.5]);
+/// let y: Coo<i32> = tenuis::astype(&x);
+/// assert_eq!(y.values(), [1, -2]);
+/// ```
+pub fn astype<U: Element, T: Element>(x: &impl SparseArray<T>) -> Coo<U> {
+    x.to_coo().astype()
+}
+
+/// `a` where `condition` holds and `b` elsewhere, all three broadcast together. It is also
+/// [`where`](fn.where.html).
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![-1, 0, 2]);
+/// assert_eq!(tenuis::select(&tenuis::greater(&x, &0)?, &x, &-9)?.to_dense()?, array![-9, -9, 2].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The shapes do not broadcast, the condition's fill value picks a dense operand whose items differ,
+/// or the result does not fit in memory.
+pub fn select<T: Element>(
+    condition: &(impl Operand<bool> + ?Sized),
+    a: &(impl Operand<T> + ?Sized),
+    b: &(impl Operand<T> + ?Sized),
+) -> Result<Coo<T>> {
+    let (mut a, mut b) = (a.as_input(), b.as_input());
+    if let Input::Dense(_) = condition.as_input() {
+        // A dense condition has no fill value that could be said to pick either side.
+        [a, b] = [a, b].map(|side| Input::Sparse(to_coo(side).stored()));
+    }
+    let condition = to_coo(condition.as_input());
+    let fill = match if condition.fill { &a } else { &b } {
+        Input::Sparse(side) => side.fill,
+        Input::Dense(side) => side.first().copied().unwrap_or_default(),
+    };
+    // Each side keeps its own positions and takes the result's fill value elsewhere.
+    let own =
+        |side, wanted: bool| {
+            binary(Input::Sparse(condition.stored()), side, move |holds, value| {
+                if holds == wanted { value } else { fill }
+            })
+        };
+    elemwise(&own(a, true)?, &own(b, false)?, move |a, b| if a.matches(fill) { b } else { a })
+}
+
+pub use select as r#where;

@@ -1,0 +1,78 @@
+//! Roots, exponentials, and trigonometric and hyperbolic functions. Integers and `bool` give `f64`.
+
+use std::f64::consts::{LOG2_E, LOG10_E};
+
+use crate::element::{Element, Scalar, complex, math};
+
+unary! {
+    /// The square root of each value.
+    sqrt: Element -> T::Mean = |x| math::inexact(x, f64::sqrt, complex::sqrt),
+        [9.0f64, 0.0] => [3.0, 0.0];
+    /// e to the power of each value.
+    exp: Element -> T::Mean = |x| math::inexact(x, f64::exp, complex::exp),
+        [0.0, f64::NEG_INFINITY] => [1.0, 0.0];
+    /// `exp(x) - 1`, accurate near zero, of each value.
+    expm1: Element -> T::Mean = |x| math::inexact(x, f64::exp_m1, complex::exp_m1),
+        [0.0, 1e-30f64] => [0.0, 1e-30];
+    /// The natural logarithm of each value.
+    log: Element -> T::Mean = |x| math::inexact(x, f64::ln, complex::log),
+        [1.0f64, 0.0] => [0.0, f64::NEG_INFINITY];
+    /// `log(1 + x)`, accurate near zero, of each value.
+    log1p: Element -> T::Mean = |x| math::inexact(x, f64::ln_1p, complex::log_1p),
+        [0.0, 1e-30f64] => [0.0, 1e-30];
+    /// The base-2 logarithm of each value.
+    log2: Element -> T::Mean = |x| math::inexact(x, f64::log2, |z| complex::log(z) * LOG2_E),
+        [8.0f64, 1.0] => [3.0, 0.0];
+    /// The base-10 logarithm of each value.
+    log10: Element -> T::Mean = |x| math::inexact(x, f64::log10, |z| complex::log(z) * LOG10_E),
+        [100.0f64, 1.0] => [2.0, 0.0];
+    /// The sine of each value.
+    sin: Element -> T::Mean = |x| math::inexact(x, f64::sin, complex::sin),
+        [0.0, FRAC_PI_2] => [0.0, 1.0];
+    /// The cosine of each value.
+    cos: Element -> T::Mean = |x| math::inexact(x, f64::cos, complex::cos),
+        [0.0, PI] => [1.0, -1.0];
+    /// The tangent of each value.
+    tan: Element -> T::Mean = |x| math::inexact(x, f64::tan, complex::tan),
+        [0.0, 1e-30f64] => [0.0, 1e-30];
+    /// The inverse sine of each value.
+    asin: Element -> T::Mean = |x| math::inexact(x, f64::asin, complex::asin),
+        [0.0, 1.0f64] => [0.0, FRAC_PI_2];
+    /// The inverse cosine of each value.
+    acos: Element -> T::Mean = |x| math::inexact(x, f64::acos, complex::acos),
+        [0.0, 1.0f64] => [FRAC_PI_2, 0.0];
+    /// The inverse tangent of each value.
+    atan: Element -> T::Mean = |x| math::inexact(x, f64::atan, complex::atan),
+        [0.0, 1.0f64] => [0.0, FRAC_PI_4];
+    /// The hyperbolic sine of each value.
+    sinh: Element -> T::Mean = |x| math::inexact(x, f64::sinh, complex::sinh),
+        [0.0, 1e3f64] => [0.0, f64::INFINITY];
+    /// The hyperbolic cosine of each value.
+    cosh: Element -> T::Mean = |x| math::inexact(x, f64::cosh, complex::cosh),
+        [0.0, 1e3f64] => [1.0, f64::INFINITY];
+    /// The hyperbolic tangent of each value.
+    tanh: Element -> T::Mean = |x| math::inexact(x, f64::tanh, complex::tanh),
+        [0.0, 1e3f64] => [0.0, 1.0];
+    /// The inverse hyperbolic sine of each value.
+    asinh: Element -> T::Mean = |x| math::inexact(x, complex::real_asinh, complex::asinh),
+        [0.0, 1e-30f64] => [0.0, 1e-30];
+    /// The inverse hyperbolic cosine of each value.
+    acosh: Element -> T::Mean = |x| math::inexact(x, complex::real_acosh, complex::acosh),
+        [0.0, 1.0f64] => [f64::NAN, 0.0];
+    /// The inverse hyperbolic tangent of each value.
+    atanh: Element -> T::Mean = |x| math::inexact(x, complex::real_atanh, complex::atanh),
+        [0.0, 1.0f64] => [0.0, f64::INFINITY];
+}
+
+binary! {
+    /// The angle of the point whose y is `a` and whose x is `b`.
+    atan2: Real -> T::Mean = in_f64(f64::atan2), [1.0f64, 0.0], 1.0 => [FRAC_PI_4, 0.0];
+    /// `sqrt(a² + b²)`, without overflow on the way.
+    hypot: Real -> T::Mean = in_f64(f64::hypot), [3.0f64, 0.0], 4.0 => [5.0, 4.0];
+    /// `log(exp(a) + exp(b))`, without overflow on the way.
+    logaddexp: Real -> T::Mean = in_f64(math::log_add_exp), [1000.0f64, 0.0], 0.0 => [1000.0, LN_2];
+}
+
+fn in_f64<T: Element>(f: impl Fn(f64, f64) -> f64 + Sync) -> impl Fn(T, T) -> T::Mean + Sync {
+    move |a, b| f(a.cast_to(), b.cast_to()).cast_to()
+}

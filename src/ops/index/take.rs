@@ -1,0 +1,131 @@
+//! Selecting by lists of indices.
+
+use ndarray::SliceInfoElem;
+
+use super::slice::slice;
+use crate::element::Element;
+use crate::error::{Result, ensure};
+use crate::format::{Coo, Operand, SparseArray};
+use crate::kernel::map::{self, Binary};
+use crate::kernel::offsets::Directory;
+use crate::kernel::{Column, Entries, Keys, join, pack};
+use crate::ops::elementwise::{self, overlay, to_coo};
+use crate::ops::elemwise;
+use crate::shape::{self, Dims, Integer};
+
+/// The slices at `indices` along `axis`. Indices may repeat, and negative ones count from the end.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
+/// assert_eq!(tenuis::take(&x, [-1, 0, 0], 1)?.to_dense()?, array![[2, 1, 1], [3, 0, 0]].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The axis or an index is out of range, or the result does not fit in memory.
+pub fn take<T: Element, I: Integer>(
+    x: &impl SparseArray<T>,
+    indices: impl AsRef<[I]>,
+    axis: impl Integer,
+) -> Result<Coo<T>> {
+    let axis = shape::resolve_axis(axis, x.ndim())?;
+    let length = x.shape()[axis];
+    let indices =
+        indices.as_ref().iter().map(|&index| Ok(shape::resolve_index(index, length)? as u64));
+    let indices = Keys::from_flat(&[length], indices.collect::<Result<_>>()?);
+    // Sorted, the indices lead from each entry to the places in the list that want it.
+    let wanted = Entries::sorting(&indices, &map::tabulate(indices.len(), |place| place as u64));
+    let Coo { entries, fill } = x.to_coo();
+    let directory = Directory::new(Column::flat(&wanted.keys, &[0]), entries.len());
+    let partners = |entry: usize| directory.find(entries.keys.coordinate(entry, axis) as u64);
+    let [sources, places] = join::pairs(entries.len(), &partners, 64)?;
+    let taken = entries.take(&sources);
+    let keys = taken.keys.replace_axis(axis, indices.len(), map::gather(&wanted.values, &places));
+    Ok(Coo::from_entries(taken.rekeyed(keys).sorted_on(axis..axis + 1), fill))
+}
+
+/// The values at positions given as a slice of coordinates for each axis, as NumPy's `x[i, j, k]`.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
+/// assert_eq!(tenuis::gather(&x, &[[1, 0, 0], [2, 1, 0]])?, [3, 0, 1]);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The slices differ in length or are not one for each axis, or a coordinate is outside its axis.
+pub fn gather<T: Element>(
+    x: &impl SparseArray<T>,
+    coords: &[impl AsRef<[usize]>],
+) -> Result<Vec<T>> {
+    let coords: Vec<&[usize]> = coords.iter().map(AsRef::as_ref).collect();
+    let keys = pack::pack(x.shape(), &coords, coords.first().map_or(1, |axis| axis.len()))?;
+    let fill = x.fill_value();
+    Ok(map::tabulate(keys.len(), |i| x.stored_at(&keys.position(i)).unwrap_or(fill)))
+}
+
+/// Picks from each lane along `axis` the values at that lane's own `indices`, such as those of
+/// [`argmax`](crate::argmax) with `keepdims`. The other axes broadcast.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
+/// assert_eq!(tenuis::take_along_axis(&x, &array![[0, 1], [-1, 2]], 1)?.to_dense()?, array![[1, 0], [3, 3]].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The axis or an index is out of range, the ranks differ, the other axes do not broadcast, or the
+/// result does not fit in memory.
+pub fn take_along_axis<T: Element>(
+    x: &impl SparseArray<T>,
+    indices: &(impl Operand<i64> + ?Sized),
+    axis: impl Integer,
+) -> Result<Coo<T>> {
+    let (x, indices) = (x.to_coo(), to_coo(indices.as_input()));
+    let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
+    ensure!(
+        indices.ndim() == rank,
+        Shape,
+        "indices of shape {:?} do not have the rank of {:?}",
+        indices.shape(),
+        x.shape()
+    );
+    let (length, lanes) = (x.shape()[axis], shape::with_length(x.shape(), axis, 1));
+    let shape = shape::broadcast(&lanes, indices.shape())?;
+    if shape.contains(&0) {
+        return Ok(Coo::from_entries(Entries::empty(&shape), x.fill));
+    }
+
+    // The stored indices join the entries on an extra axis: the position that is asked for.
+    let asked =
+        indices.values().iter().map(|&index| Ok(shape::resolve_index(index, length)? as u64));
+    let asked = Keys::from_flat(&[length], asked.collect::<Result<_>>()?);
+    let extended = |shape: &[usize]| shape::chain(shape, &[length]);
+    let requests = Keys::assemble(&extended(indices.shape()), asked.len(), &|it| {
+        Some(if it == rank { (&asked, 0) } else { (&indices.entries.keys, it) })
+    });
+    let offers = x
+        .entries
+        .arrange(&shape::chain(&shape::other_axes(rank, &[axis]), &[axis]))
+        .relabel(&extended(&lanes));
+    let met = Binary::with(
+        |value, _| value,
+        |op| elementwise::join(&offers, &indices.entries.rekeyed(requests), &extended(&shape), op),
+    )?;
+    let met = met.rekeyed(met.keys.project(&(0..rank).collect::<Dims>()));
+    if shape::size(indices.shape()) == Some(indices.nnz()) {
+        return Ok(Coo::from_entries(met, x.fill));
+    }
+
+    // The other indices all ask for one slice.
+    let index = shape::resolve_index(indices.fill, length)? as isize;
+    let mut ranges: Vec<SliceInfoElem> = vec![(..).into(); rank];
+    ranges[axis] = (index..=index).into();
+    let (stored, fill) = (Coo::from_entries(indices.entries.map(|_| true), false), x.fill);
+    let rest =
+        elemwise(&slice(&x, ranges)?, &stored, |value, stored| if stored { fill } else { value })?;
+    Ok(Coo::from_entries(overlay(rest.entries, met), fill))
+}

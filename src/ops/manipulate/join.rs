@@ -1,0 +1,95 @@
+//! Joining tensors along an axis.
+
+use super::axes::expand_dims;
+use super::fill::refill;
+use crate::element::Element;
+use crate::error::{Result, ensure};
+use crate::format::{Coo, Operand, SparseArray};
+use crate::kernel::Entries;
+use crate::ops::elementwise::to_coo;
+use crate::shape::{self, Count, Integer};
+
+/// Joins tensors along an axis that they have. If their fill values differ, the result takes the one
+/// that covers the most positions, and stores the others.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 0, 2]);
+/// assert_eq!(tenuis::concat(&[&x, &array![0, 7]], 0)?.to_dense()?, array![1, 0, 2, 0, 7].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// There are no operands, the axis is out of range, the shapes differ on another axis, or the result
+/// is too large.
+pub fn concat<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> Result<Coo<T>> {
+    let parts = parts(operands)?;
+    join(&parts, shape::resolve_axis(axis, parts[0].ndim())?)
+}
+
+/// Joins tensors of one shape along a new axis; see [`concat`](fn@concat).
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![1, 0, 2]);
+/// assert_eq!(tenuis::stack(&[&x, &x], -1)?.to_dense()?, array![[1, 1], [0, 0], [2, 2]].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// There are no operands, the axis is out of range, or the shapes differ.
+pub fn stack<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> Result<Coo<T>> {
+    let parts = parts(operands)?;
+    let (first, axis) = (parts[0].shape(), shape::resolve_axis(axis, parts[0].ndim() + 1)?);
+    let expanded = parts.iter().map(|part| {
+        ensure!(
+            part.shape() == first,
+            Shape,
+            "cannot stack shapes {first:?} and {:?}",
+            part.shape()
+        );
+        expand_dims(part, axis)
+    });
+    join(&expanded.collect::<Result<Vec<_>>>()?, axis)
+}
+
+fn parts<T: Element>(operands: &[&dyn Operand<T>]) -> Result<Vec<Coo<T>>> {
+    ensure!(!operands.is_empty(), Shape, "there are no tensors to join");
+    Ok(operands.iter().map(|operand| to_coo(operand.as_input())).collect())
+}
+
+fn join<T: Element>(parts: &[Coo<T>], axis: usize) -> Result<Coo<T>> {
+    let first = parts[0].shape();
+    for shape in parts.iter().map(Coo::shape) {
+        ensure!(
+            shape.len() == first.len() && *shape::with_length(shape, axis, first[axis]) == *first,
+            Shape,
+            "cannot join shapes {first:?} and {shape:?} along axis {axis}"
+        );
+    }
+    let length = shape::checked_length(parts.iter().map(|part| part.shape()[axis] as u128).sum())?;
+    let fill = commonest_fill(parts);
+    let mut start = 0;
+    let placed = parts.iter().map(|part| {
+        let (entries, offset) = (refill(part, fill)?.entries, start);
+        start += part.shape()[axis];
+        Ok(entries.rekeyed(entries.keys.map_axis(axis, length, |i| offset + i)))
+    });
+    Ok(Coo::from_entries(
+        Entries::concat(&placed.collect::<Result<Vec<_>>>()?).sorted_on(0..axis),
+        fill,
+    ))
+}
+
+/// The fill value that the most positions have.
+fn commonest_fill<T: Element>(parts: &[Coo<T>]) -> T {
+    let mut tally: Vec<(T, f64)> = Vec::new();
+    for part in parts {
+        let unstored = Count::of(part.shape()).approximate() - part.nnz() as f64;
+        match tally.iter_mut().find(|(fill, _)| fill.matches(part.fill)) {
+            Some((_, count)) => *count += unstored,
+            None => tally.push((part.fill, unstored)),
+        }
+    }
+    tally.iter().fold(tally[0], |best, &other| if other.1 > best.1 { other } else { best }).0
+}

@@ -1,0 +1,137 @@
+//! Running sums, products and differences along an axis.
+
+use std::ops::Range;
+
+use ndarray::SliceInfoElem;
+
+use super::statistics::summand;
+use crate::element::{Element, Scalar, math};
+use crate::error::Result;
+use crate::format::{Coo, SparseArray, Storage};
+use crate::kernel::{Entries, join, map};
+use crate::ops::lanes::Lanes;
+use crate::ops::{elemwise, refill, slice};
+use crate::shape::{self, Integer};
+
+/// The running sum along `axis`. Every position at which it is not the fill value is stored, so the
+/// result can be far larger than `x`.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![0i32, 2, 0, -2, 0, 3]);
+/// assert_eq!(tenuis::cumulative_sum(&x, 0)?.to_dense()?, array![0, 2, 2, 0, 0, 3].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The axis is out of range, or the result does not fit in memory.
+pub fn cumulative_sum<T: Element>(
+    x: &impl SparseArray<T>,
+    axis: impl Integer,
+) -> Result<Coo<T::Sum>> {
+    scan(x.to_coo(), shape::resolve_axis(axis, x.ndim())?, Scalar::plus)
+}
+
+/// The running product along `axis`; see [`cumulative_sum`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![2i32, 3, 0, 5]);
+/// assert_eq!(tenuis::cumulative_prod(&x, 0)?.to_dense()?, array![2, 6, 0, 0].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The axis is out of range, or the result does not fit in memory.
+pub fn cumulative_prod<T: Element>(
+    x: &impl SparseArray<T>,
+    axis: impl Integer,
+) -> Result<Coo<T::Sum>> {
+    scan(x.to_coo(), shape::resolve_axis(axis, x.ndim())?, Scalar::times)
+}
+
+type Wide<T> = <<T as Element>::Sum as Scalar>::Wide;
+
+/// Positions in a lane that have one running value, with an entry of that lane.
+#[derive(Clone)]
+struct Stretch<S> {
+    entry: usize,
+    positions: Range<usize>,
+    value: S,
+}
+
+fn scan<T: Element>(
+    mut x: Coo<T>,
+    axis: usize,
+    op: impl Fn(Wide<T>, Wide<T>) -> Wide<T> + Sync,
+) -> Result<Coo<T::Sum>> {
+    let settles = |fill: T| op(summand(fill), summand(fill)).matches(summand(fill));
+    if !settles(x.fill) {
+        // Even a lane with no entries changes at every step, so every position has to be visited.
+        x = refill(&x, T::default())?;
+    }
+    let (lanes, gap_term) = (Lanes::new(&x.stored(), &[axis])?, summand(x.fill));
+    let fill: T::Sum = gap_term.cast_to();
+    let stretches = lanes.flat_map(&|run, out: &mut Vec<Stretch<T::Sum>>| {
+        let (mut running, mut next) = (None, 0);
+        let mut emit = |positions: Range<usize>, value: Wide<T>| {
+            let value: T::Sum = value.cast_to();
+            out.extend((!value.matches(fill)).then_some(Stretch {
+                entry: run.start,
+                positions,
+                value,
+            }));
+        };
+        let stored = run
+            .clone()
+            .map(|i| (lanes.indices.get(i) as usize, Some(summand(lanes.entries.values[i]))));
+        for (index, term) in stored.chain([(lanes.len, None)]) {
+            while next < index {
+                let value = running.map_or(gap_term, |so_far| op(so_far, gap_term));
+                // Once the fill stops changing the value, the rest of the gap is one stretch.
+                let end = if op(value, gap_term).matches(value) { index } else { next + 1 };
+                emit(next..end, value);
+                (running, next) = (Some(value), end);
+            }
+            if let Some(term) = term {
+                let value = running.map_or(term, |so_far| op(so_far, term));
+                emit(index..index + 1, value);
+                (running, next) = (Some(value), index + 1);
+            }
+        }
+    });
+    let [sources, positions] =
+        join::pairs(stretches.len(), &|i| stretches[i].positions.clone(), 64)?;
+    let keys =
+        lanes.entries.keys.take(&map::tabulate(sources.len(), |i| stretches[sources[i]].entry));
+    let values = map::tabulate(sources.len(), |i| stretches[sources[i]].value);
+    Ok(lanes.rebuild(&Entries::new(keys, values), &positions, fill))
+}
+
+/// The differences of neighbours along `axis`, taken `n` times. For `bool`, whether they differ.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![0i32, 2, 0, -2, 0, 3]);
+/// assert_eq!(tenuis::diff(&x, 0, 1)?.to_dense()?, array![2, -2, -2, 2, 3].into_dyn());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// The axis is out of range.
+pub fn diff<T: Element>(x: &impl SparseArray<T>, axis: impl Integer, n: usize) -> Result<Coo<T>> {
+    let axis = shape::resolve_axis(axis, x.ndim())?;
+    let part = |x: &Coo<T>, range: SliceInfoElem| {
+        let mut ranges = vec![(..).into(); x.ndim()];
+        ranges[axis] = range;
+        slice(x, ranges)
+    };
+    let mut x = x.to_coo();
+    if n >= x.shape()[axis] {
+        return part(&x, (..0).into());
+    }
+    for _ in 0..n {
+        x = elemwise(&part(&x, (1..).into())?, &part(&x, (..-1).into())?, math::subtract)?;
+    }
+    Ok(x)
+}

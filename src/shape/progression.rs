@@ -1,0 +1,69 @@
+//! The positions that a slice picks from an axis.
+
+use std::ops::Range;
+
+use ndarray::Slice;
+
+use crate::error::{Result, ensure};
+
+/// `count` positions, `step` apart, from `first` up.
+#[derive(Clone, Copy, Debug)]
+pub struct Progression {
+    pub(crate) first: usize,
+    pub(crate) step: usize,
+    pub(crate) count: usize,
+    /// Whether the slice takes them from the last to the first.
+    pub(crate) reversed: bool,
+}
+
+impl Progression {
+    pub(crate) fn of_range(range: Range<usize>) -> Self {
+        Self { first: range.start, step: 1, count: range.len(), reversed: false }
+    }
+
+    /// What `slice` picks, with ndarray's meaning: a negative step walks the same range backwards.
+    pub(crate) fn of_slice(slice: Slice, length: usize) -> Result<Self> {
+        ensure!(slice.step != 0, Value, "a slice cannot have a step of 0");
+        let bound = |given: isize| {
+            let bound =
+                if given < 0 { length.checked_add_signed(given) } else { Some(given as usize) };
+            ensure!(
+                bound.is_some_and(|it| it <= length),
+                OutOfBounds,
+                "slice bound {given} is outside an axis of length {length}"
+            );
+            Ok(bound.unwrap_or(0))
+        };
+        let (start, end) = (bound(slice.start)?, slice.end.map_or(Ok(length), bound)?);
+        let (step, reversed) = (slice.step.unsigned_abs(), slice.step < 0);
+        let count = end.saturating_sub(start).div_ceil(step);
+        let first = if reversed && count > 0 { end - 1 - (count - 1) * step } else { start };
+        Ok(Self { first, step: if count > 1 { step } else { 1 }, count, reversed })
+    }
+
+    /// The shortest range that holds every position.
+    pub(crate) fn span(self) -> Range<usize> {
+        self.first..self.first + self.count.saturating_sub(1) * self.step + self.count.min(1)
+    }
+
+    pub(crate) fn is_whole(self, length: usize) -> bool {
+        self.count == length
+    }
+
+    #[inline]
+    pub(crate) fn contains(self, position: usize) -> bool {
+        self.span().contains(&position)
+            && (self.step == 1 || (position - self.first).is_multiple_of(self.step))
+    }
+
+    /// The index in the slice of a position that it contains.
+    #[inline]
+    pub(crate) fn index_of(self, position: usize) -> usize {
+        let index = if self.step == 1 {
+            position - self.first
+        } else {
+            (position - self.first) / self.step
+        };
+        if self.reversed { self.count - 1 - index } else { index }
+    }
+}

@@ -1,0 +1,139 @@
+//! Kinds of fault that sparse libraries are prone to, and bad input.
+
+use tenuis::ErrorKind::{Axis, OutOfBounds, Shape, TooLarge, Value};
+use tenuis::ndarray::{arr0, array};
+use tenuis::prelude::*;
+use tenuis::*;
+
+use crate::common::*;
+
+#[test]
+fn slicing_a_gcxs_of_seven_axes_loses_no_entries() {
+    let x =
+        random(&[12, 1147, 12, 32, 1147, 3, 3], Amount::Count(100_000), 1, |u| u + 1.0).unwrap();
+    let inside =
+        |(at, _): &(Position, f64)| at[0] == 4 && at[1] >= 100 && at[3] % 2 == 0 && at[6] == 2;
+    let moved =
+        |(at, value): (Position, f64)| (vec![at[1] - 100, at[2], at[3] / 2, at[4], at[5]], value);
+    let expected: Vec<_> = x.iter().filter(inside).map(moved).collect();
+    assert!(expected.len() > 1000);
+    for axes in [&[0][..], &[5], &[0, 1], &[1, 4], &[0, 3, 6]] {
+        let sliced =
+            slice(&Gcxs::from_coo(&x, axes).unwrap(), s![4, 100.., .., ..;2, .., .., -1]).unwrap();
+        assert_eq!(
+            sliced.iter().map(|(at, value)| (at.to_vec(), value)).collect::<Vec<_>>(),
+            expected
+        );
+    }
+}
+
+#[test]
+fn an_uncompressed_axis_is_indexed_rightly_beside_two_compressed_ones() {
+    let case = Case::with_density(&[3, 4, 5], INTEGERS, 0, 0.5, 1);
+    for (compressed, axis) in [([0, 1], 2), ([0, 2], 1), ([1, 2], 0)] {
+        let mut slices = vec![(..).into(); 3];
+        slices[axis] = 2.into();
+        let x = Gcxs::from_coo(&case.coo(), compressed).unwrap();
+        assert_means(
+            &slice(&x, slices).unwrap(),
+            &case.dense.index_axis(ndarray::Axis(axis), 2).to_owned(),
+        );
+    }
+}
+
+#[test]
+fn an_axis_of_2_to_the_32_is_reduced() {
+    let last = u32::MAX as usize;
+    let x =
+        Coo::from_coords(&[2, 1 << 32], &[[0, 1, 1], [last, 0, last]], &[5i64, -3, -4]).unwrap();
+    assert_means(&max(&x, 1).unwrap(), &array![5, 0].into_dyn());
+    assert_means(&argmax(&x, 1).unwrap(), &array![last as i64, 1].into_dyn());
+    assert_means(&prod(&x.with_fill_value(-1), 1).unwrap(), &array![-5, 12].into_dyn());
+    assert_eq!(sort(&x, 1, Order::Ascending).unwrap().coords(1).unwrap(), [last, 0, 1]);
+}
+
+#[test]
+fn the_fill_counts_exactly_where_a_position_has_it() {
+    let x = Coo::from_dense_with_fill(&array![[1i64, 2], [3, 9], [9, 9]], 9);
+    assert_means(&max(&x, 1).unwrap(), &array![2, 9, 9].into_dyn());
+    assert_means(&prod(&x, 1).unwrap(), &array![2, 27, 81].into_dyn());
+    assert_means(&var(&x, 1, 0.0).unwrap(), &array![0.25, 9.0, 0.0].into_dyn());
+    assert_eq!(unique_values(&slice(&x, s![0, ..]).unwrap()), [1, 2]);
+    // 3^(2^128) is 1 modulo 2^64, and 2^128 is even.
+    let vast = full(&[1 << 32; 4], 3i64).unwrap();
+    assert_eq!(
+        (
+            prod(&vast, ..).unwrap().item().unwrap(),
+            reduce(&vast, .., |a, b| a ^ b).unwrap().item().unwrap()
+        ),
+        (1, 0)
+    );
+}
+
+#[test]
+fn scalar_operations_work_at_rank_zero() {
+    for x in [Coo::from_dense(&arr0(4.0f64)), full(&[], 4.0).unwrap()] {
+        let results = [
+            &x + 1.0,
+            2.0 * &x,
+            sqrt(&x),
+            pow(&x, &2.0).unwrap(),
+            clip(&x, &0.0, &3.0).unwrap(),
+            max(&x, ..).unwrap(),
+        ];
+        assert_eq!(results.map(|it| it.item().unwrap()), [5.0, 8.0, 2.0, 16.0, 3.0, 4.0]);
+        assert!(greater(&x, &3.0).unwrap().item().unwrap());
+        assert_eq!(
+            (argmax(&x, ..).unwrap().item().unwrap(), gather(&x, &[[0; 0]; 0]).unwrap()),
+            (0, vec![4.0])
+        );
+    }
+}
+
+#[test]
+fn bad_arguments_are_refused() {
+    let x = Coo::from_dense(&array![[1i64, 0, 2], [0, 0, 3]]);
+    assert_fails(slice(&x, s![..]), Shape, &["1 ranges", "2 axes"]);
+    assert_fails(slice(&x, s![2, ..]), OutOfBounds, &["axis 0", "index 2"]);
+    assert_fails(slice(&x, s![.., -4..]), OutOfBounds, &["axis 1", "-4"]);
+    assert_fails(
+        slice(&x, [(..).into(), ndarray::SliceInfoElem::Slice { start: 0, end: None, step: 0 }]),
+        Value,
+        &["step"],
+    );
+    assert_fails(take(&x, [0, -4], 1), OutOfBounds, &["-4"]);
+    assert_fails(take_along_axis(&x, &array![[3]], 1), OutOfBounds, &["index 3"]);
+    assert_fails(gather(&x, &[[0], [3]]), OutOfBounds, &["coordinate 3"]);
+    assert_fails(boolean_mask(&x, &array![true]), Shape, &["[1]", "[2, 3]"]);
+    assert_fails(pow(&x, &-1), Value, &["power -1"]);
+    assert_fails(max(&zeros::<i64>(&[2, 0]).unwrap(), 1), Shape, &["axis 1", "empty"]);
+    assert_fails(squeeze(&x, 0), Shape, &["axis 0"]);
+    assert_fails(moveaxis(&x, [0, 1], 0), Axis, &[]);
+    assert_fails(diagonal(&x, 0, 0), Axis, &["two axes"]);
+    assert_fails(concat::<i64>(&[], 0), Shape, &["no tensors"]);
+    assert_fails(concat(&[&x, &array![[1]]], 0), Shape, &["[2, 3]", "[1, 1]"]);
+    assert_fails(repeat(&x, &[1, 2], 1), Shape, &["2 counts", "length 3"]);
+    assert_fails(interp(&x, &[1.0, 0.0], &[0.0, 1.0]), Value, &["ascending"]);
+}
+
+#[test]
+fn results_that_are_dense_by_nature_are_checked_first() {
+    let n = 1 << 50;
+    let x = Coo::from_coords(&[2, n], &[[0], [0]], &[1i64]).unwrap();
+    let ones = x.with_fill_value(1);
+    assert_fails(cumulative_sum(&x, 1), TooLarge, &["1125899906842624"]);
+    assert_fails(cumulative_sum(&ones, 1), TooLarge, &["fill value 1"]);
+    assert_fails(argsort(&x, 1, Order::Ascending), TooLarge, &[]);
+    assert_fails(nonzero(&ones), TooLarge, &[]);
+    assert_fails(tril(&ones, n as isize), TooLarge, &[]);
+    assert_fails(concat(&[&x, &ones], 0), TooLarge, &[]);
+    assert_fails(broadcast_to(&x, &[n, 2, n]), TooLarge, &[]);
+    assert_fails(repeat(&x, &[n], 0), TooLarge, &[]);
+    assert_fails(repeat(&x, &[usize::MAX, usize::MAX], 0), TooLarge, &[]);
+    assert_fails(tile(&x, &[n]), TooLarge, &[]);
+    assert_fails(pad(&x, &[(usize::MAX, 1)]), TooLarge, &[]);
+    assert_fails(unstack(&x, 1), TooLarge, &["axis_iter"]);
+    assert_fails(eye::<f64>(n, n, 0), TooLarge, &[]);
+    assert_fails(argmax(&zeros::<i64>(&[n, n]).unwrap(), ..), TooLarge, &[]);
+    assert_fails(count_nonzero(&full(&[n, n], 1i64).unwrap(), ..), TooLarge, &[]);
+}

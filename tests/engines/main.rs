@@ -1,0 +1,11 @@
+//! The general engines under the array API, on random tensors of every size, format and key width.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod creation;
+mod faults;
+mod indexing;
+mod lanes;
+mod operators;
+mod placement;

@@ -1,0 +1,190 @@
+//! Memory follows the entries, as a counting allocator sees it.
+
+use std::sync::Mutex;
+
+use peak_alloc::PeakAlloc;
+use tenuis::ndarray::{Array2, array};
+use tenuis::prelude::*;
+use tenuis::*;
+
+#[global_allocator]
+static ALLOCATOR: PeakAlloc = PeakAlloc;
+
+/// The allocator counts for the whole process, so tests take turns.
+static TURN: Mutex<()> = Mutex::new(());
+
+/// The result of `work`, and the most bytes that it had allocated at once.
+fn measured<R>(work: impl FnOnce() -> R) -> (R, usize) {
+    ALLOCATOR.reset_peak_usage();
+    let before = ALLOCATOR.current_usage();
+    (work(), ALLOCATOR.peak_usage().saturating_sub(before))
+}
+
+fn sparse(shape: &[usize], entries: usize, seed: u64) -> Coo<f64> {
+    random(shape, Amount::Count(entries), seed, |u| 4.0 * u - 2.0).unwrap()
+}
+
+#[test]
+fn every_function_takes_memory_in_proportion_to_the_entries() {
+    const N: usize = 1_000_000;
+    // Less than a byte for each position of one axis.
+    const LIMIT: usize = 900_000;
+    let _turn = TURN.lock();
+    let shape = [N; 4];
+    let (x, y) = (&sparse(&shape, 1000, 1), &sparse(&shape, 1000, 2));
+    let (n, m) = (&map(x, |v| (v * 9.0) as i64), &map(y, |v| (v.abs() * 9.0) as i64));
+    let (mask, vector, matrix) =
+        (&greater(x, &0.0).unwrap(), &sparse(&[N], 1000, 3), &sparse(&[N, N], 1000, 4));
+    let (few, picks) = (&sparse(&[N, N], 3, 5), &argmax(x, Axes::from(1).keepdims()).unwrap());
+    // Each entry is followed by its opposite, so the running sums are as sparse.
+    let steps = &diff(x, 3, 1).unwrap();
+    let columns = unfold_compact(&slice(x, s![..1000, .., .., ..]).unwrap(), 0).unwrap();
+
+    macro_rules! check {
+        ($($call:expr),+ $(,)?) => {$(
+            let (_result, peak) = measured(|| $call);
+            assert!(peak < LIMIT, "{} took {peak} bytes", stringify!($call));
+        )+};
+    }
+    macro_rules! check_ok {
+        ($($call:expr),+ $(,)?) => { check!($($call.unwrap()),+) };
+    }
+    macro_rules! each {
+        ($check:ident $arguments:tt: $($f:ident)+) => { $check!($($f $arguments),+) };
+    }
+    each!(check (x): abs acos acosh asin asinh atan atanh ceil conj cos cosh exp expm1 floor imag isfinite isinf
+        isnan isneginf isposinf log log10 log1p log2 logical_not negative positive real reciprocal round sign
+        signbit sin sinh sqrt square tan tanh trunc zeros_like ones_like eliminate_zeros norm unique_values
+        unique_inverse);
+    each!(check_ok (x, y): add atan2 copysign divide equal floor_divide greater greater_equal hypot less
+        less_equal logaddexp logical_and logical_or logical_xor maximum minimum multiply nextafter not_equal
+        pow remainder subtract matmul);
+    each!(check_ok (n, m): bitwise_and bitwise_or bitwise_xor bitwise_left_shift bitwise_right_shift);
+    each!(check_ok (x, 1): sum mean prod min max any all count_nonzero argmin argmax nansum nanprod nanmean
+        nanmin nanmax cumulative_prod flip expand_dims diagonalize tril triu axis_iter);
+    each!(check_ok (x, ..): sum mean prod min max any all count_nonzero squeeze flip);
+    each!(check_ok (x): matrix_transpose nonzero argwhere unique_counts unique_all);
+    check!(
+        bitwise_invert(n),
+        astype::<f32, _>(x),
+        map(x, |v| v + 1.0),
+        full_like(x, 2.0),
+        prune(x, 1.0),
+        isin(x, y),
+        x + y,
+        x * 2.0,
+        -x,
+        Dok::from_coo(x),
+        x == y,
+        x.to_string(),
+    );
+    check_ok!(
+        zeros::<f64>(&shape),
+        ones::<f64>(&shape),
+        full(&shape, 2.0),
+        eye::<f64>(N, N, 999_000),
+        random(&shape, Amount::Density(1e-21), 1, |u| u),
+        elemwise(x, n, |v, k| v * k as f64),
+        multiply(x, vector),
+        clip(x, &-1.0, &1.0),
+        select(mask, x, y),
+        interp(x, &[0.0, 1.0], &[5.0, 6.0]),
+        var(x, 1, 1.0),
+        std(x, .., 0.0),
+        reduce(x, 2, f64::max),
+        nanreduce(x, 2, |a, b| a + b),
+        cumulative_sum(steps, 3),
+        diff(x, 0, 2),
+        vector_norm(x, [0, 3], 3.0),
+        matrix_norm(x, MatrixNorm::One),
+        trace(x, 0, [0, 2]),
+        reshape(x, [N * N, N * N]),
+        permute_dims(x, [3, 1, 0, 2]),
+        moveaxis(x, 0, -1),
+        broadcast_to(x, &[2, N, N, N, N]),
+        broadcast_arrays(&[x, y]),
+        concat(&[x, y], 2),
+        stack(&[x, y], 1),
+        roll(x, [5], ..),
+        repeat(x, &[2], 1),
+        tile(x, &[2, 1]),
+        pad(x, &[(N, N)]),
+        diagonal(x, 1, [0, 1]),
+        unstack(&reshape(x, [10, N / 10, N, N, N]).unwrap(), 0),
+        slice(x, s![5.., ..;-3, NewAxis, 7, ..]),
+        take(x, [5, -1], 2),
+        take_along_axis(x, picks, 1),
+        take_along_axis(x, &array![[[[3, 4]]]], 3),
+        gather(x, &[[1]; 4]),
+        boolean_mask(x, mask),
+        boolean_mask(x, &isnan(matrix)),
+        sort(x, 1, Order::Descending),
+        searchsorted(&sort(vector, 0, Order::Ascending).unwrap(), x, Side::Left),
+        tensordot(x, y, 2),
+        dot(x, matrix),
+        vecdot(x, x, 1),
+        outer(vector, few),
+        kron(x, few),
+        khatri_rao(&[matrix, matrix]),
+        ttm(x, matrix, 1),
+        ttv(x, vector, 2),
+        einsum("ijkl,ijkm,mn->ln", &[x, x, matrix]),
+        fold(&reshape(x, [N, N * N * N]).unwrap(), &shape, 0),
+        fold_compact(&columns.0, &columns.1, &[1000, N, N, N], 0),
+    );
+}
+
+#[test]
+fn fused_products_allocate_little_beyond_their_output() {
+    let _turn = TURN.lock();
+    let x = sparse(&[1000, 1200, 1400], 1_000_000, 1);
+    let [a, b, c] = [1000, 1200, 1400].map(|rows| Array2::from_elem((rows, 16), 0.5));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    // The tensor takes 16 MB, and its product with one factor would take 200 MB.
+    let products =
+        [("ijk,jr,kr->ir", &b, &c), ("ijk,ir,jr->kr", &a, &b), ("ijk,jr,ks->irs", &b, &c)];
+    for (subscripts, first, second) in products {
+        let (result, peak) =
+            measured(|| pool.install(|| einsum_dense(subscripts, &[&x, first, second]).unwrap()));
+        assert!(peak < 8 * result.len() + 2_000_000, "{subscripts} took {peak} bytes");
+    }
+    let (sampled, peak) =
+        measured(|| pool.install(|| einsum("ijk,ir,jr->ijk", &[&x, &a, &b]).unwrap()));
+    assert!(peak < 2 * sampled.nbytes(), "a sampled product took {peak} bytes");
+}
+
+#[test]
+fn a_chain_of_sparse_matrices_has_no_dense_intermediate() {
+    const N: usize = 100_000;
+    let _turn = TURN.lock();
+    let chain = [1, 2, 3, 4, 5].map(|seed| abs(&sparse(&[N, N], 2 * N, seed)));
+    let [a, b, c, d, e] = &chain;
+    let (product, peak) = measured(|| einsum("ab,bc,cd,de,ef->af", &[a, b, c, d, e]).unwrap());
+    assert!(product.nnz() > 20 * N && peak < 4 * product.nbytes(), "it took {peak} bytes");
+
+    // The row sums of the product are the chain applied to a vector of ones.
+    let expected = chain.iter().rev().fold(vec![1.0; N], |vector, matrix| {
+        let mut next = vec![0.0; N];
+        matrix.iter().for_each(|(at, value)| next[at[0]] += value * vector[at[1]]);
+        next
+    });
+    let sums = sum(&product, 1).unwrap().to_dense().unwrap();
+    assert!(
+        sums.iter().zip(expected).all(|(sum, expected)| (sum - expected).abs() <= 1e-12 * expected)
+    );
+}
+
+#[cfg(feature = "decompose")]
+#[test]
+fn tucker_of_a_large_tensor_takes_under_a_gigabyte() {
+    let _turn = TURN.lock();
+    let (model, peak) = measured(|| {
+        let x = sparse(&[15_000, 15_000, 10_000], 1_500_000, 1);
+        Tucker::new([16; 3]).max_iterations(1).decompose(&x).unwrap()
+    });
+    println!("peak {peak}");
+    assert!(
+        model.core().shape() == [16; 3] && model.fit() > 0.0 && peak < 1_000_000_000,
+        "it took {peak} bytes"
+    );
+}
