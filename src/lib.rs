@@ -6,8 +6,10 @@ mod decompose;
 mod element;
 mod error;
 mod format;
+mod interop;
 mod io;
 mod kernel;
+mod matrix;
 mod ops;
 mod shape;
 
@@ -17,10 +19,14 @@ pub use decompose::*;
 pub use element::{Bitwise, DType, Element, Float, Numeric, Real};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{
-    AnyCoo, Coo, Csc, Csr, Dok, Gcxs, Iter, Operand, Position, SparseArray, SparseIndex,
+    AnyCoo, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, Position, SparseArray,
+    SparseIndex,
 };
 pub use half::f16;
+#[cfg(feature = "proptest")]
+pub use interop::strategies;
 pub use io::*;
+pub use matrix::*;
 pub use ndarray;
 pub use num_complex::Complex;
 pub use ops::*;

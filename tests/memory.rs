@@ -154,6 +154,54 @@ fn fused_products_allocate_little_beyond_their_output() {
 }
 
 #[test]
+fn a_header_that_claims_much_allocates_little() {
+    let _turn = TURN.lock();
+    let npy = "{'descr': '<f8', 'fortran_order': False, 'shape': (9000000000,), }";
+    let files = [
+        [b"\x93NUMPY\x01\x00", &[npy.len() as u8, 0][..], npy.as_bytes()].concat(),
+        b"%%MatrixMarket matrix coordinate real general\n9 9 9000000000\n1 1 1\n".into(),
+        b"%%MatrixMarket matrix array real general\n90000 90000\n1\n".into(),
+        b"3 9000000000\n9 9 9\n1 1 1 1\n".into(),
+    ];
+    for file in files {
+        let (result, peak) = measured(|| LoadOptions::new().read_stream::<Coo<f64>>(&file[..]));
+        assert!(
+            result.unwrap_err().to_string().contains("cut off") && peak < 1_000_000,
+            "it took {peak} bytes"
+        );
+    }
+}
+
+#[test]
+fn mul_add_allocates_nothing() {
+    let _turn = TURN.lock();
+    let m = Csr::<f64, u32>::from_coo(&sparse(&[3000, 3000], 200_000, 1)).unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    for (width, op) in
+        [(1, Op::None), (1, Op::Transpose), (5, Op::None), (5, Op::ConjugateTranspose)]
+    {
+        let (x, mut y) = (Array2::ones((3000, width)), Array2::ones((width, 3000)).reversed_axes());
+        let mut run =
+            || pool.install(|| measured(|| m.mul_add(2.0, op, &x, 1.0, &mut y).unwrap()).1);
+        // Idle threads, the harness's among them, allocate now and then.
+        assert_eq!((0..5).map(|_| run()).min(), Some(0));
+    }
+}
+
+#[test]
+fn an_unfolding_times_its_transpose_allocates_nothing_for_each_column() {
+    let _turn = TURN.lock();
+    let x = sparse(&[100, 1_000_000, 1_000_000], 1000, 1);
+    let m = unfold_csr(&x, 0).unwrap();
+    let (gram, peak) = measured(|| m.dot(&m.t()).unwrap());
+    let expected: f64 = x.values().iter().map(|value| value * value).sum();
+    assert!(
+        (gram.diagonal().sum() - expected).abs() < 1e-9 && peak < 1_000_000,
+        "it took {peak} bytes"
+    );
+}
+
+#[test]
 fn a_chain_of_sparse_matrices_has_no_dense_intermediate() {
     const N: usize = 100_000;
     let _turn = TURN.lock();

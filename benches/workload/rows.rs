@@ -14,7 +14,7 @@ pub trait Outcome {
 
 impl Outcome for Coo<f64> {
     fn save(&self, path: &Path) -> Result<()> {
-        Npz::new().compressed(false).save(path, self)
+        SaveOptions::new().compressed(false).save(path, self)
     }
 }
 

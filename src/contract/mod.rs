@@ -6,7 +6,7 @@
 mod einsum;
 mod linalg;
 mod modes;
-mod pair;
+pub(crate) mod pair;
 mod tensordot;
 pub(crate) mod term;
 mod unary;

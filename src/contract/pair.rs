@@ -12,7 +12,7 @@ use crate::shape;
 /// The product of `a` and `b`, summed over the labels that are not `kept`, which both must have.
 ///
 /// The result has the kept labels, in their order where that costs nothing.
-pub(super) fn contract<'a, T: Element>(
+pub(crate) fn contract<'a, T: Element>(
     a: Term<'a, T>,
     b: Term<'a, T>,
     kept: &[usize],

@@ -107,6 +107,29 @@ pub(super) fn pseudo_inverse(a: &Matrix) -> Result<Matrix> {
     Ok(product(&(&vectors * &inverses), &vectors.t().as_standard_layout().into_owned()))
 }
 
+/// Gram-Schmidt on the columns in order, by way of their inner products. A column that depends on
+/// those before it is left as it is.
+pub(super) fn orthogonalise(a: &Matrix) -> Matrix {
+    let gram = inner_product(a, a);
+    let mut transform = Matrix::eye(a.ncols());
+    // Each finished column as a combination of those of `a`, and its inner products with them.
+    let mut finished: Vec<(Array1<f64>, Array1<f64>)> = Vec::new();
+    for (j, mut column) in transform.columns_mut().into_iter().enumerate() {
+        let mut rest = column.to_owned();
+        for (unit, products) in &finished {
+            let overlap = products.dot(&rest);
+            rest.scaled_add(-overlap, unit);
+        }
+        let products = gram.dot(&rest);
+        let norm = products.dot(&rest).sqrt();
+        if norm > 1e-5 * gram[[j, j]].sqrt() {
+            column.assign(&rest);
+            finished.push((rest / norm, products / norm));
+        }
+    }
+    product(a, &transform)
+}
+
 /// The sign of each column's item of the largest magnitude.
 pub(super) fn leading_signs(a: &Matrix) -> Array1<f64> {
     let larger = |&best: &f64, &item: &f64| if item.abs() > best.abs() { item } else { best };

@@ -55,7 +55,7 @@ pub(crate) enum Class {
 /// Evaluates `$body` with `$T` naming the element type of `$dtype`.
 macro_rules! with_dtype {
     ($dtype:expr, $T:ident => $body:expr) => {
-        with_dtype!(@arms $dtype, $T, $body;
+        $crate::element::with_dtype!(@arms $dtype, $T, $body;
             Bool bool, Int8 i8, Int16 i16, Int32 i32, Int64 i64,
             UInt8 u8, UInt16 u16, UInt32 u32, UInt64 u64,
             Float16 half::f16, Float32 f32, Float64 f64,

@@ -7,7 +7,9 @@ use half::f16;
 use num_complex::Complex;
 
 use super::{Coo, SparseArray};
-use crate::element::{DType, Element};
+use crate::element::{DType, Element, Scalar};
+use crate::error::Result;
+use crate::shape::Integer;
 
 macro_rules! any_coo {
     ($($name:ident $type:ty),+) => {
@@ -22,7 +24,7 @@ macro_rules! any_coo {
         /// assert!(any.as_coo::<u8>().is_some() && any.as_coo::<f64>().is_none());
         /// assert_eq!(any.astype::<f64>().values(), [7.0]);
         /// ```
-        #[derive(Clone, Debug)]
+        #[derive(Clone)]
         #[non_exhaustive]
         pub enum AnyCoo {
             $(#[doc = concat!("A tensor of `", stringify!($type), "`.")] $name(Coo<$type>),)+
@@ -44,6 +46,24 @@ macro_rules! any_coo {
                 match self { $(Self::$name(x) => x.nnz(),)+ }
             }
 
+            /// The share of the positions that is stored.
+            pub fn density(&self) -> f64 {
+                match self { $(Self::$name(x) => x.density(),)+ }
+            }
+
+            /// The fill value, converted to `T`.
+            pub fn fill_value<T: Element>(&self) -> T {
+                match self { $(Self::$name(x) => x.fill.cast_to(),)+ }
+            }
+
+            /// Each entry's coordinate on `axis`.
+            ///
+            /// # Errors
+            /// The axis is out of range.
+            pub fn coords(&self, axis: impl Integer) -> Result<Vec<usize>> {
+                match self { $(Self::$name(x) => x.coords(axis),)+ }
+            }
+
             /// The tensor, if its element type is `T`.
             pub fn as_coo<T: Element>(&self) -> Option<&Coo<T>> {
                 match self { $(Self::$name(x) => (x as &dyn Any).downcast_ref(),)+ }
@@ -62,6 +82,13 @@ macro_rules! any_coo {
             }
         }
 
+        impl fmt::Debug for AnyCoo {
+            #[inline]
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                Display::fmt(self, f)
+            }
+        }
+
         impl Display for AnyCoo {
             #[inline]
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -75,3 +102,14 @@ any_coo!(
     Bool bool, Int8 i8, Int16 i16, Int32 i32, Int64 i64, UInt8 u8, UInt16 u16, UInt32 u32, UInt64 u64,
     Float16 f16, Float32 f32, Float64 f64, Complex64 Complex<f32>, Complex128 Complex<f64>
 );
+
+/// Evaluates `$body` with `$x` bound to the `Coo` inside an [`AnyCoo`].
+macro_rules! with_any {
+    ($any:expr, $x:ident => $body:expr) => {
+        $crate::element::with_dtype!($any.dtype(), T => {
+            let $x = $any.as_coo::<T>().expect("that is its element type");
+            $body
+        })
+    };
+}
+pub(crate) use with_any;

@@ -4,7 +4,9 @@ use std::fmt;
 
 use ndarray::ArrayD;
 
-use super::{Coo, Csc, Csr, Dok, Gcxs, Iter, Operand, SparseIndex, Stored, dense};
+use super::{
+    Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, SparseIndex, Stored, dense,
+};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure};
 use crate::kernel::Alignment;
@@ -34,7 +36,8 @@ pub enum Arrangement<'a> {
     Matrix(usize),
 }
 
-/// A sparse tensor in any format: [`Coo`], [`Gcxs`], [`Dok`], [`Csr`] or [`Csc`].
+/// A sparse tensor in any format: [`Coo`], [`Gcxs`], [`Dok`], [`Csr`], [`Csc`] or a view of
+/// those two.
 ///
 /// It stands for the dense array in which every position that is not stored holds the fill
 /// value. `==` compares those arrays, across formats, and takes NaN as equal to NaN. `Display`
@@ -163,28 +166,26 @@ fn describe<T: Element>(
 }
 
 macro_rules! standard_traits {
-    ($($format:ident $(<$index:ident>)?),+) => {$(
-        impl<T: Element, S: SparseArray<T> $(, $index: SparseIndex)?> PartialEq<S>
-            for $format<T $(, $index)?>
-        {
+    ($($name:literal $type:ty $(: $index:ident)?),+) => {$(
+        impl<T: Element, S: SparseArray<T> $(, $index: SparseIndex)?> PartialEq<S> for $type {
             fn eq(&self, other: &S) -> bool {
                 same_array(self, other)
             }
         }
 
-        impl<T: Element $(, $index: SparseIndex)?> fmt::Display for $format<T $(, $index)?> {
+        impl<T: Element $(, $index: SparseIndex)?> fmt::Display for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                describe(self, stringify!($format), f)
+                describe(self, $name, f)
             }
         }
 
-        impl<T: Element $(, $index: SparseIndex)?> fmt::Debug for $format<T $(, $index)?> {
+        impl<T: Element $(, $index: SparseIndex)?> fmt::Debug for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 fmt::Display::fmt(self, f)
             }
         }
 
-        impl<T: Element $(, $index: SparseIndex)?> IntoIterator for &$format<T $(, $index)?> {
+        impl<T: Element $(, $index: SparseIndex)?> IntoIterator for &$type {
             type Item = (super::Position, T);
             type IntoIter = Iter<T>;
 
@@ -195,4 +196,7 @@ macro_rules! standard_traits {
     )+};
 }
 
-standard_traits!(Coo, Gcxs, Dok, Csr<I>, Csc<I>);
+standard_traits!(
+    "Coo" Coo<T>, "Gcxs" Gcxs<T>, "Dok" Dok<T>, "Csr" Csr<T, I>: I, "Csc" Csc<T, I>: I,
+    "CsrView" CsrView<'_, T, I>: I, "CscView" CscView<'_, T, I>: I
+);

@@ -152,7 +152,7 @@ impl<T: Element> SparseArray<T> for Gcxs<T> {
     }
 
     fn nbytes(&self) -> usize {
-        self.matrix.nbytes()
+        self.matrix.view().nbytes()
     }
 }
 
@@ -163,9 +163,11 @@ impl<T: Element> Storage<T> for Gcxs<T> {
 
     fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
         let picks: Vec<_> = self.compressed_axes().iter().map(|&axis| picks[axis]).collect();
-        self.unflatten(
-            &self.matrix.entries_in(&picks, &shape::pick(&self.shape, self.compressed_axes())),
-        )
+        let near = self
+            .matrix
+            .view()
+            .entries_in(&picks, &shape::pick(&self.shape, self.compressed_axes()));
+        near.map_or_else(|| self.stored(), |entries| self.unflatten(&entries))
     }
 
     fn stored_at(&self, index: &[usize]) -> Option<T> {
@@ -173,7 +175,7 @@ impl<T: Element> Storage<T> for Gcxs<T> {
             axes.iter().fold(0, |flat, &axis| flat * self.shape[axis] + index[axis])
         };
         let (major, minor) = self.order.split_at(self.compressed);
-        self.matrix.get(flat(major), flat(minor))
+        self.matrix.view().get(flat(major), flat(minor))
     }
 
     fn arrangement(&self) -> Arrangement<'_> {

@@ -2,10 +2,99 @@
 
 use ndarray::ArrayRef2;
 
-use super::{Arrangement, Compressed, Coo, SparseArray, SparseIndex, Storage, Stored};
+use super::{Compressed, Coo, Lines, SparseArray, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::shape::{self, Progression};
+use crate::shape;
+
+/// Checks that `x` has two axes and a zero fill.
+pub(crate) fn check_matrix<T: Element>(x: &impl SparseArray<T>) -> Result<()> {
+    ensure!(
+        x.ndim() == 2,
+        Shape,
+        "a matrix has two axes, not shape {:?}; use unfold_csr or unfold_csc",
+        x.shape()
+    );
+    super::stored::check_zero_fill(x.fill_value(), "a matrix")
+}
+
+/// Defines the accessors of a matrix whose method `lines` gives slices that live for `$life`.
+macro_rules! matrix_accessors {
+    ($life:lifetime, $line:literal, $place:literal) => {
+        /// The number of rows.
+        pub fn nrows(&self) -> usize {
+            self.shape[0]
+        }
+
+        /// The number of columns.
+        pub fn ncols(&self) -> usize {
+            self.shape[1]
+        }
+
+        #[doc = concat!("Where each ", $line, " starts in [`indices`](Self::indices), and where the last one ends.")]
+        pub fn indptr(&self) -> &$life [I] {
+            self.lines().indptr
+        }
+
+        #[doc = concat!("Each entry's ", $place, ", rising within each ", $line, ".")]
+        pub fn indices(&self) -> &$life [I] {
+            self.lines().indices
+        }
+
+        /// The stored values, in the order of [`indices`](Self::indices).
+        pub fn values(&self) -> &$life [T] {
+            self.lines().values
+        }
+    };
+}
+
+/// Makes a matrix, whose lines run along axis `$major`, a [`SparseArray`].
+macro_rules! matrix_as_array {
+    ($type:ty, $major:literal, |$matrix:ident| $entries:expr) => {
+        impl<T: Element, I: SparseIndex> SparseArray<T> for $type {
+            fn shape(&self) -> &[usize] {
+                &self.shape
+            }
+
+            fn nnz(&self) -> usize {
+                self.values().len()
+            }
+
+            fn fill_value(&self) -> T {
+                T::default()
+            }
+
+            fn nbytes(&self) -> usize {
+                self.lines().nbytes()
+            }
+        }
+
+        impl<T: Element, I: SparseIndex> super::Storage<T> for $type {
+            fn stored(&self) -> Stored<T> {
+                let $matrix = self;
+                Stored::new($entries, T::default(), &[$major, 1 - $major])
+            }
+
+            fn stored_near(&self, picks: &[shape::Progression]) -> Stored<T> {
+                let near = self.lines().entries_in(&[picks[$major]], &[self.shape[$major]]);
+                near.map_or_else(
+                    || self.stored(),
+                    |near| Stored::new(near, T::default(), &[$major, 1 - $major]),
+                )
+            }
+
+            fn stored_at(&self, index: &[usize]) -> Option<T> {
+                self.lines().get(index[$major], index[1 - $major])
+            }
+
+            fn arrangement(&self) -> super::Arrangement<'_> {
+                super::Arrangement::Matrix($major)
+            }
+        }
+    };
+}
+
+pub(super) use {matrix_accessors, matrix_as_array};
 
 /// Defines a matrix format whose lines run along axis `$major`.
 macro_rules! matrix_format {
@@ -20,7 +109,7 @@ macro_rules! matrix_format {
         impl<T: Element, I: SparseIndex> $name<T, I> {
             pub(crate) fn from_compressed(matrix: Compressed<T, I>) -> Self {
                 let mut shape = [matrix.line_len; 2];
-                shape[$major] = matrix.lines();
+                shape[$major] = matrix.view().lines();
                 Self { shape, matrix }
             }
 
@@ -53,13 +142,8 @@ macro_rules! matrix_format {
             /// The rank is not 2, the fill value is not zero, `I` cannot hold every index or count
             /// every entry, or `indptr` does not fit in memory.
             pub fn from_coo(x: &impl SparseArray<T>) -> Result<Self> {
-                ensure!(
-                    x.ndim() == 2,
-                    Shape,
-                    "a matrix has two axes, not shape {:?}; use unfold_csr or unfold_csc",
-                    x.shape()
-                );
-                Self::from_axes(&x.stored().with_zero_fill("a matrix")?, &[0], &[1])
+                check_matrix(x)?;
+                Self::from_axes(&x.stored(), &[0], &[1])
             }
 
             /// The non-zero items of a dense matrix of any layout.
@@ -70,30 +154,11 @@ macro_rules! matrix_format {
                 Self::from_coo(&Coo::from_dense(array))
             }
 
-            /// The number of rows.
-            pub fn nrows(&self) -> usize {
-                self.shape[0]
+            pub(crate) fn lines(&self) -> Lines<'_, T, I> {
+                self.matrix.view()
             }
 
-            /// The number of columns.
-            pub fn ncols(&self) -> usize {
-                self.shape[1]
-            }
-
-            #[doc = concat!("Where each ", $line, " starts in [`indices`](Self::indices), and where the last one ends.")]
-            pub fn indptr(&self) -> &[I] {
-                &self.matrix.indptr
-            }
-
-            #[doc = concat!("Each entry's ", $place, ", rising within each ", $line, ".")]
-            pub fn indices(&self) -> &[I] {
-                &self.matrix.indices
-            }
-
-            /// The stored values, in the order of [`indices`](Self::indices).
-            pub fn values(&self) -> &[T] {
-                &self.matrix.values
-            }
+            matrix_accessors!('_, $line, $place);
 
             /// `(indptr, indices, values)`, without a copy unless another tensor shares the values.
             pub fn into_parts(self) -> (Vec<I>, Vec<I>, Vec<T>) {
@@ -101,42 +166,7 @@ macro_rules! matrix_format {
             }
         }
 
-        impl<T: Element, I: SparseIndex> SparseArray<T> for $name<T, I> {
-            fn shape(&self) -> &[usize] {
-                &self.shape
-            }
-
-            fn nnz(&self) -> usize {
-                self.values().len()
-            }
-
-            fn fill_value(&self) -> T {
-                T::default()
-            }
-
-            fn nbytes(&self) -> usize {
-                self.matrix.nbytes()
-            }
-        }
-
-        impl<T: Element, I: SparseIndex> Storage<T> for $name<T, I> {
-            fn stored(&self) -> Stored<T> {
-                Stored::new(self.matrix.entries(), T::default(), &[$major, 1 - $major])
-            }
-
-            fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
-                let entries = self.matrix.entries_in(&[picks[$major]], &[self.shape[$major]]);
-                Stored::new(entries, T::default(), &[$major, 1 - $major])
-            }
-
-            fn stored_at(&self, index: &[usize]) -> Option<T> {
-                self.matrix.get(index[$major], index[1 - $major])
-            }
-
-            fn arrangement(&self) -> Arrangement<'_> {
-                Arrangement::Matrix($major)
-            }
-        }
+        matrix_as_array!($name<T, I>, $major, |matrix| matrix.matrix.entries());
     };
 }
 

@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayBase, ArrayRef, ArrayViewD, Data, Dimension, aview0};
 
-use super::{Coo, Csc, Csr, Dok, Gcxs, SparseIndex, Storage, Stored};
+use super::{Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, SparseIndex, Storage, Stored};
 use crate::element::Element;
 use crate::shape::Dims;
 
@@ -68,6 +68,10 @@ operands! {
     [] &Dok<T>: |x| Input::Sparse(x.stored());
     [I: SparseIndex] Csr<T, I>: |x| Input::Sparse(x.stored());
     [I: SparseIndex] &Csr<T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] CsrView<'_, T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] &CsrView<'_, T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] CscView<'_, T, I>: |x| Input::Sparse(x.stored());
+    [I: SparseIndex] &CscView<'_, T, I>: |x| Input::Sparse(x.stored());
     [I: SparseIndex] Csc<T, I>: |x| Input::Sparse(x.stored());
     [I: SparseIndex] &Csc<T, I>: |x| Input::Sparse(x.stored());
 }

@@ -50,13 +50,16 @@ impl<T: Element> Stored<T> {
 
     /// Checks for the zero fill that `what` needs.
     pub(crate) fn with_zero_fill(self, what: &str) -> Result<Self> {
-        ensure!(
-            self.fill.is_nil(),
-            FillValue,
-            "{what} needs a fill value of zero, not {}; subtract the fill value first, or use \
-             with_fill_value to ignore it",
-            self.fill
-        );
-        Ok(self)
+        check_zero_fill(self.fill, what).map(|()| self)
     }
+}
+
+pub(super) fn check_zero_fill<T: Element>(fill: T, what: &str) -> Result<()> {
+    ensure!(
+        fill.is_nil(),
+        FillValue,
+        "{what} needs a fill value of zero, not {fill}; subtract the fill value first, or use \
+         with_fill_value to ignore it"
+    );
+    Ok(())
 }

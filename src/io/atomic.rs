@@ -7,12 +7,15 @@ use std::path::Path;
 use crate::error::Result;
 
 /// Has `write` produce the contents of `path`. If anything fails, the old file stays whole.
-pub(super) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub(super) fn replace(
+    path: &Path,
+    write: &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     try_replace(path, write).map_err(|error| error.within(path.display()))
 }
 
-fn try_replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let fill = |file: &File| -> Result<()> {
+fn try_replace(path: &Path, write: &mut dyn FnMut(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut fill = |file: &File| -> Result<()> {
         let mut writer = BufWriter::new(file);
         write(&mut writer)?;
         Ok(writer.flush()?)

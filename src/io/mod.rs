@@ -1,7 +1,23 @@
-//! Files.
+//! Files. `docs/files.md` describes each format.
 
 mod atomic;
+mod file_format;
+mod load;
+#[cfg(feature = "decompose")]
+mod models;
+mod mtx;
 mod npy;
 mod npz;
+mod pieces;
+mod save;
+mod shorthand;
+mod target;
+mod text;
+mod tns;
 
-pub use npz::{Loadable, Npz, load_npz, save_npz};
+pub use file_format::FileFormat;
+pub use load::{FileInfo, LoadOptions};
+pub use mtx::Symmetry;
+pub use save::SaveOptions;
+pub use shorthand::*;
+pub use target::Loadable;

@@ -9,6 +9,7 @@ pub(crate) mod fused;
 pub(crate) mod gram;
 pub(crate) mod join;
 mod keys;
+mod lanes;
 pub(crate) mod map;
 mod mask;
 pub(crate) mod memory;
@@ -23,6 +24,7 @@ pub(crate) mod reduce;
 mod reshape;
 mod simd;
 pub(crate) mod spgemm;
+pub(crate) mod spmm;
 
 pub(crate) use column::Column;
 pub(crate) use entries::Entries;

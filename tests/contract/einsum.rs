@@ -115,7 +115,10 @@ fn written(text: &str, lengths: &[usize]) -> Expression {
     let (inputs, output) = text.split_once("->").unwrap();
     let operands =
         inputs.split(',').map(|term| (labels(term), pick(lengths, &labels(term)))).collect();
-    Expression { text: text.into(), lengths: lengths.into(), operands, output: labels(output) }
+    let used = (b'a'..)
+        .zip(lengths)
+        .map(|(letter, &length)| if text.contains(char::from(letter)) { length } else { 1 });
+    Expression { text: text.into(), lengths: used.collect(), operands, output: labels(output) }
 }
 
 proptest! {

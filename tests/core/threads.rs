@@ -59,7 +59,7 @@ fn saved_files_are_reproducible() {
     let x = scattered(&SHAPE, 300_000, 1.0, 8);
     assert_reproducible(|| {
         let mut bytes = Vec::new();
-        Npz::new().write(&mut bytes, &x).unwrap();
+        SaveOptions::new().write(&mut bytes, &x).unwrap();
         bytes
     });
 }

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read, Write};
 
 use tenuis::prelude::*;
-use tenuis::{Npz, Result};
+use tenuis::{LoadOptions, Result, SaveOptions};
 use zip::write::SimpleFileOptions;
 
 pub fn fixture(name: &str) -> String {
@@ -65,11 +65,22 @@ pub fn headers(bytes: &[u8]) -> Vec<(String, String)> {
 }
 
 pub fn read<T: Element>(bytes: &[u8]) -> Result<Coo<T>> {
-    Npz::new().read(Cursor::new(bytes))
+    LoadOptions::new().read(Cursor::new(bytes))
 }
 
 pub fn written<T: Element>(x: &impl SparseArray<T>, compressed: bool) -> Vec<u8> {
     let mut bytes = Vec::new();
-    Npz::new().compressed(compressed).write(&mut bytes, x).unwrap();
+    SaveOptions::new().compressed(compressed).write(&mut bytes, x).unwrap();
     bytes
+}
+
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn written_with<T: Element>(options: SaveOptions, x: &impl SparseArray<T>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    options.write(&mut bytes, x).map(|()| bytes)
 }

@@ -4,6 +4,10 @@
 mod common;
 
 mod archives;
+mod mtx;
+mod mutation;
+mod npy;
 mod npz;
 mod npz_bad;
 mod saving;
+mod tns;

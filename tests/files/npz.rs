@@ -67,7 +67,7 @@ fn loading_as_gcxs_keeps_the_stored_axes() {
         ("scipy-1.13.1_csc", &[1]),
     ];
     for (name, axes) in files {
-        let x: Gcxs<f64> = Npz::new().load(fixture(&format!("npz/{name}.npz"))).unwrap();
+        let x: Gcxs<f64> = LoadOptions::new().load(fixture(&format!("npz/{name}.npz"))).unwrap();
         assert_eq!(x.compressed_axes(), axes);
     }
 }
@@ -83,7 +83,7 @@ proptest! {
         prop_assert_eq!(bits(&read(&bytes)?).0, bits(&original).0);
         assert_means(&read(&bytes)?, &case.dense);
         if let Format::Gcxs(x) = x {
-            let back: Gcxs<f64> = Npz::new().read(Cursor::new(&bytes))?;
+            let back: Gcxs<f64> = LoadOptions::new().read(Cursor::new(&bytes))?;
             prop_assert_eq!(back.compressed_axes(), x.compressed_axes());
         }
         prop_assert_eq!(bits(&read(&written(&case.wide(), compressed))?), bits(&case.wide()));

@@ -133,3 +133,13 @@ fn a_missing_file_is_an_io_error_that_names_it() {
     assert_eq!(error.io_error().map(std::io::Error::kind), Some(std::io::ErrorKind::NotFound));
     assert!(error.to_string().starts_with("no/such/file.npz: "));
 }
+
+#[test]
+fn the_size_limit_refuses_before_anything_is_inflated() {
+    let bytes = written(&Coo::from_dense(&tenuis::ndarray::Array1::<f64>::ones(100_000)), true);
+    let read = |limit| {
+        tenuis::LoadOptions::new().size_limit(limit).read::<Coo<f64>>(std::io::Cursor::new(&bytes))
+    };
+    assert!(bytes.len() < 1_000_000 && read(2_000_000).is_ok());
+    assert_fails(read(1_000_000), TooLarge, &["1.6 MB", "limit of 1.0 MB"]);
+}

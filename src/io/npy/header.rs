@@ -6,7 +6,7 @@ use super::read_failure;
 use crate::element::{Class, DType};
 use crate::error::{Result, ensure, error};
 
-pub(in crate::io) const MAGIC: &[u8; 6] = b"\x93NUMPY";
+const MAGIC: &[u8; 6] = b"\x93NUMPY";
 
 /// Far more than the header of any plain array needs. NumPy's own limit is 10,000 bytes.
 const LONGEST: usize = 1 << 16;

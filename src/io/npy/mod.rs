@@ -2,8 +2,10 @@
 //!
 //! The npyz crate would parse the header, but its parser needs a C compiler to build.
 
+mod dense;
 mod header;
 mod reader;
 
+pub(super) use dense::{load, save};
 pub(super) use header::{Descr, Header};
 pub(super) use reader::{Reader, read_failure};

@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use super::{Descr, Header};
 use crate::element::{DType, Element, Number, Scalar, with_dtype};
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Error, Result, error};
+use crate::io::target::check_conversion;
 use crate::kernel::memory;
 use crate::shape;
 
@@ -17,7 +18,7 @@ pub(in crate::io) fn read_failure(error: io::Error) -> Error {
     match error.kind() {
         UnexpectedEof => error!(Format, "the data is cut off"),
         InvalidData | InvalidInput => error!(Format, "the data is damaged ({error})"),
-        _ => error.into(),
+        _ => error.downcast().unwrap_or_else(Error::from),
     }
 }
 
@@ -81,12 +82,7 @@ impl<'a> Reader<'a> {
 
     /// All the items, if their type converts safely to `T` and no value changes.
     pub(in crate::io) fn values<T: Element>(&mut self) -> Result<Vec<T>> {
-        let (from, to) = (self.dtype()?, T::DTYPE);
-        ensure!(
-            from.can_cast(to),
-            DType,
-            "it holds {from}, which does not convert to {to} without loss; load it as {from}"
-        );
+        check_conversion(self.dtype()?, T::DTYPE)?;
         self.exact_values()
     }
 
@@ -153,6 +149,11 @@ impl<'a> Reader<'a> {
         })?;
         all.shrink_to_fit();
         Ok(all)
+    }
+
+    /// Reads to the end of the source, where any checksum is compared.
+    pub(in crate::io) fn finish(&mut self) -> Result<()> {
+        io::copy(self.source, &mut io::sink()).map(drop).map_err(read_failure)
     }
 
     /// The one string that the array holds.

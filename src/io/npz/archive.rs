@@ -6,7 +6,9 @@ use std::sync::Mutex;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use crate::element::DType;
 use crate::error::{Error, Result, ensure, error};
+use crate::io::load::SizeLimit;
 use crate::io::npy::{Reader, read_failure};
 use crate::kernel::parallel::lock;
 
@@ -14,7 +16,7 @@ use crate::kernel::parallel::lock;
 /// claim more grow as the bytes arrive.
 const PLAUSIBLE_RATIO: u64 = 16;
 
-pub(super) trait Source: Read + Seek + Send {}
+pub(in crate::io) trait Source: Read + Seek + Send {}
 
 impl<S: Read + Seek + Send> Source for S {}
 
@@ -51,20 +53,26 @@ impl Seek for Cursor<'_> {
     }
 }
 
-pub(super) struct Archive<'a> {
+pub(in crate::io) struct Archive<'a> {
     zip: ZipArchive<Cursor<'a>>,
     len: u64,
 }
 
 impl<'a> Archive<'a> {
     /// The members are read through `source`, which threads take in turn.
-    pub(super) fn open(source: &'a Mutex<dyn Source + 'a>) -> Result<Self> {
+    pub(in crate::io) fn open(
+        source: &'a Mutex<dyn Source + 'a>,
+        limit: SizeLimit,
+    ) -> Result<Self> {
         let len = lock(source).seek(SeekFrom::End(0))?;
-        let zip =
+        let mut zip =
             ZipArchive::new(Cursor { source, position: 0, len }).map_err(|error| match error {
                 ZipError::Io(error) => read_failure(error),
                 error => error!(Format, "it is not an npz archive, or is cut off ({error})"),
             })?;
+        let sizes =
+            (0..zip.len()).map(|index| zip.by_index_raw(index).map(|member| member.size() as f64));
+        limit.check(sizes.sum::<Result<f64, _>>().map_err(zip_failure)?)?;
         Ok(Self { zip, len })
     }
 
@@ -121,21 +129,40 @@ impl<'a> Archive<'a> {
         mut body: impl FnMut(&mut Reader<'_>) -> Result<R>,
     ) -> Result<R> {
         let mut result = None;
-        self.visit(name, &mut |array| body(array).map(|value| result = Some(value)))?;
+        self.visit(name, true, &mut |array| body(array).map(|value| result = Some(value)))?;
         Ok(result.expect("a visit that succeeds has run the body"))
     }
 
-    fn visit(&self, name: &str, body: &mut dyn FnMut(&mut Reader<'_>) -> Result<()>) -> Result<()> {
+    /// The element type of the array `name`, from its header alone.
+    pub(super) fn dtype_of(&self, name: &str) -> Result<DType> {
+        let mut dtype = DType::Float64;
+        self.visit(name, false, &mut |array| array.dtype().map(|found| dtype = found))?;
+        Ok(dtype)
+    }
+
+    fn visit(
+        &self,
+        name: &str,
+        verify: bool,
+        body: &mut dyn FnMut(&mut Reader<'_>) -> Result<()>,
+    ) -> Result<()> {
         let index = self.index_of(name).ok_or_else(|| {
             error!(Format, "it is not a sparse tensor: there is no member `{name}`")
         })?;
         let mut read = || {
             let mut zip = self.zip.clone();
-            let mut member = zip.by_index(index).map_err(zip_failure)?;
+            let member = zip.by_index(index).map_err(zip_failure)?;
             let plausible = member.compressed_size().min(self.len).saturating_mul(PLAUSIBLE_RATIO);
-            body(&mut Reader::new(&mut member, plausible)?)?;
-            // The checksum is compared when the end is reached.
-            io::copy(&mut member, &mut io::sink()).map(drop).map_err(read_failure)
+            // The size limit was checked against the stated size, so no more than that is read.
+            let size = member.size();
+            let mut member = member.take(size.saturating_add(1));
+            let mut array = Reader::new(&mut member, plausible)?;
+            body(&mut array)?;
+            if verify {
+                array.finish()?;
+                ensure!(member.limit() > 0, Format, "it is longer than the {size} bytes stated");
+            }
+            Ok(())
         };
         read().map_err(|error: Error| error.within(format_args!("member `{name}`")))
     }

@@ -2,43 +2,20 @@
 
 use super::archive::Archive;
 use super::scipy;
-use crate::element::Element;
+use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
-use crate::format::{Coo, Gcxs, SparseArray, Storage, Stored};
+use crate::format::{Coo, Gcxs, SparseArray, Stored};
 use crate::io::npy::{Descr, Reader};
+use crate::io::target::Loaded;
 use crate::kernel::pack::KeyBuilder;
 use crate::kernel::{Entries, Keys};
 use crate::shape::{self, Axes, Dims};
 
-/// A tensor in the format nearest to its file's.
-pub enum Loaded<T> {
-    /// With the axes to compress, if the file names any.
-    Coordinates(Coo<T>, Option<Vec<usize>>),
-    Compressed(Gcxs<T>),
+pub(in crate::io) fn dtype(archive: &Archive<'_>) -> Result<DType> {
+    archive.dtype_of("data")
 }
 
-impl<T: Element> Loaded<T> {
-    pub(super) fn into_coo(self) -> Coo<T> {
-        match self {
-            Self::Coordinates(x, _) => x,
-            Self::Compressed(x) => {
-                let stored = x.stored();
-                drop(x);
-                stored.into_coo()
-            }
-        }
-    }
-
-    pub(super) fn into_gcxs(self) -> Result<Gcxs<T>> {
-        match self {
-            Self::Coordinates(x, Some(axes)) => Gcxs::from_coo(&x, axes),
-            Self::Coordinates(x, None) => Gcxs::from_sparse(&x),
-            Self::Compressed(x) => Ok(x),
-        }
-    }
-}
-
-pub(super) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<T>> {
+pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<T>> {
     let shape = archive.read("shape", |array| array.indices())?;
     shape::check_shape(&shape)?;
     let fill = archive.read_optional("fill_value", |array| match array.exact_values()?[..] {

@@ -3,18 +3,19 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::zip_writer::{Part, ZipWriter};
+use super::zip_writer::ZipWriter;
 use crate::element::{DType, Element};
 use crate::error::Result;
 use crate::format::{Arrangement, Stored};
 use crate::io::npy::{Descr, Header};
+use crate::io::pieces::Part;
 use crate::kernel::{Column, Entries, memory, offsets};
 use crate::shape::{self, Dims};
 
 /// Indices are always written as this type, which can count any number of entries.
 const INDEX: Descr = Descr::Number(DType::Int64);
 
-pub(super) fn tensor<T: Element>(
+pub(in crate::io) fn tensor<T: Element>(
     writer: &mut dyn Write,
     x: &Stored<T>,
     arrangement: Arrangement<'_>,
@@ -60,14 +61,14 @@ fn python_accepts(axes: &[usize], rank: usize) -> bool {
 }
 
 /// The arrays of an npz archive, written one after another.
-pub(super) struct Members<'a>(ZipWriter<'a>);
+pub(in crate::io) struct Members<'a>(ZipWriter<'a>);
 
 impl<'a> Members<'a> {
-    pub(super) fn new(writer: &'a mut dyn Write, deflate: bool) -> Self {
+    pub(in crate::io) fn new(writer: &'a mut dyn Write, deflate: bool) -> Self {
         Self(ZipWriter::new(writer, deflate))
     }
 
-    pub(super) fn finish(self) -> Result<()> {
+    pub(in crate::io) fn finish(self) -> Result<()> {
         Ok(self.0.finish()?)
     }
 
@@ -103,7 +104,7 @@ impl<'a> Members<'a> {
     }
 
     /// An array of `shape` with these row-major `items`.
-    pub(super) fn array<T: Element>(
+    pub(in crate::io) fn array<T: Element>(
         &mut self,
         name: &str,
         shape: &[usize],
@@ -126,7 +127,7 @@ impl<'a> Members<'a> {
     /// An index array that is `columns` end to end. They are decoded a piece at a time.
     fn columns(&mut self, name: &str, shape: &[usize], columns: &[Column]) -> Result<()> {
         let parts = columns.iter().map(|column| {
-            Part::new(column.len() * 8, move |bytes: Range<usize>, out| {
+            Part::bytes(column.len() * 8, move |bytes: Range<usize>, out| {
                 column.for_blocks(bytes.start / 8..bytes.end / 8, &mut |_, numbers| {
                     out.extend_from_slice(bytemuck::cast_slice(numbers));
                 });

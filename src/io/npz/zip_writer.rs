@@ -1,45 +1,13 @@
-//! Writing a zip archive (PKWARE's APPNOTE, sections 4.3 and 4.5.3), deflated in parallel.
+//! Writing a zip archive (PKWARE's APPNOTE, sections 4.3 and 4.5.3).
 //!
-//! As in pigz, each piece of a member is deflated on its own and flushed to a byte boundary, so
-//! that the pieces join into one stream. The zip crate has no safe way to take such a stream.
+//! The zip crate has no safe way to take a member that was deflated in parallel.
 
 use std::io::{self, Write};
-use std::ops::Range;
 
-use flate2::{Compress, Compression, Crc, FlushCompress};
+use crate::io::pieces::{self, Part};
 
-use crate::kernel::parallel;
-
-/// The bytes deflated at once. Restarting the 32 kB window this often costs about 0.1% in size.
-const PIECE: usize = 1 << 20;
-/// The deflate level.
-const LEVEL: u32 = 2;
-/// A final deflate block with nothing in it.
-const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 /// In a 32-bit field, this says that the number is in a zip64 record.
 const SEE_ZIP64: u32 = u32::MAX;
-
-type Produce<'a> = dyn Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a;
-
-/// Some of a member's bytes, produced on demand.
-pub(super) struct Part<'a> {
-    len: usize,
-    produce: Box<Produce<'a>>,
-}
-
-impl<'a> Part<'a> {
-    /// `produce` appends a range of the `len` bytes. Ranges start at multiples of 64.
-    pub(super) fn new(
-        len: usize,
-        produce: impl Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a,
-    ) -> Self {
-        Self { len, produce: Box::new(produce) }
-    }
-
-    pub(super) fn of(bytes: &'a [u8]) -> Self {
-        Self::new(bytes.len(), |range, out| out.extend_from_slice(&bytes[range]))
-    }
-}
 
 /// A record of little-endian fields, each cast to the type given.
 macro_rules! record {
@@ -56,15 +24,6 @@ pub(super) struct ZipWriter<'a> {
     members: u64,
 }
 
-/// The buffers for one piece.
-#[derive(Default)]
-struct Slot {
-    plain: Vec<u8>,
-    deflated: Vec<u8>,
-    crc: Crc,
-    failure: Option<io::Error>,
-}
-
 impl<'a> ZipWriter<'a> {
     pub(super) fn new(out: &'a mut dyn Write, deflate: bool) -> Self {
         Self { out, position: 0, deflate, directory: Vec::new(), members: 0 }
@@ -75,7 +34,7 @@ impl<'a> ZipWriter<'a> {
         self.out.write_all(bytes)
     }
 
-    /// Adds a member that is `parts` end to end.
+    /// Adds a member that is `parts` end to end. Their units must be bytes.
     pub(super) fn add(&mut self, name: &str, parts: &[Part<'_>]) -> io::Result<()> {
         let (offset, size) = (self.position, parts.iter().map(|part| part.len as u64).sum::<u64>());
         // Deflate can add a little to what it cannot shrink.
@@ -94,9 +53,9 @@ impl<'a> ZipWriter<'a> {
             &[b"PK\x03\x04", &common[..], &lengths(0, 0, 0, &extra), name.as_bytes(), &extra]
                 .concat(),
         )?;
-        let start = self.position;
-        let crc = self.put_data(parts, size)?;
-        let stored = self.position - start;
+        let (crc, stored) = pieces::write(self.out, parts, self.deflate)?;
+        let crc = crc.sum();
+        self.position += stored;
         let sizes = if zip64 {
             record!(stored => u64, size => u64)
         } else {
@@ -120,38 +79,6 @@ impl<'a> ZipWriter<'a> {
         Ok(())
     }
 
-    /// Writes a member's `size` bytes and returns their checksum.
-    fn put_data(&mut self, parts: &[Part<'_>], size: u64) -> io::Result<u32> {
-        let pieces: Vec<_> = parts
-            .iter()
-            .flat_map(|part| parallel::ranges(0..part.len, PIECE).map(move |range| (part, range)))
-            .collect();
-        let wave = if size > PIECE as u64 { 8 * rayon::current_num_threads() } else { 1 };
-        let mut slots: Vec<Slot> = pieces.iter().take(wave).map(|_| Slot::default()).collect();
-        let (mut crc, deflate) = (Crc::new(), self.deflate);
-        for pieces in pieces.chunks(wave) {
-            let slots = &mut slots[..pieces.len()];
-            parallel::for_each(slots, &|i, slot| {
-                let (part, range) = &pieces[i];
-                slot.plain.clear();
-                (part.produce)(range.clone(), &mut slot.plain);
-                slot.crc.reset();
-                slot.crc.update(&slot.plain);
-                slot.failure =
-                    deflate.then(|| deflate_piece(&slot.plain, &mut slot.deflated).err()).flatten();
-            });
-            for slot in slots {
-                slot.failure.take().map_or(Ok(()), Err)?;
-                crc.combine(&slot.crc);
-                self.put(if deflate { &slot.deflated } else { &slot.plain })?;
-            }
-        }
-        if deflate {
-            self.put(&LAST_BLOCK)?;
-        }
-        Ok(crc.sum())
-    }
-
     /// Writes the central directory.
     pub(super) fn finish(mut self) -> io::Result<()> {
         let directory = std::mem::take(&mut self.directory);
@@ -170,18 +97,5 @@ impl<'a> ZipWriter<'a> {
         let end = record!(0 => u16, 0 => u16, members => u16, members => u16, size => u32, start => u32, 0 => u16);
         self.put(&[b"PK\x05\x06", &end[..]].concat())?;
         self.out.flush()
-    }
-}
-
-fn deflate_piece(plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    let mut deflater = Compress::new(Compression::new(LEVEL), false);
-    out.clear();
-    // The flush is complete once all the input is taken and there is room to spare.
-    loop {
-        out.reserve(plain.len() + 64);
-        deflater.compress_vec(&plain[deflater.total_in() as usize..], out, FlushCompress::Sync)?;
-        if deflater.total_in() == plain.len() as u64 && out.len() < out.capacity() {
-            return Ok(());
-        }
     }
 }

@@ -1,14 +1,10 @@
 //! The arithmetic of a fused product on one block of entries.
-//!
-//! Rows are processed `L` columns at a time, in arrays that the compiler keeps in vector
-//! registers. A width that is no multiple of `L` ends with a step that overlaps the one before,
-//! and whose repeated lanes are discarded.
 
 use std::array;
 use std::ops::Range;
 
 use crate::element::{Element, Scalar};
-use crate::kernel::simd::vectorised;
+use crate::kernel::lanes::{add_lanes, for_steps, lanes, with_lanes};
 use crate::kernel::{BLOCK, map};
 
 /// The row of one factor that each entry of the block picks.
@@ -21,48 +17,6 @@ pub(super) struct Pick<'a, T> {
 pub(super) struct Level<'a, T> {
     pub(super) width: usize,
     pub(super) picks: &'a [Pick<'a, T>],
-}
-
-/// Calls a method with the most lanes that `$width` fills, compiled for the widest vectors.
-macro_rules! with_lanes {
-    ($width:expr, $self:ident.$method:ident $arguments:tt) => {
-        match $width {
-            16.. => vectorised(#[inline(always)] move || $self.$method::<16> $arguments),
-            8.. => vectorised(#[inline(always)] move || $self.$method::<8> $arguments),
-            4.. => vectorised(#[inline(always)] move || $self.$method::<4> $arguments),
-            _ => $self.$method::<1> $arguments,
-        }
-    };
-}
-
-/// Runs `$body` for each step over `$width` columns, with its first column and the number of its
-/// leading lanes that the step before has covered.
-macro_rules! for_steps {
-    (($column:ident, $covered:ident) in $width:expr, $lanes:ident, $body:block) => {
-        let mut next = 0;
-        while next + $lanes <= $width {
-            let ($column, $covered) = (next, 0);
-            $body
-            next += $lanes;
-        }
-        if $lanes > 1 && next < $width {
-            let ($column, $covered) = ($width - $lanes, next + $lanes - $width);
-            $body
-        }
-    };
-}
-
-#[inline(always)]
-fn lanes<V, const L: usize>(data: &[V], start: usize) -> &[V; L] {
-    data[start..start + L].try_into().expect("the slice has `L` items")
-}
-
-/// Adds all but the first `covered` of `terms` to the first items of `out`.
-#[inline(always)]
-fn add_lanes<W: Element, const L: usize>(out: &mut [W], terms: [W; L], covered: usize) {
-    let old: [W; L] = *lanes(out, 0);
-    let new: [W; L] = array::from_fn(|l| if l < covered { old[l] } else { old[l].plus(terms[l]) });
-    out[..L].copy_from_slice(&new);
 }
 
 impl<T: Element> Level<'_, T> {

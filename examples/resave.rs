@@ -1,0 +1,20 @@
+//! Loads a file of `f64` into a chosen storage format, and saves that as npz:
+//! `resave INPUT coo|gcxs|csr|csc OUTPUT.npz`. A `Gcxs` keeps the input's compressed axes.
+
+use std::error::Error;
+
+use tenuis::prelude::*;
+use tenuis::{LoadOptions, save_npz};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let options = LoadOptions::new();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        [input, "coo", output] => save_npz(output, &options.load::<Coo<f64>>(input)?)?,
+        [input, "gcxs", output] => save_npz(output, &options.load::<Gcxs<f64>>(input)?)?,
+        [input, "csr", output] => save_npz(output, &options.load::<Csr<f64>>(input)?)?,
+        [input, "csc", output] => save_npz(output, &options.load::<Csc<f64>>(input)?)?,
+        _ => return Err("usage: resave INPUT coo|gcxs|csr|csc OUTPUT.npz".into()),
+    }
+    Ok(())
+}

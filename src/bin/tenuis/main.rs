@@ -1,0 +1,75 @@
+//! The `tenuis` command: a thin layer over the library.
+
+mod arguments;
+mod compute;
+mod info;
+mod progress;
+mod spy;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> ExitCode {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(help)
+            if !help.use_stderr() || help.kind() == DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            help.exit()
+        }
+        Err(mistake) => {
+            let text = mistake.to_string();
+            let first_paragraph =
+                text.split("\n\n").next().unwrap_or("").trim_start_matches("error: ");
+            return fail(&format!("{first_paragraph}; try --help"), 2);
+        }
+    };
+    let printed = run(&arguments).map(|text| io::stdout().write_all(text.as_bytes()));
+    match printed {
+        // A reader such as `head` may leave once it has seen enough.
+        Ok(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => fail(&error.to_string(), 1),
+        Ok(_) => ExitCode::SUCCESS,
+        Err(error) => fail(&error.to_string(), 1),
+    }
+}
+
+fn fail(message: &str, code: u8) -> ExitCode {
+    _ = writeln!(
+        io::stderr(),
+        "tenuis: {}",
+        message.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    );
+    code.into()
+}
+
+/// Does the work, and returns what to print.
+fn run(arguments: &Arguments) -> Result<String> {
+    let options = arguments.loading.options();
+    let load = |path| progress::load(&options, path).map(|(x, _)| x);
+    match &arguments.command {
+        Command::Info { file, json } => {
+            let (x, found) = progress::load(&options, file)?;
+            info::report(&x, found, *json)
+        }
+        Command::Convert { input, output } => compute::convert(&load(input)?, output),
+        Command::Einsum { subscripts, inputs, output } => compute::einsum(
+            subscripts,
+            &inputs.iter().map(|path| load(path)).collect::<tenuis::Result<Vec<_>>>()?,
+            output,
+        ),
+        Command::Unfold(unfold) => compute::unfold(&load(&unfold.input)?, unfold),
+        Command::Cp { rank, non_negative, common } => {
+            compute::cp(&load(&common.input)?, *rank, *non_negative, common)
+        }
+        Command::Tucker { ranks, common } => compute::tucker(&load(&common.input)?, ranks, common),
+        Command::Spy { input, axes, output } => {
+            spy::draw(&load(input)?, axes.as_deref(), output.as_deref())
+        }
+    }
+}

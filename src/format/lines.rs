@@ -1,0 +1,186 @@
+//! A compressed matrix in borrowed slices: its rules, and everything that only reads it.
+
+use std::any::type_name;
+use std::ops::Range;
+
+use super::SparseIndex;
+use crate::element::Element;
+use crate::error::{Result, ensure, error};
+use crate::kernel::{Entries, Keys, memory, offsets, pack, parallel};
+use crate::shape::{Layout, Progression};
+
+/// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
+#[derive(Clone, Copy)]
+pub struct Lines<'a, T, I> {
+    pub(crate) line_len: usize,
+    pub(crate) indptr: &'a [I],
+    pub(crate) indices: &'a [I],
+    pub(crate) values: &'a [T],
+}
+
+impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
+    /// Checks a caller's parts for `lines` lines. The one rule that can be mended, that indices
+    /// rise within a line, gives the first line that breaks it instead of an error.
+    pub(crate) fn check(&self, lines: usize) -> Result<Option<usize>> {
+        let len = self.values.len();
+        ensure!(
+            self.indices.len() == len,
+            Structure,
+            "there are {} indices for {len} values",
+            self.indices.len()
+        );
+        check_index_type::<I>(self.line_len, len)?;
+        check_indptr(self.indptr, lines, len)?;
+        let checks = parallel::map_pieces(len, &|piece| self.check_lines(piece));
+        checks
+            .into_iter()
+            .try_fold(None, |first, unsorted| unsorted.map(|unsorted| first.or(unsorted)))
+    }
+
+    /// Checks the bounds of the indices in `piece`, and finds a line in which they do not rise.
+    fn check_lines(&self, piece: Range<usize>) -> Result<Option<usize>> {
+        let outside = |index: &I| index.to_position() >= self.line_len;
+        if let Some(i) = self.indices[piece.clone()].iter().position(outside) {
+            let (entry, limit) = (piece.start + i, self.line_len);
+            let index = self.indices[entry];
+            return Err(error!(
+                OutOfBounds,
+                "indices[{entry}] is {index}, but must be below {limit}"
+            ));
+        }
+        let mut unsorted = None;
+        self.for_lines(piece.start.saturating_sub(1)..piece.end, |line, entries| {
+            if !self.indices[entries].is_sorted_by(|a, b| a < b) {
+                unsorted.get_or_insert(line);
+            }
+        });
+        Ok(unsorted)
+    }
+
+    pub(crate) fn lines(&self) -> usize {
+        self.indptr.len() - 1
+    }
+
+    /// The entries of a line.
+    #[inline]
+    pub(crate) fn line(&self, line: usize) -> Range<usize> {
+        self.indptr[line].to_position()..self.indptr[line + 1].to_position()
+    }
+
+    /// Calls `visit` with each line that has entries in `range`, and with those entries.
+    #[inline]
+    pub(crate) fn for_lines(&self, range: Range<usize>, visit: impl FnMut(usize, Range<usize>)) {
+        offsets::for_rows(|line| self.indptr[line].to_position(), self.lines(), range, visit);
+    }
+
+    pub(crate) fn get(&self, line: usize, index: usize) -> Option<T> {
+        let entries = self.line(line);
+        let found = self.indices[entries.clone()].binary_search_by_key(&index, |i| i.to_position());
+        found.ok().map(|i| self.values[entries.start + i])
+    }
+
+    /// The positions, in the shape `[lines, line_len]`.
+    pub(crate) fn keys(&self) -> Keys {
+        let layout = Layout::new(&[self.lines(), self.line_len]);
+        let (line_field, index_field) = (layout.field(0), layout.field(1));
+        let words = (0..layout.words()).map(|word| {
+            parallel::build(self.values.len(), &|start, out: &mut [u64]| {
+                if word == line_field.word {
+                    self.for_lines(start..start + out.len(), |line, entries| {
+                        out[entries.start - start..entries.end - start]
+                            .fill((line as u64) << line_field.shift);
+                    });
+                }
+                if word == index_field.word {
+                    for (key, index) in out.iter_mut().zip(&self.indices[start..]) {
+                        *key |= index.to_position() as u64;
+                    }
+                }
+            })
+        });
+        Keys::new(layout.clone(), words)
+    }
+
+    /// The entries of the lines that `picks` select from axes of `lengths`, in the shape
+    /// `[lines, line_len]`, unless that is every line.
+    pub(crate) fn entries_in(
+        &self,
+        picks: &[Progression],
+        lengths: &[usize],
+    ) -> Option<Entries<T>> {
+        if picks.iter().zip(lengths).all(|(pick, &length)| pick.is_whole(length)) {
+            return None;
+        }
+        let mut lines = vec![0];
+        for (pick, length) in picks.iter().zip(lengths) {
+            lines = lines
+                .iter()
+                .flat_map(|line| pick.span().step_by(pick.step).map(move |i| line * length + i))
+                .collect();
+        }
+        lines.retain(|&line| !self.line(line).is_empty());
+        let ranges: Vec<_> = lines.iter().map(|&line| self.line(line)).collect();
+        let majors: Vec<usize> = lines
+            .iter()
+            .zip(&ranges)
+            .flat_map(|(&line, range)| range.clone().map(move |_| line))
+            .collect();
+        let minors: Vec<usize> = ranges
+            .iter()
+            .flat_map(|range| &self.indices[range.clone()])
+            .map(|i| i.to_position())
+            .collect();
+        let keys = pack::pack(&[self.lines(), self.line_len], &[&majors, &minors], majors.len());
+        Some(Entries::new(
+            keys.expect("the indices are in bounds"),
+            memory::concat_ranges(self.values, &ranges),
+        ))
+    }
+
+    pub(crate) fn nbytes(&self) -> usize {
+        size_of_val(self.indptr) + size_of_val(self.indices) + size_of_val(self.values)
+    }
+}
+
+/// Checks that `I` can hold every index in a line and count every entry.
+pub(super) fn check_index_type<I: SparseIndex>(line_len: usize, entries: usize) -> Result<()> {
+    let name = type_name::<I>();
+    ensure!(
+        line_len.saturating_sub(1) <= I::LIMIT,
+        TooLarge,
+        "indices up to {} do not fit in {name}; use usize indices",
+        line_len - 1
+    );
+    ensure!(
+        entries <= I::LIMIT,
+        TooLarge,
+        "{name} cannot count {entries} entries; use usize indices"
+    );
+    Ok(())
+}
+
+/// Checks that `indptr` divides `entries` entries among `lines` lines.
+pub(crate) fn check_indptr<I: SparseIndex>(
+    indptr: &[I],
+    lines: usize,
+    entries: usize,
+) -> Result<()> {
+    ensure!(
+        indptr.len().checked_sub(1) == Some(lines),
+        Structure,
+        "indptr has {} items, but the shape needs {lines} + 1",
+        indptr.len()
+    );
+    ensure!(indptr[0].to_position() == 0, Structure, "indptr starts at {}, not 0", indptr[0]);
+    if let Some(i) = indptr.windows(2).position(|pair| pair[0] > pair[1]) {
+        let (from, to) = (indptr[i], indptr[i + 1]);
+        return Err(error!(Structure, "indptr falls from {from} to {to} at item {}", i + 1));
+    }
+    let last = indptr[lines];
+    ensure!(
+        last.to_position() == entries,
+        Structure,
+        "indptr ends at {last}, but there are {entries} entries"
+    );
+    Ok(())
+}

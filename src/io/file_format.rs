@@ -1,0 +1,46 @@
+//! The file formats by name.
+
+use std::fmt;
+use std::path::Path;
+
+/// A file format. It displays as its extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FileFormat {
+    /// A sparse array of pydata/sparse or SciPy.
+    Npz,
+    /// A dense NumPy array.
+    Npy,
+    /// FROSTT's text format: a line of indices and a value for each entry.
+    Tns,
+    /// Matrix Market.
+    Mtx,
+}
+
+impl FileFormat {
+    /// The format that a file name suggests, in any letter case and before any `.gz`.
+    ///
+    /// ```
+    /// use tenuis::FileFormat;
+    /// assert_eq!(FileFormat::from_path("data/nell-2.TNS.gz"), Some(FileFormat::Tns));
+    /// assert_eq!(FileFormat::from_path("notes.txt"), None);
+    /// ```
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        let path = path.as_ref();
+        let name = if is_gzip_name(path) { Path::new(path.file_stem()?) } else { path };
+        let named = |format: &Self| {
+            name.extension().is_some_and(|it| it.eq_ignore_ascii_case(format.to_string()))
+        };
+        [Self::Npz, Self::Npy, Self::Tns, Self::Mtx].into_iter().find(named)
+    }
+}
+
+pub(super) fn is_gzip_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+impl fmt::Display for FileFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}

@@ -1,0 +1,312 @@
+//! Opening a file: its format, its compression, and the limit on its size.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::Mutex;
+
+use flate2::read::MultiGzDecoder;
+
+use super::npy::{self, read_failure};
+use super::npz::{Archive, Source};
+use super::target::{Contents, Opened};
+use super::text::Lines;
+use super::{FileFormat, Loadable, mtx, tns};
+use crate::error::{Error, Result, ensure, error};
+use crate::kernel::memory::describe_bytes;
+
+/// The settings of loading, and its general form: any format of tensor, from a path or a reader.
+///
+/// The file's format is told from its contents, and failing that from its extension. Gzip is
+/// undone on the way.
+///
+/// ```
+/// # use tenuis::{prelude::*, LoadOptions};
+/// let text = "0 2 1.5\n1 1 -4\n";
+/// let m: Csr<f32> = LoadOptions::new().shape(&[2, 9]).read_stream(text.as_bytes())?;
+/// assert_eq!((m.ncols(), m.values()), (9, &[1.5, -4.0][..]));
+///
+/// let g: Gcxs<f64> = LoadOptions::new().load("fixtures/npz/sparse-0.19.3_gcxs_13.npz")?;
+/// assert_eq!(g.compressed_axes(), [1, 3]);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct LoadOptions {
+    format: Option<FileFormat>,
+    size_limit: SizeLimit,
+    pub(super) shape: Option<Vec<usize>>,
+    pub(super) index_base: Option<usize>,
+}
+
+/// What loading found out about a file; see [`LoadOptions::load_with`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FileInfo {
+    /// The format that it was read as.
+    pub format: FileFormat,
+    /// Whether its indices count from 0 or from 1. A dense file has none.
+    pub index_base: Option<usize>,
+}
+
+/// The most bytes that a file may come to once it is decompressed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SizeLimit(u64);
+
+impl SizeLimit {
+    pub(super) fn check(self, bytes: f64) -> Result<()> {
+        ensure!(
+            bytes <= self.0 as f64,
+            TooLarge,
+            "it comes to at least {}, above the size limit of {}; raise the limit to load it",
+            describe_bytes(bytes),
+            describe_bytes(self.0 as f64)
+        );
+        Ok(())
+    }
+}
+
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl LoadOptions {
+    /// The default [`size_limit`](Self::size_limit): 300 GB, about twice what the 4.7 billion
+    /// entries of FROSTT's largest tensor take as an npz file.
+    pub const DEFAULT_SIZE_LIMIT: u64 = 300_000_000_000;
+
+    /// The settings of [`load`](crate::load).
+    pub fn new() -> Self {
+        Self {
+            format: None,
+            size_limit: SizeLimit(Self::DEFAULT_SIZE_LIMIT),
+            shape: None,
+            index_base: None,
+        }
+    }
+
+    /// Reads the file as this format, whatever it looks like.
+    #[must_use]
+    pub fn format(mut self, format: FileFormat) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Refuses a file that comes to more than this many bytes once decompressed. The refusal is
+    /// immediate if the file's size or headers show it. Lower it for files that you do not trust.
+    #[must_use]
+    pub fn size_limit(mut self, bytes: u64) -> Self {
+        self.size_limit = SizeLimit(bytes);
+        self
+    }
+
+    /// The shape of a `.tns` file, in place of the one that its header or its indices give.
+    #[must_use]
+    pub fn shape(mut self, shape: &[usize]) -> Self {
+        self.shape = Some(shape.into());
+        self
+    }
+
+    /// Whether the indices of a `.tns` file count from 0 or from 1. By default they count from 1
+    /// unless one of them is 0.
+    #[must_use]
+    pub fn index_base(mut self, base: usize) -> Self {
+        self.index_base = Some(base);
+        self
+    }
+
+    /// Loads a file. A [`Gcxs`](crate::Gcxs) keeps the compressed axes that the file has.
+    ///
+    /// # Errors
+    /// The file cannot be read, is malformed, damaged or cut off, or is above the size limit; its
+    /// values do not convert to the element type without loss; or it does not suit the format of
+    /// tensor asked for.
+    pub fn load<A: Loadable>(&self, path: impl AsRef<Path>) -> Result<A> {
+        Ok(self.load_with(path, |_| {})?.0)
+    }
+
+    /// Loads a file and says what it was. `progress` is called with the number of bytes of each
+    /// read from it.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn load_with<A: Loadable>(
+        &self,
+        path: impl AsRef<Path>,
+        mut progress: impl FnMut(usize) + Send,
+    ) -> Result<(A, FileInfo)> {
+        finish(|visit| {
+            self.open_path(path.as_ref(), &mut progress, visit)
+                .map_err(|error| error.within(path.as_ref().display()))
+        })
+    }
+
+    /// Loads from a reader, which needs no buffering.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn read<A: Loadable>(&self, mut reader: impl Read + Seek + Send) -> Result<A> {
+        Ok(finish(|visit| self.open_seekable(&mut reader, None, visit))?.0)
+    }
+
+    /// Loads from a reader that cannot seek. An npz archive is then held in memory as it is read.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn read_stream<A: Loadable>(&self, mut reader: impl Read) -> Result<A> {
+        Ok(finish(|visit| self.open_stream(&mut reader, None, 0, visit))?.0)
+    }
+
+    fn open_path(
+        &self,
+        path: &Path,
+        progress: &mut (dyn FnMut(usize) + Send),
+        visit: Visit<'_>,
+    ) -> Result<()> {
+        let (file, named) = (File::open(path)?, FileFormat::from_path(path));
+        let regular = file.metadata()?.is_file();
+        let mut file = Watched { file, progress };
+        if regular {
+            self.open_seekable(&mut file, named, visit)
+        } else {
+            self.open_stream(&mut file, named, 0, visit)
+        }
+    }
+
+    fn open_seekable(
+        &self,
+        source: &mut dyn Source,
+        named: Option<FileFormat>,
+        visit: Visit<'_>,
+    ) -> Result<()> {
+        let start = source.stream_position()?;
+        let (magic, len) = (peek(source)?, source.seek(SeekFrom::End(0))?.saturating_sub(start));
+        source.seek(SeekFrom::Start(start))?;
+        self.size_limit.check(len as f64)?;
+        if magic.starts_with(GZIP) || self.binary_format(&magic) != Some(FileFormat::Npz) {
+            return self.open_stream(source, named, len, visit);
+        }
+        let source = Mutex::new(source);
+        visit(Opened(Contents::Npz(&Archive::open(&source, self.size_limit)?)), FileFormat::Npz)
+    }
+
+    /// `len` is the length of the source, or zero if that is not known.
+    fn open_stream(
+        &self,
+        source: &mut dyn Read,
+        named: Option<FileFormat>,
+        len: u64,
+        visit: Visit<'_>,
+    ) -> Result<()> {
+        let magic = peek(source)?;
+        let mut source: Box<dyn Read + '_> = Box::new(Cursor::new(magic.clone()).chain(source));
+        if magic.starts_with(GZIP) {
+            source = Box::new(MultiGzDecoder::new(source));
+        }
+        let magic = peek(&mut source)?;
+        let mut source = Limited { source: magic.chain(source), count: 0, limit: self.size_limit };
+        match self.binary_format(&magic) {
+            Some(FileFormat::Npz) => {
+                let mut bytes = Vec::new();
+                source.read_to_end(&mut bytes).map_err(read_failure)?;
+                let bytes = Mutex::new(Cursor::new(bytes));
+                visit(
+                    Opened(Contents::Npz(&Archive::open(&bytes, self.size_limit)?)),
+                    FileFormat::Npz,
+                )
+            }
+            Some(_) => {
+                let array = npy::Reader::new(&mut source, len)?;
+                self.size_limit.check(array.len as f64 * array.dtype()?.size() as f64)?;
+                visit(Opened(Contents::Npy(array)), FileFormat::Npy)
+            }
+            None => {
+                let mut lines = Lines::new(&mut source)?;
+                match self
+                    .format
+                    .or(mtx::has_banner(&mut lines)?.then_some(FileFormat::Mtx))
+                    .or(named)
+                {
+                    Some(FileFormat::Mtx) => visit(
+                        Opened(Contents::Mtx(mtx::Reader::new(lines, self.size_limit)?)),
+                        FileFormat::Mtx,
+                    ),
+                    format => match (tns::Reader::new(lines, self, self.size_limit), format) {
+                        (Err(_), Some(format @ (FileFormat::Npz | FileFormat::Npy))) => {
+                            Err(error!(Format, "it does not start as an {format} file does"))
+                        }
+                        (reader, _) => visit(Opened(Contents::Tns(reader?)), FileFormat::Tns),
+                    },
+                }
+            }
+        }
+    }
+
+    /// The format of a file that starts with `magic`, unless it is text.
+    fn binary_format(&self, magic: &[u8]) -> Option<FileFormat> {
+        let found = [
+            (FileFormat::Npz, &[b"PK\x03\x04", b"PK\x05\x06"][..]),
+            (FileFormat::Npy, &[b"\x93NUM"]),
+        ];
+        let found =
+            found.into_iter().find(|(_, starts)| starts.iter().any(|start| magic == *start));
+        self.format
+            .or(found.map(|(format, _)| format))
+            .filter(|format| matches!(format, FileFormat::Npz | FileFormat::Npy))
+    }
+}
+
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// What to do with a file once it is open. Opening does not depend on the element type.
+type Visit<'v> = &'v mut dyn FnMut(Opened<'_>, FileFormat) -> Result<()>;
+
+fn finish<A: Loadable>(open: impl FnOnce(Visit<'_>) -> Result<()>) -> Result<(A, FileInfo)> {
+    let mut loaded = None;
+    open(&mut |file, format| {
+        A::from_file(file)
+            .map(|(x, index_base)| loaded = Some((x, FileInfo { format, index_base })))
+    })?;
+    Ok(loaded.expect("opening either fails or visits the file"))
+}
+
+/// Takes the first four bytes, or as many as there are.
+fn peek<R: Read + ?Sized>(source: &mut R) -> Result<Vec<u8>> {
+    let mut magic = Vec::new();
+    source.take(4).read_to_end(&mut magic).map_err(read_failure)?;
+    Ok(magic)
+}
+
+/// A reader that fails once it has passed the size limit.
+struct Limited<R> {
+    source: R,
+    count: u64,
+    limit: SizeLimit,
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.count += count as u64;
+        self.limit.check(self.count as f64).map(|()| count).map_err(io::Error::other::<Error>)
+    }
+}
+
+/// A file that reports its reads.
+struct Watched<'a> {
+    file: File,
+    progress: &'a mut (dyn FnMut(usize) + Send),
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer).inspect(|&count| (self.progress)(count))
+    }
+}
+
+impl Seek for Watched<'_> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.file.seek(target)
+    }
+}

@@ -1,0 +1,183 @@
+//! Reading a Matrix Market file.
+
+use super::{Symmetry, dense_order, where_rows_and_columns};
+use crate::element::{DType, Element};
+use crate::error::{Result, ensure, error};
+use crate::io::load::SizeLimit;
+use crate::io::text::{Body, Columns, Line, Lines, Note, plain_text, skip_titles};
+use crate::io::tns::counts;
+use crate::kernel::{Entries, Keys, Mask, pack};
+use crate::ops::elementwise::overlay;
+use crate::shape::{self, Count};
+
+/// The lines within which a banner is looked for, since a title may have been put above it.
+const BANNER_LINES: usize = 20;
+
+/// The words after `%%MatrixMarket`, in lower case, if this is the banner.
+fn banner_words(line: &Line) -> Option<Vec<String>> {
+    let text = plain_text(&line.text).to_lowercase();
+    let mut words = text.split([' ', ',', ';', '"']).filter(|word| !word.is_empty());
+    let first = words.next()?;
+    (first.starts_with('%') && first.trim_start_matches('%') == "matrixmarket")
+        .then(|| words.map(str::to_owned).collect())
+}
+
+pub(in crate::io) fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {
+    let has_text = |line: &Line| !line.text.trim_ascii().is_empty();
+    Ok(lines.peek(BANNER_LINES, has_text)?.iter().any(|line| banner_words(line).is_some()))
+}
+
+/// A file that has been read up to its first entry.
+pub(in crate::io) struct Reader<'a> {
+    lines: Lines<'a>,
+    columns: Columns,
+    shape: Vec<usize>,
+    symmetry: Symmetry,
+    /// The number of data lines.
+    len: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub(in crate::io) fn new(mut lines: Lines<'a>, limit: SizeLimit) -> Result<Self> {
+        ensure!(has_banner(&mut lines)?, Format, "it has no %%MatrixMarket line");
+        let (banner, words) = loop {
+            let line = lines.next()?.expect("the banner is ahead");
+            if let Some(words) = banner_words(&line) {
+                break (line, words);
+            }
+        };
+        let (rank, mut columns, symmetry) =
+            parse_banner(&words).map_err(|error| banner.blame(error))?;
+        let mut note = Note::default();
+        let titles = skip_titles(&mut lines, &mut note)?;
+        let dense = columns.indices == 0;
+        titles.check(rank + usize::from(!dense))?;
+        let mut shape = counts(&mut lines, rank + usize::from(!dense), "the size")?;
+        skip_titles(&mut lines, &mut note)?.check(columns.indices + columns.values)?;
+        columns.stated =
+            note.dtype.filter(|dtype| columns.values < 2 || dtype.is_complex()).or(columns.stated);
+
+        let stated_len = if dense { None } else { shape.pop() };
+        ensure!(
+            symmetry == Symmetry::General || (rank == 2 && shape[0] == shape[1]),
+            Format,
+            "a {symmetry} matrix must be square, not of shape {shape:?}"
+        );
+        let len = match (stated_len, symmetry) {
+            (Some(len), _) => Count::of(&[len]),
+            (None, Symmetry::General) => Count::of(&shape),
+            (None, _) => {
+                let side = shape[0].saturating_sub(symmetry.skipped());
+                Count::of(&if side % 2 == 0 {
+                    [side / 2, side + 1]
+                } else {
+                    [side, side.div_ceil(2)]
+                })
+            }
+        };
+        limit.check(2.0 * len.approximate())?;
+        let len = len
+            .exact()
+            .and_then(|len| len.try_into().ok())
+            .ok_or_else(|| error!(TooLarge, "it has {len} items"))?;
+        Ok(Self { lines, columns, shape, symmetry, len })
+    }
+
+    pub(in crate::io) fn dtype(&self) -> DType {
+        self.columns.stated.unwrap_or(if self.columns.values == 2 {
+            DType::Complex128
+        } else {
+            DType::Float64
+        })
+    }
+
+    /// The entries, and the base of the file's indices if it has any.
+    pub(in crate::io) fn read<T: Element>(self) -> Result<(Entries<T>, Option<usize>)> {
+        let (symmetry, dense) = (self.symmetry, self.columns.indices == 0);
+        let (body, keys) = self.parse(T::DTYPE)?;
+        let mut entries = Entries::new(keys, body.values::<T>()?);
+        if dense {
+            let stored = Mask::of(&entries.values, |item: T| !item.is_identical(T::default()));
+            entries = entries.filter(&stored);
+        }
+        Ok((unfold(entries.canonical(), symmetry)?, (!dense).then_some(1)))
+    }
+
+    fn parse(self, wanted: DType) -> Result<(Body, Keys)> {
+        let Self { lines, columns, shape, symmetry, len } = self;
+        ensure!(
+            columns.values < 2 || wanted.is_complex(),
+            DType,
+            "it holds complex128, which does not convert to {wanted}"
+        );
+        let unsigned = !DType::Int8.can_cast(columns.stated.unwrap_or(wanted));
+        ensure!(
+            symmetry != Symmetry::SkewSymmetric || !unsigned,
+            DType,
+            "a skew-symmetric matrix needs a type with a sign"
+        );
+        let body = Body::parse(lines, columns, wanted)?;
+        body.check_len(Some(len))?;
+        if columns.indices > 0 {
+            return body.keys(&shape, 1).map(|keys| (body, keys));
+        }
+        shape::check_shape(&shape)?;
+        let order = dense_order([shape[0], shape.get(1).copied().unwrap_or(1)], symmetry);
+        let (rows, columns): (Vec<usize>, Vec<usize>) =
+            order.map(|[row, column]| (row, column)).unzip();
+        Ok((body, pack::pack(&shape, &[&rows[..], &columns[..]][..shape.len()], len)?))
+    }
+}
+
+/// The rank, the data lines and the symmetry that a banner states.
+fn parse_banner(words: &[String]) -> Result<(usize, Columns, Symmetry)> {
+    let word = |i: usize| words.get(i).map_or("", String::as_str);
+    let unknown = |i: usize, expected: &str| {
+        error!(Format, "the banner has {:?} where {expected} belongs", word(i))
+    };
+    let rank = match word(0) {
+        "vector" => 1,
+        "matrix" => 2,
+        _ => return Err(unknown(0, "matrix or vector")),
+    };
+    let indices = match word(1) {
+        "coordinate" => rank,
+        "array" => 0,
+        _ => return Err(unknown(1, "coordinate or array")),
+    };
+    let (values, stated) = match word(2) {
+        "real" | "double" => (1, None),
+        "integer" => (1, Some(DType::Int64)),
+        "unsigned-integer" => (1, Some(DType::UInt64)),
+        "complex" => (2, None),
+        "pattern" if indices > 0 => (0, None),
+        _ => return Err(unknown(2, "real, integer, complex or, with coordinates, pattern")),
+    };
+    let symmetry = Symmetry::ALL.into_iter().find(|symmetry| symmetry.to_string() == word(3));
+    let symmetry =
+        symmetry.ok_or_else(|| unknown(3, "general, symmetric, skew-symmetric or hermitian"))?;
+    Ok((rank, Columns { indices, values, stated }, symmetry))
+}
+
+/// The whole matrix, from the entries on one side of its diagonal.
+fn unfold<T: Element>(given: Entries<T>, symmetry: Symmetry) -> Result<Entries<T>> {
+    if symmetry == Symmetry::General {
+        return Ok(given);
+    }
+    let diagonal = where_rows_and_columns(&given, |row, column| row == column);
+    let (expected, blank) =
+        (2 * given.len() - diagonal.len(), diagonal.values.iter().all(|value| value.is_nil()));
+    ensure!(
+        symmetry != Symmetry::SkewSymmetric || blank,
+        Format,
+        "a skew-symmetric matrix has only zeros on its diagonal"
+    );
+    let whole = overlay(symmetry.mirror(&given), given);
+    ensure!(
+        whole.len() == expected,
+        Format,
+        "a {symmetry} file lists each pair once, but {} are on both sides of the diagonal; call it general",
+        (expected - whole.len()) / 2
+    );
+    Ok(whole)
+}

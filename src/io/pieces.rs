@@ -1,0 +1,121 @@
+//! Producing a file's bytes a piece at a time, in parallel, and deflating them on the way.
+//!
+//! As in pigz, each piece is deflated on its own and flushed to a byte boundary, so that the
+//! pieces join into one stream.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use flate2::{Compress, Compression, Crc, FlushCompress};
+
+use crate::kernel::parallel;
+
+/// The bytes in a piece of binary data: long beside deflate's window of 32 kB.
+const PIECE_BYTES: usize = 1 << 20;
+/// The lowest level that builds its own Huffman codes, without which floats do not shrink at all.
+const LEVEL: u32 = 2;
+/// A final deflate block with nothing in it.
+const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
+
+/// Some of a file's contents: `len` units, produced `step` at a time.
+pub(super) struct Part<'a> {
+    pub(super) len: usize,
+    step: usize,
+    produce: Box<dyn Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a>,
+}
+
+impl<'a> Part<'a> {
+    /// `produce` appends the bytes of a range of the `len` units.
+    pub(super) fn new(
+        len: usize,
+        step: usize,
+        produce: impl Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a,
+    ) -> Self {
+        Self { len, step, produce: Box::new(produce) }
+    }
+
+    /// A part whose units are bytes. Its ranges start at multiples of 64.
+    pub(super) fn bytes(
+        len: usize,
+        produce: impl Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a,
+    ) -> Self {
+        Self::new(len, PIECE_BYTES, produce)
+    }
+
+    pub(super) fn of(bytes: &'a [u8]) -> Self {
+        Self::bytes(bytes.len(), |range, out| out.extend_from_slice(&bytes[range]))
+    }
+}
+
+/// The buffers for one piece.
+#[derive(Default)]
+struct Slot {
+    plain: Vec<u8>,
+    deflated: Vec<u8>,
+    crc: Crc,
+    failure: Option<io::Error>,
+}
+
+/// Writes `parts` end to end. Returns the checksum of their bytes, and the number written.
+pub(super) fn write(
+    out: &mut dyn Write,
+    parts: &[Part<'_>],
+    deflate: bool,
+) -> io::Result<(Crc, u64)> {
+    let pieces = parts
+        .iter()
+        .flat_map(|part| parallel::ranges(0..part.len, part.step).map(move |range| (part, range)));
+    let pieces: Vec<_> = pieces.collect();
+    let small = parts.iter().all(|part| part.len <= part.step / 8);
+    let wave = if small { 1 } else { 8 * rayon::current_num_threads() };
+    let mut slots: Vec<Slot> = pieces.iter().take(wave).map(|_| Slot::default()).collect();
+    let (mut crc, mut written) = (Crc::new(), 0);
+    for pieces in pieces.chunks(wave) {
+        let slots = &mut slots[..pieces.len()];
+        parallel::for_each(slots, &|i, slot| {
+            let (part, range) = &pieces[i];
+            slot.plain.clear();
+            (part.produce)(range.clone(), &mut slot.plain);
+            slot.crc.reset();
+            slot.crc.update(&slot.plain);
+            slot.failure =
+                deflate.then(|| deflate_piece(&slot.plain, &mut slot.deflated).err()).flatten();
+        });
+        for slot in slots {
+            slot.failure.take().map_or(Ok(()), Err)?;
+            let bytes = if deflate { &slot.deflated } else { &slot.plain };
+            out.write_all(bytes)?;
+            crc.combine(&slot.crc);
+            written += bytes.len() as u64;
+        }
+    }
+    let end: &[u8] = if deflate { &LAST_BLOCK } else { &[] };
+    out.write_all(end)?;
+    Ok((crc, written + end.len() as u64))
+}
+
+/// Writes `parts` as a whole file, plain or in gzip's wrapping (RFC 1952), and flushes it.
+pub(super) fn write_file(out: &mut dyn Write, parts: &[Part<'_>], gzip: bool) -> io::Result<()> {
+    if gzip {
+        // Deflate, with no flags, no time and an unknown system.
+        out.write_all(&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff])?;
+    }
+    let (crc, _) = write(out, parts, gzip)?;
+    if gzip {
+        out.write_all([crc.sum(), crc.amount()].map(u32::to_le_bytes).as_flattened())?;
+    }
+    out.flush()
+}
+
+fn deflate_piece(plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+    let mut deflater = Compress::new(Compression::new(LEVEL), false);
+    out.clear();
+    // The flush is complete once all the input is taken and there is room to spare.
+    loop {
+        out.reserve(plain.len() + 64);
+        deflater.compress_vec(&plain[deflater.total_in() as usize..], out, FlushCompress::Sync)?;
+        if deflater.total_in() == plain.len() as u64 && out.len() < out.capacity() {
+            return Ok(());
+        }
+    }
+}

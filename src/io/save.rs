@@ -1,0 +1,123 @@
+//! Choosing how to write a tensor.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::file_format::is_gzip_name;
+use super::{FileFormat, Symmetry, atomic, mtx, npy, npz, tns};
+use crate::element::Element;
+use crate::error::{Result, ensure, error};
+use crate::format::{AnyCoo, SparseArray, with_any};
+
+/// The settings of saving, and its general form: to a path or a writer, compressed or not.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array, FileFormat, SaveOptions, Symmetry};
+/// let x = Coo::from_dense(&array![[1.0, 0.5], [0.5, 0.0]]);
+/// let mut text = Vec::new();
+/// SaveOptions::new().format(FileFormat::Mtx).symmetry(Symmetry::Symmetric).write(&mut text, &x)?;
+/// assert_eq!(text, b"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 1.0\n2 1 0.5\n");
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SaveOptions {
+    format: Option<FileFormat>,
+    compressed: Option<bool>,
+    mtx: mtx::Settings,
+}
+
+impl SaveOptions {
+    /// The settings of [`save`](crate::save).
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The format to write. By default a path's extension decides, and a writer gets npz.
+    #[must_use]
+    pub fn format(mut self, format: FileFormat) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Whether to deflate the members of an npz file, or to gzip a file of another format. By
+    /// default npz is compressed, and the others are if the path ends in `.gz`.
+    #[must_use]
+    pub fn compressed(mut self, compressed: bool) -> Self {
+        self.compressed = Some(compressed);
+        self
+    }
+
+    /// Makes a Matrix Market file hold only the lower triangle of a matrix with this symmetry.
+    #[must_use]
+    pub fn symmetry(mut self, symmetry: Symmetry) -> Self {
+        self.mtx.symmetry = symmetry;
+        self
+    }
+
+    /// Makes a Matrix Market file a dense `array`, which can also hold a non-zero fill value.
+    #[must_use]
+    pub fn dense(mut self, dense: bool) -> Self {
+        self.mtx.dense = dense;
+        self
+    }
+
+    /// Makes a Matrix Market file a `pattern`, with no values. Every entry must then be 1.
+    #[must_use]
+    pub fn pattern(mut self, pattern: bool) -> Self {
+        self.mtx.pattern = pattern;
+        self
+    }
+
+    /// Saves `x`. The file is written beside `path`, synced and then renamed, so a failure or a
+    /// kill leaves any old file whole.
+    ///
+    /// # Errors
+    /// The format is not set and the extension names none, the format cannot hold `x`, or the file
+    /// cannot be written.
+    pub fn save<T: Element>(&self, path: impl AsRef<Path>, x: &impl SparseArray<T>) -> Result<()> {
+        let options = self.for_path(path.as_ref())?;
+        atomic::replace(path.as_ref(), &mut |writer| options.write(writer, x))
+    }
+
+    /// [`save`](Self::save) for a tensor of any element type.
+    ///
+    /// # Errors
+    /// As for [`save`](Self::save).
+    pub fn save_any(&self, path: impl AsRef<Path>, x: &AnyCoo) -> Result<()> {
+        with_any!(x, x => self.save(path.as_ref(), x))
+    }
+
+    /// Saves `x` to a writer, and flushes it.
+    ///
+    /// # Errors
+    /// The format cannot hold `x`, or the writer fails.
+    pub fn write<T: Element>(&self, mut writer: impl Write, x: &impl SparseArray<T>) -> Result<()> {
+        let format = self.format.unwrap_or(FileFormat::Npz);
+        let compressed = self.compressed.unwrap_or(format == FileFormat::Npz);
+        let writer: &mut dyn Write = &mut writer;
+        match format {
+            FileFormat::Npz => npz::save(writer, &x.stored(), x.arrangement(), compressed),
+            FileFormat::Npy => npy::save(writer, &x.stored(), compressed),
+            FileFormat::Tns => tns::save(writer, x.stored(), compressed),
+            FileFormat::Mtx => mtx::save(writer, x.stored(), self.mtx, compressed),
+        }
+    }
+
+    fn for_path(&self, path: &Path) -> Result<Self> {
+        let format = self.format.or_else(|| FileFormat::from_path(path)).ok_or_else(|| {
+            error!(Format, "{}: the name does not end in .npz, .npy, .tns or .mtx", path.display())
+        })?;
+        let gzip = is_gzip_name(path);
+        ensure!(
+            !gzip || format != FileFormat::Npz,
+            Format,
+            "{}: npz compresses itself; drop the .gz",
+            path.display()
+        );
+        Ok(Self {
+            format: Some(format),
+            compressed: self.compressed.or(gzip.then_some(true)),
+            mtx: self.mtx,
+        })
+    }
+}

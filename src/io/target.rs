@@ -1,0 +1,124 @@
+//! What a file can be loaded as.
+
+use super::{mtx, npy, npz, tns};
+use crate::element::{DType, Element, with_dtype};
+use crate::error::{Result, ensure};
+use crate::format::{AnyCoo, Coo, Csc, Csr, Dok, Gcxs, SparseIndex, Storage};
+use crate::kernel::Entries;
+
+/// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`] or [`Csc`]
+/// of a given element type. The trait is sealed.
+pub trait Loadable: FromFile {}
+
+/// The private half of [`Loadable`].
+pub trait FromFile: Sized {
+    /// The tensor, and the base of the file's indices if it has any.
+    fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)>;
+}
+
+/// A file whose format and header are known, and whose values are still to be read.
+pub struct Opened<'a>(pub(super) Contents<'a>);
+
+pub(super) enum Contents<'a> {
+    Npz(&'a npz::Archive<'a>),
+    Npy(npy::Reader<'a>),
+    Tns(tns::Reader<'a>),
+    Mtx(mtx::Reader<'a>),
+}
+
+impl Opened<'_> {
+    /// The element type that the file states, or that suits its text.
+    fn dtype(&self) -> Result<DType> {
+        match &self.0 {
+            Contents::Npz(archive) => npz::dtype(archive),
+            Contents::Npy(array) => array.dtype(),
+            Contents::Tns(reader) => Ok(reader.dtype()),
+            Contents::Mtx(reader) => Ok(reader.dtype()),
+        }
+    }
+
+    fn read<T: Element>(self) -> Result<(Loaded<T>, Option<usize>)> {
+        let plain = |entries: Entries<T>| {
+            Loaded::Coordinates(Coo::from_entries(entries, T::default()), None)
+        };
+        Ok(match self.0 {
+            Contents::Npz(archive) => (npz::load(archive)?, Some(0)),
+            Contents::Npy(array) => (plain(npy::load(array)?), None),
+            Contents::Tns(reader) => {
+                reader.read().map(|(entries, base)| (plain(entries), Some(base)))?
+            }
+            Contents::Mtx(reader) => reader.read().map(|(entries, base)| (plain(entries), base))?,
+        })
+    }
+}
+
+/// Checks that a file's stated element type may be loaded as `wanted`.
+pub(super) fn check_conversion(stated: DType, wanted: DType) -> Result<()> {
+    ensure!(
+        stated.can_cast(wanted),
+        DType,
+        "it holds {stated}, which does not convert to {wanted} without loss; load it as {stated}"
+    );
+    Ok(())
+}
+
+/// A tensor in the format nearest to its file's.
+pub(super) enum Loaded<T> {
+    /// With the axes to compress, if the file names any.
+    Coordinates(Coo<T>, Option<Vec<usize>>),
+    Compressed(Gcxs<T>),
+}
+
+impl<T: Element> Loaded<T> {
+    fn into_coo(self) -> Coo<T> {
+        match self {
+            Self::Coordinates(x, _) => x,
+            Self::Compressed(x) => {
+                let stored = x.stored();
+                drop(x);
+                stored.into_coo()
+            }
+        }
+    }
+}
+
+macro_rules! loadable {
+    ($($format:ident $(<$index:ident>)?: |$loaded:ident| $convert:expr;)+) => {$(
+        impl<T: Element $(, $index: SparseIndex)?> Loadable for $format<T $(, $index)?> {}
+
+        impl<T: Element $(, $index: SparseIndex)?> FromFile for $format<T $(, $index)?> {
+            fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)> {
+                let ($loaded, base) = file.read::<T>()?;
+                Ok(($convert, base))
+            }
+        }
+    )+};
+}
+
+loadable! {
+    Coo: |loaded| loaded.into_coo();
+    Dok: |loaded| Dok::from_coo(&loaded.into_coo());
+    Gcxs: |loaded| match loaded {
+        Loaded::Coordinates(x, Some(axes)) => Gcxs::from_coo(&x, axes)?,
+        Loaded::Coordinates(x, None) => Gcxs::from_sparse(&x)?,
+        Loaded::Compressed(x) => x,
+    };
+    Csr<I>: |loaded| match loaded {
+        Loaded::Coordinates(x, _) => Csr::from_coo(&x)?,
+        Loaded::Compressed(x) => Csr::from_coo(&x)?,
+    };
+    Csc<I>: |loaded| match loaded {
+        Loaded::Coordinates(x, _) => Csc::from_coo(&x)?,
+        Loaded::Compressed(x) => Csc::from_coo(&x)?,
+    };
+}
+
+impl Loadable for AnyCoo {}
+
+impl FromFile for AnyCoo {
+    // Inline, so that only programs which load an `AnyCoo` compile a reader for every type.
+    #[inline]
+    fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)> {
+        with_dtype!(file.dtype()?, T => Coo::<T>::from_file(file).map(|(x, base)| (x.into(), base)))
+    }
+}

@@ -1,0 +1,221 @@
+//! The data lines of a text file, parsed in parallel.
+
+mod piece;
+
+use std::ops::Range;
+
+use piece::{Marks, Piece};
+
+use super::lines::{at_line, first_line};
+use super::{Fields, Line, Lines, Note, numbers};
+use crate::element::{DType, Element, Number};
+use crate::error::{Result, ensure, error};
+use crate::io::target::check_conversion;
+use crate::kernel::{Item, Keys, memory, parallel};
+use crate::shape::{self, Dims, Layout};
+
+/// The text that one task parses.
+const PIECE_BYTES: usize = 1 << 18;
+/// The text read at once.
+const BLOCK_BYTES: usize = 32 * PIECE_BYTES;
+
+/// What each data line holds.
+#[derive(Clone, Copy)]
+pub(in crate::io) struct Columns {
+    pub(in crate::io) indices: usize,
+    /// None for a pattern, and two for the parts of a complex number.
+    pub(in crate::io) values: usize,
+    /// The type that the file states, which the one asked for must be able to hold.
+    pub(in crate::io) stated: Option<DType>,
+}
+
+/// Moves past comments, titles and column names to the first line of numbers, and returns the
+/// titles and names.
+pub(in crate::io) fn skip_titles(lines: &mut Lines<'_>, note: &mut Note) -> Result<Titles> {
+    /// More lines of words than this are not a heading.
+    const MOST: usize = 1000;
+    let mut titles = Vec::new();
+    while let [line] = &lines.peek(1, |_| true)?[..] {
+        let fields = Fields::of(&line.text);
+        if fields.items.is_empty() {
+            note.absorb(line)?;
+        } else if fields.is_prose() && titles.len() < MOST {
+            titles.push((line.clone(), fields));
+        } else {
+            break;
+        }
+        lines.next()?;
+    }
+    Ok(Titles(titles))
+}
+
+/// The lines of words above the data.
+pub(in crate::io) struct Titles(Vec<(Line, Fields)>);
+
+impl Titles {
+    pub(in crate::io) fn ends_with(&self, word: &str) -> bool {
+        self.0.last().is_some_and(|(_, fields)| {
+            fields.items.len() == 1 && fields.items[0].eq_ignore_ascii_case(word)
+        })
+    }
+
+    /// Refuses a line that could as well be broken data, which has `count` fields.
+    pub(in crate::io) fn check(&self, count: usize) -> Result<()> {
+        for (line, fields) in &self.0 {
+            let numeric_start = numbers::real(&fields.items[0]).is_some();
+            let numeric_end = numbers::real(&fields.items[fields.items.len() - 1]).is_some();
+            if fields.items.len() == count
+                && (numeric_start || numeric_end || 2 * fields.numeric() >= count)
+            {
+                let text = fields.items.join(" ");
+                return Err(line.blame(error!(
+                    Format,
+                    "{text:?} may be a title or broken data; mend it, or put # before it"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Every data line of a file.
+pub(in crate::io) struct Body {
+    pieces: Vec<Piece>,
+    /// The type that the values were parsed as.
+    dtype: DType,
+}
+
+impl Body {
+    /// Whether the first data line, which is next, ends in a complex number.
+    pub(in crate::io) fn looks_complex(first: &Fields) -> bool {
+        first.items.last().is_some_and(|value| numbers::is_complex(value))
+    }
+
+    /// Parses the rest of `lines`, for a tensor of type `wanted`.
+    pub(in crate::io) fn parse(
+        mut lines: Lines<'_>,
+        columns: Columns,
+        wanted: DType,
+    ) -> Result<Self> {
+        columns.stated.map_or(Ok(()), |stated| check_conversion(stated, wanted))?;
+        let dtype = columns.stated.unwrap_or(wanted);
+        let separator =
+            lines.peek(1, |_| true)?.first().map_or(b' ', |line| Fields::of(&line.text).separator);
+        let (mut body, mut marks) = (Self { pieces: Vec::new(), dtype }, Marks::default());
+        let (mut number, mut len) = (lines.passed() + 1, 0);
+        loop {
+            let block = lines.next_block(BLOCK_BYTES, number)?;
+            if block.is_empty() {
+                return marks.check().map(|()| body);
+            }
+            let cuts = cut(block);
+            for parsed in parallel::map(cuts.len(), &|i| {
+                Piece::parse(&block[cuts[i].clone()], columns, dtype, separator)
+            }) {
+                let mut piece = parsed.map_err(|(line, error)| at_line(error, number + line))?;
+                piece.count_lines_from(number);
+                marks.absorb(&piece.marks);
+                (number, len) = (number + piece.lines, len + piece.len());
+                body.pieces.extend(Some(piece).filter(|piece| piece.len() > 0));
+            }
+            memory::ensure_room(len as f64, 32, "the tensor")?;
+        }
+    }
+
+    pub(in crate::io) fn len(&self) -> usize {
+        self.pieces.iter().map(Piece::len).sum()
+    }
+
+    pub(in crate::io) fn check_len(&self, stated: Option<usize>) -> Result<()> {
+        let (stated, len) = (stated.unwrap_or(self.len()), self.len());
+        let cause = if len < stated { "the file may be cut off" } else { "correct the header" };
+        ensure!(
+            len == stated,
+            Format,
+            "the header promises {stated} entries, but there are {len}; {cause}"
+        );
+        Ok(())
+    }
+
+    /// The smallest index on any axis.
+    pub(in crate::io) fn least_index(&self) -> Option<usize> {
+        self.pieces.iter().flat_map(|piece| &piece.extents).map(|extent| extent.least.0).min()
+    }
+
+    /// The shape that just holds the indices, which count from `base`.
+    pub(in crate::io) fn tight_shape(&self, rank: usize, base: usize) -> Dims {
+        let length = |axis: usize| {
+            self.pieces
+                .iter()
+                .map(|piece| (piece.extents[axis].most.0 + 1).saturating_sub(base))
+                .max()
+        };
+        (0..rank).map(|axis| length(axis).unwrap_or(0)).collect()
+    }
+
+    /// The positions, in the order of the file.
+    pub(in crate::io) fn keys(&self, shape: &[usize], base: usize) -> Result<Keys> {
+        shape::check_shape(shape)?;
+        for (axis, extent) in self.pieces.iter().flat_map(|piece| piece.extents.iter().enumerate())
+        {
+            for (index, line) in [extent.least, extent.most] {
+                ensure!(
+                    (base..base + shape[axis]).contains(&index),
+                    OutOfBounds,
+                    "line {line}: index {index} in column {} is outside an axis of length {} that counts from {base}",
+                    axis + 1,
+                    shape[axis]
+                );
+            }
+        }
+        let layout = Layout::new(shape);
+        let words = (0..layout.words())
+            .map(|word| self.collect(&|piece, out| piece.write_word(&layout, word, base, out)));
+        Ok(Keys::new(layout.clone(), words))
+    }
+
+    /// The values, in the order of the file.
+    pub(in crate::io) fn values<T: Element>(self) -> Result<Vec<T>> {
+        // Only a 64-bit integer can change in a conversion that NumPy calls safe.
+        if self.dtype.is_integer() && !T::DTYPE.is_integer() {
+            let numbers = self
+                .pieces
+                .iter()
+                .flat_map(|piece| (0..piece.len()).map(|i| piece.value(i, self.dtype)));
+            if let Some(number) =
+                numbers.into_iter().find(|number: &Number| number.exactly::<T>().is_none())
+            {
+                return Err(error!(
+                    DType,
+                    "it holds the {} {number}, which {} cannot hold exactly",
+                    self.dtype,
+                    T::DTYPE
+                ));
+            }
+        }
+        Ok(self.collect(&|piece, out| {
+            for (i, out) in out.iter_mut().enumerate() {
+                *out = T::from_number(piece.value(i, self.dtype));
+            }
+        }))
+    }
+
+    fn collect<V: Item>(&self, write: &(dyn Fn(&Piece, &mut [V]) + Sync)) -> Vec<V> {
+        let (mut out, pieces) = (memory::zeroed(self.len()), &self.pieces);
+        parallel::for_parts(&mut out, pieces.len(), &|i| pieces[i].len(), &|i, out| {
+            write(&pieces[i], out)
+        });
+        out
+    }
+}
+
+/// Cuts whole lines into pieces of whole lines.
+fn cut(block: &[u8]) -> Vec<Range<usize>> {
+    let (mut cuts, mut start) = (Vec::new(), 0);
+    while start < block.len() {
+        let inside = (start + PIECE_BYTES).min(block.len());
+        let end = inside + first_line(&block[inside..]).1;
+        cuts.push(std::mem::replace(&mut start, end)..end);
+    }
+    cuts
+}

@@ -1,0 +1,65 @@
+//! The comment in which a text file keeps what its format has no place for.
+
+use std::fmt;
+
+use super::Line;
+use super::fields::plain_text;
+use crate::element::DType;
+use crate::error::{Result, error};
+
+const MARK: &str = "tenuis:";
+
+/// `tenuis: shape=2x3x4 dtype=float64 entries=5`, with any of the three left out.
+#[derive(Clone, Default)]
+pub(in crate::io) struct Note {
+    pub(in crate::io) shape: Option<Vec<usize>>,
+    pub(in crate::io) dtype: Option<DType>,
+    pub(in crate::io) entries: Option<usize>,
+}
+
+impl Note {
+    /// Takes in what `line` says, if it is such a comment.
+    pub(in crate::io) fn absorb(&mut self, line: &Line) -> Result<()> {
+        let text = plain_text(&line.text).to_lowercase();
+        let mut words = text.split([' ', ',', ';', '"', '#', '%']).filter(|word| !word.is_empty());
+        if words.next() != Some(MARK) {
+            return Ok(());
+        }
+        for (key, value) in words.filter_map(|word| word.split_once('=')) {
+            let bad = || line.blame(error!(Format, "cannot read {key}={value}"));
+            match key {
+                "shape" => {
+                    let lengths =
+                        value.split_terminator('x').map(|length| length.parse().map_err(|_| bad()));
+                    self.shape = Some(lengths.collect::<Result<_>>()?);
+                }
+                "dtype" => {
+                    self.dtype = Some(
+                        DType::ALL
+                            .into_iter()
+                            .find(|it| it.to_string() == value)
+                            .ok_or_else(bad)?,
+                    )
+                }
+                "entries" => self.entries = Some(value.parse().map_err(|_| bad())?),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(MARK)?;
+        if let Some(shape) = &self.shape {
+            write!(
+                f,
+                " shape={}",
+                shape.iter().map(usize::to_string).collect::<Vec<_>>().join("x")
+            )?;
+        }
+        self.dtype.iter().try_for_each(|dtype| write!(f, " dtype={dtype}"))?;
+        self.entries.iter().try_for_each(|entries| write!(f, " entries={entries}"))
+    }
+}

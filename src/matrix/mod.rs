@@ -1,0 +1,51 @@
+//! Algebra and assembly for [`Csr`] and [`Csc`].
+//!
+//! Everything is written once over [`Oriented`]: a compressed matrix, and which way its lines run.
+
+mod assembly;
+mod product;
+mod scaling;
+mod structure;
+mod triplets;
+mod vector;
+
+pub use assembly::{Assembly, OwnedMatrix};
+pub use product::{Dot, Op};
+pub use scaling::Norm;
+pub use triplets::{Triangle, Triplets};
+pub use vector::SparseVector;
+
+use crate::format::Lines;
+#[cfg(doc)]
+use crate::format::{Csc, Csr};
+
+/// A borrowed matrix of either orientation.
+#[derive(Clone, Copy)]
+struct Oriented<'a, T, I> {
+    lines: Lines<'a, T, I>,
+    /// The axis that numbers the lines.
+    major: usize,
+}
+
+/// Calls `$define!(type, major axis, owned type)` for the four matrix types.
+macro_rules! for_each_matrix {
+    ($define:ident) => {
+        $define!($crate::Csr<T, I>, 0, $crate::Csr<T, I>);
+        $define!($crate::Csc<T, I>, 1, $crate::Csc<T, I>);
+        $define!($crate::CsrView<'_, T, I>, 0, $crate::Csr<T, I>);
+        $define!($crate::CscView<'_, T, I>, 1, $crate::Csc<T, I>);
+    };
+}
+use for_each_matrix;
+
+macro_rules! oriented {
+    ($type:ty, $major:literal, $owned:ty) => {
+        impl<T: crate::Element, I: crate::SparseIndex> $type {
+            fn oriented(&self) -> Oriented<'_, T, I> {
+                Oriented { lines: self.lines(), major: $major }
+            }
+        }
+    };
+}
+
+for_each_matrix!(oriented);

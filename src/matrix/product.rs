@@ -1,0 +1,233 @@
+//! Products with vectors, dense matrices and sparse matrices.
+
+use ndarray::{
+    Array, ArrayBase, ArrayRef, ArrayView2, ArrayViewMut2, Axis, Data, Dimension, Ix1, aview1,
+};
+
+use super::{Oriented, for_each_matrix};
+use crate::contract::pair;
+use crate::contract::term::{Form, Term};
+use crate::element::{Element, Scalar};
+use crate::error::{Result, ensure, error};
+use crate::format::{
+    Csc, CscView, Csr, CsrView, Input, Lines, SparseArray, SparseIndex, Storage, Stored, dense,
+};
+use crate::kernel::{memory, spmm};
+
+/// How a product takes its sparse matrix.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Op {
+    /// As it is.
+    #[default]
+    None,
+    /// Transposed.
+    Transpose,
+    /// Transposed and conjugated.
+    ConjugateTranspose,
+}
+
+mod sealed {
+    use super::{Lines, Result};
+
+    pub trait Multiply<T, I, M> {
+        type Output;
+
+        fn multiply(&self, left: Left<'_, T, I, M>) -> Result<Self::Output>;
+    }
+
+    /// The left operand of a product whose sparse form is `M`.
+    pub struct Left<'a, T, I, M> {
+        pub(super) lines: Lines<'a, T, I>,
+        pub(super) major: usize,
+        pub(super) stored: &'a dyn Fn() -> super::Stored<T>,
+        pub(super) wrap: fn(&super::Stored<T>, &[usize], &[usize]) -> Result<M>,
+    }
+}
+use sealed::{Left, Multiply};
+
+/// What a sparse matrix, whose owned type is `M`, can be multiplied by in `dot`. A dense vector or
+/// matrix gives one of the same kind, and a sparse matrix gives an `M`. The trait is sealed.
+pub trait Dot<T, I, M>: Multiply<T, I, M> {}
+
+impl<T: Element, I: SparseIndex, M, D: Dimension> Dot<T, I, M> for ArrayRef<T, D> {}
+
+impl<T: Element, I: SparseIndex, M, D: Dimension> Multiply<T, I, M> for ArrayRef<T, D> {
+    type Output = Array<T, D>;
+
+    fn multiply(&self, Left { lines, major, .. }: Left<'_, T, I, M>) -> Result<Array<T, D>> {
+        let (matrix, x) = (Oriented { lines, major }, as_matrix(self)?);
+        let (rows, mut shape) = (matrix.checked_rows(Op::None, x.shape())?, self.raw_dim());
+        shape[0] = rows;
+        let items = memory::try_zeroed(dense::checked_size::<T>(shape.slice())?, "the product")?;
+        let mut y = Array::from_shape_vec(shape, items).expect("the size was checked");
+        // Whole rows are read several times faster than a column at a time, which repays a copy.
+        let copy =
+            (x.ncols() > 2 && x.nrows() <= lines.values.len()).then(|| x.as_standard_layout());
+        let x = copy.as_ref().map_or(x.view(), |copy| copy.view());
+        matrix.product(true.cast_to(), Op::None, T::default()).apply(x, as_matrix_mut(&mut y)?);
+        Ok(y)
+    }
+}
+
+/// Makes each `[generics] type => dimension: |x| array` multiply as that array does.
+macro_rules! dense_operands {
+    ($([$($generics:tt)*] $type:ty => $dimension:ty: |$x:ident| $array:expr;)+) => {$(
+        impl<T: Element, I: SparseIndex, M, $($generics)*> Dot<T, I, M> for $type {}
+
+        impl<T: Element, I: SparseIndex, M, $($generics)*> Multiply<T, I, M> for $type {
+            type Output = Array<T, $dimension>;
+
+            fn multiply(&self, left: Left<'_, T, I, M>) -> Result<Self::Output> {
+                let $x = self;
+                ArrayRef::multiply(&$array, left)
+            }
+        }
+    )+};
+}
+
+dense_operands! {
+    [S: Data<Elem = T>, D: Dimension] ArrayBase<S, D, T> => D: |x| x.view();
+    [] [T] => Ix1: |x| aview1(x);
+    [] Vec<T> => Ix1: |x| aview1(x);
+}
+
+macro_rules! sparse_operands {
+    ($($type:ty),+) => {$(
+        impl<T: Element, I: SparseIndex, J: SparseIndex, M> Dot<T, I, M> for $type {}
+
+        impl<T: Element, I: SparseIndex, J: SparseIndex, M> Multiply<T, I, M> for $type {
+            type Output = M;
+
+            fn multiply(&self, left: Left<'_, T, I, M>) -> Result<M> {
+                Oriented { lines: left.lines, major: left.major }.checked_rows(Op::None, self.shape())?;
+                (left.wrap)(&sparse_product((left.stored)(), self.stored(), left.major)?, &[0], &[1])
+            }
+        }
+    )+};
+}
+
+sparse_operands!(Csr<T, J>, Csc<T, J>, CsrView<'_, T, J>, CscView<'_, T, J>);
+
+/// The product, with its entries sorted by axis `major`.
+fn sparse_product<T: Element>(a: Stored<T>, b: Stored<T>, major: usize) -> Result<Stored<T>> {
+    const INNER: usize = 2;
+    let (a, b) =
+        (Term::new(Input::Sparse(a), &[0, INNER])?, Term::new(Input::Sparse(b), &[INNER, 1])?);
+    let product = pair::contract(a, b, &[major, 1 - major], Form::Sparse)?.into_sparse();
+    Ok(Stored::new(product.entries, T::default(), &product.labels))
+}
+
+fn not_a_matrix(shape: &[usize]) -> crate::Error {
+    error!(Shape, "a dense operand has one or two axes, not shape {shape:?}")
+}
+
+/// A matrix as it is, or a vector as one column.
+fn as_matrix<T, D: Dimension>(x: &ArrayRef<T, D>) -> Result<ArrayView2<'_, T>> {
+    let column = x.view().into_dimensionality::<Ix1>().map(|vector| vector.insert_axis(Axis(1)));
+    column.or_else(|_| x.view().into_dimensionality()).map_err(|_| not_a_matrix(x.shape()))
+}
+
+fn as_matrix_mut<T, D: Dimension>(y: &mut ArrayRef<T, D>) -> Result<ArrayViewMut2<'_, T>> {
+    ensure!(matches!(y.ndim(), 1 | 2), Shape, "{}", not_a_matrix(y.shape()));
+    let matrix = match y.ndim() {
+        1 => y.view_mut().into_dimensionality::<Ix1>().map(|vector| vector.insert_axis(Axis(1))),
+        _ => y.view_mut().into_dimensionality(),
+    };
+    Ok(matrix.expect("the rank was checked"))
+}
+
+impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
+    fn by_rows(&self, op: Op) -> bool {
+        (self.major == 0) == (op == Op::None)
+    }
+
+    /// The rows of the product with a matrix of shape `right`, if the two fit together.
+    fn checked_rows(&self, op: Op, right: &[usize]) -> Result<usize> {
+        let (lines, len) = (self.lines.lines(), self.lines.line_len);
+        let [rows, inner] = if self.by_rows(op) { [lines, len] } else { [len, lines] };
+        ensure!(
+            inner == right[0],
+            Shape,
+            "cannot multiply a {rows} x {inner} matrix by an operand with {} rows",
+            right[0]
+        );
+        Ok(rows)
+    }
+
+    fn product(&self, alpha: T, op: Op, beta: T) -> spmm::Product<'a, T, I> {
+        let Lines { indptr, indices, values, .. } = self.lines;
+        let (by_rows, conjugate) = (self.by_rows(op), op == Op::ConjugateTranspose);
+        spmm::Product { indptr, indices, values, by_rows, conjugate, alpha, beta }
+    }
+}
+
+impl<I: SparseIndex> spmm::Index for I {
+    #[inline(always)]
+    fn get(self) -> usize {
+        self.to_position()
+    }
+}
+
+macro_rules! products {
+    ($type:ty, $major:literal, $owned:ty) => {
+        impl<T: Element, I: SparseIndex> $type {
+            /// The matrix product with a vector, a dense matrix of any layout, or a sparse matrix of
+            /// either orientation. A sparse result has this matrix's orientation and index type.
+            ///
+            /// ```
+            /// # use tenuis::{prelude::*, ndarray::array};
+            /// let m = Csr::<i32>::from_dense(&array![[1, 0, 2], [0, 3, 0]])?;
+            /// assert_eq!(m.dot(&array![1, 10, 100])?, array![201, 30]);
+            /// assert_eq!(m.dot(&m.t())?.values(), [5, 9]);
+            /// # Ok::<(), tenuis::Error>(())
+            /// ```
+            ///
+            /// # Errors
+            /// The inner lengths differ, or the result does not fit in memory or in `I`.
+            pub fn dot<R: Dot<T, I, $owned> + ?Sized>(&self, right: &R) -> Result<R::Output> {
+                right.multiply(Left {
+                    lines: self.lines(),
+                    major: $major,
+                    stored: &|| self.stored(),
+                    wrap: <$owned>::from_axes,
+                })
+            }
+
+            /// Sets `y` to `alpha * op(self) * x + beta * y`, for vectors or dense matrices of any
+            /// layout, without allocating. A `beta` of zero ignores what `y` holds, NaN included.
+            ///
+            /// ```
+            /// # use tenuis::{prelude::*, Op, ndarray::array};
+            /// let m = Csr::<f64>::from_dense(&array![[1., 0., 2.], [0., 3., 0.]])?;
+            /// let mut y = array![1., 1., 1.];
+            /// m.mul_add(2.0, Op::Transpose, &array![1., 10.], -1.0, &mut y)?;
+            /// assert_eq!(y, array![1., 59., 3.]);
+            /// # Ok::<(), tenuis::Error>(())
+            /// ```
+            ///
+            /// # Errors
+            /// The shapes do not fit together. Then `y` is unchanged.
+            pub fn mul_add<D: Dimension>(
+                &self,
+                alpha: T,
+                op: Op,
+                x: &ArrayRef<T, D>,
+                beta: T,
+                y: &mut ArrayRef<T, D>,
+            ) -> Result<()> {
+                let (matrix, x, y) = (self.oriented(), as_matrix(x)?, as_matrix_mut(y)?);
+                let needed = [matrix.checked_rows(op, x.shape())?, x.ncols()];
+                ensure!(
+                    y.shape() == needed,
+                    Shape,
+                    "the product has shape {needed:?}, but y has {:?}",
+                    y.shape()
+                );
+                matrix.product(alpha, op, beta).apply(x, y);
+                Ok(())
+            }
+        }
+    };
+}
+
+for_each_matrix!(products);

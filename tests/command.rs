@@ -1,0 +1,208 @@
+//! The `tenuis` command, through its binary.
+#![cfg(feature = "cli")]
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tenuis::ndarray::{ArrayD, array};
+use tenuis::prelude::*;
+use tenuis::{LoadOptions, load_npz};
+
+/// A folder that holds `x.tns`, a 2 x 3 x 4 tensor with four entries.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        fs::write(folder.path("x.tns"), "1 1 1 1\n1 1 4 2\n1 3 4 3\n2 3 1 4\n").unwrap();
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn output(&self, arguments: &str) -> (Option<i32>, String, String) {
+        let output = Command::new(env!("CARGO_BIN_EXE_tenuis"))
+            .args(arguments.split(' '))
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
+        (
+            output.status.code(),
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
+    }
+
+    /// What a successful run prints. Off a terminal it draws no progress.
+    #[track_caller]
+    fn run(&self, arguments: &str) -> String {
+        let (code, stdout, stderr) = self.output(arguments);
+        assert_eq!((code, &*stderr), (Some(0), ""));
+        stdout
+    }
+
+    fn dense<T: Element>(&self, name: &str) -> ArrayD<T> {
+        LoadOptions::new().load::<Coo<T>>(self.path(name)).unwrap().to_dense().unwrap()
+    }
+
+    fn member(&self, archive: &str, name: &str) -> ArrayD<f64> {
+        let mut zip = zip::ZipArchive::new(fs::File::open(self.path(archive)).unwrap()).unwrap();
+        let member = zip.by_name(&format!("{name}.npy")).unwrap();
+        LoadOptions::new().read_stream::<Coo<f64>>(member).unwrap().to_dense().unwrap()
+    }
+}
+
+#[test]
+fn info_describes_the_tensor_and_its_slices() {
+    let folder = Folder::new();
+    let report: Value = serde_json::from_str(&folder.run("info x.tns --json")).unwrap();
+    let expected = json!({
+        "format": "tns", "shape": [2, 3, 4], "dtype": "float64", "entries": 4, "density": 4.0 / 24.0, "fill": 0.0, "index_base": 1,
+        "axes": [
+            {"length": 2, "non_empty": 2, "min": 1, "median": 1, "mean": 2.0, "max": 3},
+            {"length": 3, "non_empty": 2, "min": 2, "median": 2, "mean": 2.0, "max": 2},
+            {"length": 4, "non_empty": 2, "min": 2, "median": 2, "mean": 2.0, "max": 2},
+        ],
+    });
+    assert_eq!(report, expected);
+    let text = folder.run("info x.tns --index-base 0 --shape 9,9,9");
+    assert!(text.contains("shape       9 x 9 x 9\n") && text.contains("index base  0\n"), "{text}");
+}
+
+#[test]
+fn convert_keeps_the_values_and_the_type() {
+    let folder = Folder::new();
+    let x = Coo::from_dense(&array![[0, u64::MAX], [7, 0], [0, 0]]);
+    tenuis::save(folder.path("a.npz"), &x).unwrap();
+    for (from, to) in
+        [("a.npz", "b.tns.gz"), ("b.tns.gz", "c.mtx"), ("c.mtx", "d.npy"), ("d.npy", "e.npz")]
+    {
+        assert_eq!(
+            folder.run(&format!("convert {from} {to}")),
+            format!("wrote {to}: shape [3, 2], 2 entries\n")
+        );
+    }
+    assert_eq!(load_npz::<u64>(folder.path("e.npz")).unwrap(), x);
+}
+
+#[test]
+fn einsum_promotes_its_operands_as_numpy_does() {
+    let folder = Folder::new();
+    tenuis::save(folder.path("v.npy"), &Coo::from_dense(&array![100i8, 0, 0, 10])).unwrap();
+    folder.run("einsum ijk,k->ji x.tns v.npy -o y.mtx");
+    assert_eq!(
+        folder.dense::<f64>("y.mtx"),
+        array![[120.0, 0.0], [0.0, 0.0], [30.0, 400.0]].into_dyn()
+    );
+    folder.run("einsum i,i->i v.npy v.npy -o z.npz");
+    assert_eq!(folder.dense::<i8>("z.npz"), array![16, 0, 0, 100].into_dyn());
+}
+
+#[test]
+fn unfold_saves_a_matrix_and_the_columns_that_it_kept() {
+    let folder = Folder::new();
+    folder.run("unfold x.tns --mode -1 --csc -o m.npz");
+    let matrix: Gcxs<f64> = LoadOptions::new().load(folder.path("m.npz")).unwrap();
+    assert_eq!(
+        (matrix.shape(), matrix.compressed_axes(), matrix.indices()),
+        (&[4, 6][..], &[1][..], &[0, 3, 3, 0][..])
+    );
+    folder.run("unfold x.tns --mode 2 --compact -o c.mtx");
+    assert_eq!(
+        folder.dense::<f64>("c.mtx"),
+        array![[1., 0., 4.], [0., 0., 0.], [0., 0., 0.], [2., 3., 0.]].into_dyn()
+    );
+    assert_eq!(folder.dense::<i64>("c.mtx.columns.npy"), array![[0, 0], [0, 2], [1, 2]].into_dyn());
+}
+
+#[test]
+fn decompositions_save_arrays_that_rebuild_the_tensor() {
+    let folder = Folder::new();
+    let runs = [
+        ("cp x.tns --rank 4 --iterations 200 --seed 1", "weights", "r,ir,jr,kr"),
+        ("tucker x.tns --ranks 2,2,2", "core", "abc,ia,jb,kc"),
+    ];
+    for (command, first, subscripts) in runs {
+        assert!(folder.run(&format!("{command} -o m.npz")).starts_with("fit "));
+        let [first, a, b, c] =
+            [first, "factor_0", "factor_1", "factor_2"].map(|name| folder.member("m.npz", name));
+        let model =
+            tenuis::einsum_dense(&format!("{subscripts}->ijk"), &[&first, &a, &b, &c]).unwrap();
+        assert!(
+            (model - folder.dense::<f64>("x.tns")).iter().all(|error| error.abs() < 1e-3),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn spy_draws_in_the_terminal_or_as_a_picture() {
+    let folder = Folder::new();
+    assert!(folder.run("spy x.tns").starts_with("┌───┐\n│█ ▓│\n│  ▓│\n└───┘\n"));
+    folder.run("spy x.tns --axes 2,0 -o x.png");
+    let mut reader =
+        png::Decoder::new(std::io::Cursor::new(fs::read(folder.path("x.png")).unwrap()))
+            .read_info()
+            .unwrap();
+    let mut pixels = vec![0; 80 * 160];
+    let frame = reader.next_frame(&mut pixels).unwrap();
+    assert_eq!(
+        (frame.width, frame.height, pixels[80 * 159], pixels[80 * 160 - 1]),
+        (80, 160, 0, 255)
+    );
+}
+
+#[test]
+fn errors_take_one_line_of_stderr_and_a_non_zero_exit() {
+    let folder = Folder::new();
+    fs::write(folder.path("bad.tns"), "1 1 1\n2 x 1\n").unwrap();
+    fs::write(folder.path("vast.tns"), "1 99999999 99999999 1\n").unwrap();
+    fs::write(folder.path("complex.tns"), "1 1 1+2j\n").unwrap();
+    let failures = [
+        ("info missing.npz", "missing.npz: No such file"),
+        ("info bad.tns", "bad.tns: line 2"),
+        ("info x.tns --size-limit 5", "size limit"),
+        ("convert x.tns x.mtx", "unfold"),
+        ("convert x.tns x.txt", "must end in"),
+        ("convert x.tns nowhere/x.npz", "no folder"),
+        ("einsum ij x.tns -o y.npz", "name 2 axes"),
+        ("unfold x.tns --mode 3 -o y.npz", "axis 3"),
+        ("unfold vast.tns --mode 0 --csc -o y.npz", "--compact"),
+        ("cp x.tns -o y.npz", "--rank"),
+        ("cp complex.tns --rank 1 -o y.npz", "complex128"),
+        ("tucker x.tns --ranks 3,1,1 -o y.npz", "rank 3"),
+        ("spy x.tns --axes 0,-3", "twice"),
+        ("frobnicate", "frobnicate"),
+    ];
+    for (arguments, message) in failures {
+        let (code, stdout, stderr) = folder.output(arguments);
+        assert!(code.is_some_and(|code| code > 0) && stdout.is_empty(), "{arguments}");
+        assert!(stderr.lines().count() == 1 && stderr.contains(message), "{arguments}: {stderr}");
+    }
+    assert!(!folder.path("y.npz").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_save_that_is_killed_or_runs_out_of_room_leaves_the_old_file_whole() {
+    let folder = Folder::new();
+    let old = fs::read(folder.path("x.tns")).unwrap();
+    let convert = format!(
+        "ulimit -f 64; exec \"$0\" convert '{}/fixtures/flights.npz' x.tns",
+        env!("CARGO_MANIFEST_DIR")
+    );
+    // Passing the limit on a file's size kills the process or, with the signal ignored, fails the write.
+    for script in [convert.clone(), format!("trap '' XFSZ; {convert}")] {
+        let output = Command::new("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_tenuis")])
+            .current_dir(&folder.0)
+            .output()
+            .unwrap();
+        assert!(!output.status.success() && fs::read(folder.path("x.tns")).unwrap() == old);
+    }
+}
