@@ -14,7 +14,8 @@ use serde_json::{Value, json};
 use tenuis::ndarray::Array1;
 use tenuis::prelude::*;
 use workload::inputs::Inputs;
-use workload::rows::{self, Outcome, Work};
+use workload::outcome::{Outcome, Work};
+use workload::rows;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -32,7 +33,10 @@ fn main() -> Result<()> {
                 operand(name, &inputs)?.save(&folder.join(format!("{name}.npz")))?;
                 json!({})
             }
-            Some(("time", row)) => time(&rows::prepare(row, &inputs, folder)?, &inputs, folder)?,
+            Some(("time", row)) => {
+                let result = if row.contains(':') { "peer_result.npz" } else { "result.npz" };
+                time(&rows::prepare(row, &inputs, folder)?, &inputs, &folder.join(result))?
+            }
             _ => return Err("expected `write OPERAND` or `time ROW`".into()),
         };
         println!("{answer}");
@@ -56,7 +60,7 @@ fn operand(name: &str, inputs: &Inputs) -> Result<Coo<f64>> {
 }
 
 /// The best of three runs after a warm-up, and the memory that the warm-up added at its peak.
-fn time(work: &Work<'_>, inputs: &Inputs, folder: &Path) -> Result<Value> {
+fn time(work: &Work<'_>, inputs: &Inputs, result: &Path) -> Result<Value> {
     // Writing 5 resets the peak on Linux.
     let before = fs::write("/proc/self/clear_refs", "5").ok().and(resident_bytes("VmRSS:"));
     let start = Instant::now();
@@ -64,7 +68,7 @@ fn time(work: &Work<'_>, inputs: &Inputs, folder: &Path) -> Result<Value> {
     let once = start.elapsed();
     let peak =
         resident_bytes("VmHWM:").zip(before).map(|(peak, before)| peak.saturating_sub(before));
-    outcome.save(&folder.join("result.npz"))?;
+    outcome.save(result)?;
     drop(outcome);
 
     // A call too short for the clock is repeated.
@@ -76,11 +80,11 @@ fn time(work: &Work<'_>, inputs: &Inputs, folder: &Path) -> Result<Value> {
             work()?;
         }
         let outcome = work()?;
-        best = best.min(start.elapsed());
+        best = best.min(outcome.lap().unwrap_or(start.elapsed()));
         drop(outcome);
     }
     Ok(
-        json!({"seconds": best.as_secs_f64() / f64::from(calls), "peak": peak, "entries": inputs.x.nnz()}),
+        json!({"seconds": best.as_secs_f64() / f64::from(calls), "peak": peak, "entries": inputs.x.nnz(), "bytes": inputs.x.nbytes()}),
     )
 }
 

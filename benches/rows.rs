@@ -16,13 +16,16 @@ const ONE_WORD: &[&str] = &[
     "multiply_dense_broadcast",
     "unfold_1",
     "tensordot_sparse",
+    "einsum_mttkrp",
+    "read_tns",
     "save_npz",
     "load_npz",
 ];
 
 fn rows(criterion: &mut Criterion) {
     let folder = tempfile::tempdir().unwrap();
-    let tensors: [(&str, &[&[&str]]); 5] = [
+    let tensors: [(&str, &[&[&str]]); 6] = [
+        ("matrix", &[&["spmv", "spmm", "spgemm", "csr_to_csc"]]),
         ("skewed", &[ANY_SHAPE, ONE_WORD]),
         ("uniform", &[ANY_SHAPE, ONE_WORD, &["tensordot_two_axes"]]),
         ("flights", &[ANY_SHAPE, ONE_WORD]),

@@ -1,4 +1,7 @@
-"""Times tenuis and its peers in one run, checks that the results agree, and prints the ratios."""
+"""Times tenuis and its peers in one run, checks that the results agree, and prints the ratios.
+
+Set SPLATT to the path of a SPLATT executable to include it.
+"""
 
 import argparse
 import os
@@ -8,114 +11,103 @@ from pathlib import Path
 
 import numpy as np
 
+from .entries import Entries
 from .peers import PEERS, plain_numpy
-from .rows import ROWS, TINY_SECONDS, WIDE_SLOWDOWN, WITH_TINY, Row
-from .timing import Tenuis, Timing, run_peer
+from .report import HEADING, Measurement, draw_chart
+from .rows import ROWS, TENSORS, Row
+from .splatt import run_splatt
+from .timing import Tenuis, Timing, run_python_peer, run_rust_peer
 
 FOLDER = Path("target/compare/files")
-#: A saved file aims for at most this multiple of the peer's size.
-SIZE_LIMIT = 1.1
+RUST_PEERS = ("sprs", "faer")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
-    names = [row.name for row in ROWS]
-    parser.add_argument("--rows", nargs="+", choices=names, default=names, metavar="ROW")
-    parser.add_argument("--tensors", nargs="+", choices=WITH_TINY, default=WITH_TINY)
-    parser.add_argument("--peers", nargs="*", choices=list(PEERS), default=list(PEERS))
+    rows, peers = [row.name for row in ROWS], [*PEERS, *RUST_PEERS, "SPLATT"]
+    parser.add_argument("--rows", nargs="+", choices=rows, default=rows, metavar="ROW")
+    parser.add_argument("--tensors", nargs="+", choices=TENSORS, default=TENSORS)
+    parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1.0, help="of the synthetic entries")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--chart", type=Path, help="where to save a chart of the ratios")
     return parser.parse_args()
 
 
-def milliseconds(seconds: float) -> str:
-    return f"{seconds * 1e3:.0f}" if seconds >= 0.1 else f"{seconds * 1e3:.3g}"
+def write_operands(ours: Tenuis, row: Row) -> None:
+    """Saves what the peers need for a row."""
+    for operand in ("x", *row.operands):
+        names = [operand]
+        if operand == "factors":
+            names = [f"factor_{axis}" for axis in range(len(np.load(FOLDER / "x.npz")["shape"]))]
+        for name in names:
+            if not (FOLDER / f"{name}.npz").exists():
+                ours.ask(f"write {name}")
+    if row.name == "load_npz":
+        with np.load(FOLDER / "x.npz") as members:
+            np.savez_compressed(FOLDER / "compressed.npz", **members)
+    if "SPLATT" in row.peers and not (FOLDER / "x.tns").exists():
+        ours.ask("time read_tns")
 
 
-def verdict(figure: str, aim: str, reached: bool) -> list[str]:
-    return [figure, aim if reached else f"{aim}, **short**"]
+def run_peer(name: str, ours: Tenuis, row: Row, threads: int) -> Timing:
+    if name == "SPLATT":
+        return run_splatt(row, FOLDER, threads)
+    if name in RUST_PEERS:
+        return run_rust_peer(ours, name, row, FOLDER)
+    return run_python_peer(PEERS[name], row, FOLDER)
 
 
-class Comparison:
-    def __init__(self, arguments: argparse.Namespace) -> None:
-        self.arguments = arguments
-        #: Our seconds for each entry, by row, on `uniform`.
-        self.uniform: dict[str, float] = {}
-        self.checked = 0
-        self.disagreements: list[str] = []
-
-    def run(self) -> None:
-        program = Tenuis.build()
-        heads = ["tensor", "row", "tenuis ms", "peak MB"]
-        heads += [*(f"{peer} ms" for peer in self.arguments.peers), "ratio", "aim"]
-        print("|", " | ".join(heads), "|\n|" + "---|" * len(heads), flush=True)
-        for tensor in self.arguments.tensors:
-            FOLDER.mkdir(parents=True, exist_ok=True)
-            ours = Tenuis(program, tensor, self.arguments.seed, self.arguments.scale, FOLDER)
-            for row in ROWS:
-                if row.name in self.arguments.rows and tensor in row.tensors:
-                    print("|", " | ".join(self.measure(ours, tensor, row)), "|", flush=True)
-            ours.close()
-            shutil.rmtree(FOLDER)
-
-    def measure(self, ours: Tenuis, tensor: str, row: Row) -> list[str]:
-        for operand in ("x", *row.operands):
-            if not (FOLDER / f"{operand}.npz").exists():
-                ours.ask(f"write {operand}")
-        if row.name == "load_npz":
-            with np.load(FOLDER / "x.npz") as members:
-                np.savez_compressed(FOLDER / "compressed.npz", **members)
-        own = ours.ask(f"time {row.name}")
-        timings = {name: run_peer(PEERS[name], row.name, FOLDER) for name in self.arguments.peers}
-        checks = dict(timings)
-        if tensor == "wide" and timings:
-            checks["NumPy"] = run_peer(plain_numpy, row.name, FOLDER, runs=0)
-        for name, timing in checks.items():
-            self.checked += timing.seconds is not None or name == "NumPy"
-            if not timing.agrees or (name == "NumPy" and timing.failure):
-                self.disagreements.append(f"{row.name} on {tensor} differs from {name}")
-
-        peak = "" if own["peak"] is None else f"{own['peak'] / 1e6:.0f}"
-        cells = [milliseconds(it.seconds) if it.seconds else it.failure for it in timings.values()]
-        judged = self.judge(tensor, row, own["seconds"], own["entries"], list(timings.values()))
-        return [tensor, row.name, milliseconds(own["seconds"]), peak, *cells, *judged]
-
-    def judge(
-        self, tensor: str, row: Row, seconds: float, entries: int, peers: list[Timing]
-    ) -> list[str]:
-        if tensor == "uniform":
-            self.uniform[row.name] = seconds / entries
-        if tensor == "tiny":
-            aim = f"under {TINY_SECONDS * 1e6:g} us"
-            return verdict(f"{seconds * 1e6:.1f} us", aim, seconds < TINY_SECONDS)
-        if tensor == "wide" and row.name in self.uniform:
-            slowdown = seconds / entries / self.uniform[row.name]
-            figure = f"{slowdown:.1f}x uniform's time an entry"
-            return verdict(figure, f"at most {WIDE_SLOWDOWN:g}x", slowdown <= WIDE_SLOWDOWN)
-        fastest = min((it.seconds for it in peers if it.seconds), default=None)
-        if fastest is None:
-            return ["", ""]
-        ratio, target = fastest / seconds, 1 if tensor == "flights" else row.target
-        if row.name == "save_npz":
-            own, peer = (
-                (FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_peer")
-            )
-            figure = f"{ratio:.1f}x, {own / peer:.2f}x the size"
-            return verdict(figure, f"{target:g}x", ratio >= target and own <= SIZE_LIMIT * peer)
-        return verdict(f"{ratio:.1f}x", f"{target:g}x", ratio >= target)
+def measure(ours: Tenuis, tensor: str, row: Row, arguments: argparse.Namespace) -> Measurement:
+    write_operands(ours, row)
+    own = ours.ask(f"time {row.name}")
+    result = Measurement(tensor, row, own["seconds"], own["entries"], own["peak"])
+    if row.fit is not None:
+        result.fit = float(Entries.load(FOLDER / "result.npz").data[0])
+    for name in row.peers:
+        if name in arguments.peers:
+            result.peers[name] = run_peer(name, ours, row, arguments.threads)
+    if tensor == "wide" and arguments.peers:
+        check = run_python_peer(plain_numpy, row, FOLDER, runs=0)
+        result.peers["NumPy"] = Timing(agrees=bool(check.agrees), remark="checks it")
+    if row.name == "save_npz" and result.ratio():
+        sizes = [(FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_peer")]
+        result.size = sizes[0] / sizes[1]
+    return result
 
 
 def main() -> None:
     arguments = parse_arguments()
     for library in ("RAYON", "NUMBA", "OMP", "OPENBLAS"):
         os.environ[f"{library}_NUM_THREADS"] = str(arguments.threads)
-    shutil.rmtree(FOLDER, ignore_errors=True)
-    comparison = Comparison(arguments)
-    comparison.run()
-    if comparison.disagreements:
-        sys.exit("\n".join(comparison.disagreements))
-    print(f"\n{comparison.checked} results of peers were checked, and all agree with ours.")
+    program = Tenuis.build()
+    print(HEADING, flush=True)
+    done: list[Measurement] = []
+    for tensor in arguments.tensors:
+        shutil.rmtree(FOLDER, ignore_errors=True)
+        FOLDER.mkdir(parents=True)
+        ours = Tenuis(program, tensor, arguments.seed, arguments.scale, FOLDER)
+        for row in ROWS:
+            if row.name in arguments.rows and tensor in row.tensors:
+                done.append(measure(ours, tensor, row, arguments))
+                print(done[-1].line(done), flush=True)
+        ours.close()
+    shutil.rmtree(FOLDER)
+
+    checks = [(it, name, peer.agrees) for it in done for name, peer in it.peers.items()]
+    wrong = [
+        f"{it.row.name} on {it.tensor} differs from {name}"
+        for it, name, ok in checks
+        if ok is False
+    ]
+    if wrong:
+        sys.exit("\n".join(wrong))
+    print(
+        f"\n{sum(ok is True for *_, ok in checks)} results of peers agree with ours; none differs."
+    )
+    if arguments.chart:
+        draw_chart(done, arguments.chart)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Results of any library in one plain form, so that they can be compared."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,12 +31,20 @@ class Entries:
         if isinstance(result, np.ndarray):
             where = np.nonzero(result)
             return Entries(result.shape, np.stack(where), result[where])
+        if hasattr(result, "to_coo"):
+            *coords, data = result.to_coo()
+            shape = (result.shape[0], result.shape[1] if len(coords) > 1 else 1)
+            coords += [np.zeros_like(coords[0])] * (2 - len(coords))
+            return Entries(shape, np.stack(coords).astype(np.int64), data).canonical()
         coo = result.tocoo() if hasattr(result, "tocoo") else result
         return Entries(coo.shape, np.asarray(coo.coords), coo.data).canonical()
 
     def canonical(self) -> "Entries":
         """In row-major order, with the values at one position summed."""
-        order = np.lexsort(self.coords[::-1])
+        if math.prod(self.shape) < 2**63:
+            order = np.argsort(np.ravel_multi_index(tuple(self.coords), self.shape), stable=True)
+        else:
+            order = np.lexsort(self.coords[::-1])
         coords = self.coords[:, order]
         starts = np.flatnonzero(np.r_[True, np.diff(coords).any(axis=0)])
         return Entries(self.shape, coords[:, starts], np.add.reduceat(self.data[order], starts))

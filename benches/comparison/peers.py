@@ -26,6 +26,10 @@ def shuffled(folder: Path) -> Entries:
     return Entries(x.shape, np.ascontiguousarray(x.coords[:, order]), x.data[order])
 
 
+def factors(folder: Path) -> list[Any]:
+    return [Entries.load(path).dense() for path in sorted(folder.glob("factor_*.npz"))]
+
+
 def rotation(ndim: int) -> tuple[int, ...]:
     return (ndim - 1, *range(ndim - 1))
 
@@ -46,6 +50,8 @@ def pydata(folder: Path) -> Rows:
         return path
 
     x = operand("x")
+    axes = "ijklm"[: x.ndim]
+    mttkrp = ",".join([axes, *(f"{axis}r" for axis in axes[1:])]) + "->ir"
     return {
         "build": lambda: partial(build, shuffled(folder)),
         "permute": lambda: partial(x.transpose, rotation(x.ndim)),
@@ -64,6 +70,7 @@ def pydata(folder: Path) -> Rows:
         ),
         "tensordot_sparse": lambda: partial(sparse.tensordot, x, operand("matrix"), 1),
         "tensordot_two_axes": lambda: partial(sparse.tensordot, x, operand("y"), ((0, 1), (0, 1))),
+        "einsum_mttkrp": lambda: partial(sparse.einsum, mttkrp, x, *factors(folder)[1:]),
         "save_npz": lambda: partial(save, folder / "saved_by_peer.npz"),
         "load_npz": lambda: partial(operand, "compressed"),
     }
@@ -83,6 +90,11 @@ def scipy_coo(folder: Path) -> Rows:
     def operand(name: str) -> Any:
         return build(load(folder, name))
 
+    def csr() -> Any:
+        a = x.tocsr()
+        parts = (a.data, a.indices.astype(np.int32), a.indptr.astype(np.int32))
+        return scipy.sparse.csr_array(parts, shape=a.shape)
+
     x = operand("x")
     return {
         "build": lambda: partial(build, shuffled(folder)),
@@ -100,11 +112,49 @@ def scipy_coo(folder: Path) -> Rows:
         ),
         "tensordot_sparse": lambda: partial(x.tensordot, operand("matrix"), 1),
         "tensordot_two_axes": lambda: partial(x.tensordot, operand("y"), ((0, 1), (0, 1))),
+        "spmv": lambda: partial(csr().dot, factors(folder)[1][:, :1].copy()),
+        "spmm": lambda: partial(csr().dot, factors(folder)[1]),
+        "spgemm": lambda: partial(csr().dot, csr()),
+        "csr_to_csc": lambda: csr().tocsc,
+    }
+
+
+def pyttb_rows(folder: Path) -> Rows:
+    import pyttb
+
+    def fit(decompose: Callable[..., Any], rank: Any, iterations: int) -> Work:
+        return lambda: float(decompose(x, rank, 0, iterations, printitn=0)[2]["fit"])
+
+    entries = load(folder, "x")
+    x = pyttb.sptensor(entries.coords.T.copy(), entries.data[:, None], entries.shape)
+    return {
+        "einsum_mttkrp": lambda: partial(x.mttkrp, factors(folder), 0),
+        "cp": lambda: fit(pyttb.cp_als, 16, 25),
+        "tucker": lambda: fit(pyttb.tucker_als, [8, 8, 8, 3, 8], 10),
+    }
+
+
+def graphblas_rows(folder: Path) -> Rows:
+    import graphblas
+
+    def product(right: Any) -> Work:
+        return lambda: (a @ right).new().wait()
+
+    def to_columns() -> Any:
+        return a.T.new().wait().T
+
+    x = load(folder, "x")
+    a = graphblas.Matrix.from_coo(*x.coords, x.data, nrows=x.shape[0], ncols=x.shape[1])
+    return {
+        "spmv": lambda: product(graphblas.Vector.from_dense(factors(folder)[1][:, 0].copy())),
+        "spmm": lambda: product(graphblas.Matrix.from_dense(factors(folder)[1])),
+        "spgemm": lambda: product(a),
+        "csr_to_csc": lambda: to_columns,
     }
 
 
 def plain_numpy(folder: Path) -> Rows:
-    """A check on `wide`, which no peer can construct. Its times are not reported."""
+    """A reader of text, and an untimed check on `wide`, which no peer can construct."""
     x = load(folder, "x")
 
     def project(axes: tuple[int, ...]) -> Entries:
@@ -120,8 +170,13 @@ def plain_numpy(folder: Path) -> Rows:
         logarithms = stacked(lambda it: np.log(it.data))
         return Entries(x.shape, logarithms.coords[:, both], np.exp(logarithms.data[both]))
 
+    def read_tns() -> Entries:
+        table = np.loadtxt(folder / "x.tns").T
+        return Entries(x.shape, table[:-1].astype(np.int64) - 1, table[-1])
+
     axes = tuple(range(len(x.shape)))
     return {
+        "read_tns": lambda: read_tns,
         "build": lambda: shuffled(folder).canonical,
         "permute": lambda: partial(project, rotation(len(axes))),
         "sum_last": lambda: partial(project, axes[:-1]),
@@ -131,4 +186,10 @@ def plain_numpy(folder: Path) -> Rows:
     }
 
 
-PEERS: dict[str, Callable[[Path], Rows]] = {"pydata/sparse": pydata, "SciPy": scipy_coo}
+PEERS: dict[str, Callable[[Path], Rows]] = {
+    "pydata/sparse": pydata,
+    "SciPy": scipy_coo,
+    "pyttb": pyttb_rows,
+    "GraphBLAS": graphblas_rows,
+    "NumPy": plain_numpy,
+}

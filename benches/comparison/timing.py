@@ -14,8 +14,8 @@ from typing import Any
 
 from .entries import Entries
 from .peers import Rows
+from .rows import Row
 
-CAP_SECONDS = 45
 CAP_BYTES = 14 * 10**9
 
 
@@ -24,8 +24,9 @@ class Timing:
     """A peer's best time and whether its result is ours, or why there is none."""
 
     seconds: float | None = None
-    agrees: bool = True
-    failure: str = ""
+    #: `None` if its result could not be compared.
+    agrees: bool | None = None
+    remark: str = ""
 
 
 class Tenuis:
@@ -55,7 +56,13 @@ class Tenuis:
         self.process.communicate()
 
 
-def run_peer(peer: Callable[[Path], Rows], row: str, folder: Path, runs: int = 3) -> Timing:
+def run_rust_peer(ours: Tenuis, name: str, row: Row, folder: Path) -> Timing:
+    seconds = ours.ask(f"time {name}:{row.name}")["seconds"]
+    theirs, own = (Entries.load(folder / f"{it}.npz") for it in ("peer_result", "result"))
+    return Timing(seconds, theirs.agrees_with(own))
+
+
+def run_python_peer(peer: Callable[[Path], Rows], row: Row, folder: Path, runs: int = 3) -> Timing:
     """The best of `runs` after a warm-up, in a process of its own."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
     process = multiprocessing.get_context("spawn").Process(
@@ -67,35 +74,35 @@ def run_peer(peer: Callable[[Path], Rows], row: str, folder: Path, runs: int = 3
         timing: Timing = receiver.recv()
     except EOFError:
         process.join()
-        timing = Timing(failure="over the cap" if process.exitcode == -signal.SIGALRM else "fails")
+        timing = Timing(remark="over the cap" if process.exitcode == -signal.SIGALRM else "crashes")
     process.join()
     return timing
 
 
 def _in_child(
-    peer: Callable[[Path], Rows], row: str, folder: Path, runs: int, sender: Connection
+    peer: Callable[[Path], Rows], row: Row, folder: Path, runs: int, sender: Connection
 ) -> None:
-    resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
+    unlimited = resource.getrlimit(resource.RLIMIT_AS)
+    resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, unlimited[1]))
     try:
-        prepare = peer(folder).get(row)
-        if prepare is None:
-            sender.send(Timing())
-            return
-        work, times, result = prepare(), [], None
-        for _ in range(1 + runs):
+        work, result = peer(folder)[row.name](), None
+        times: list[float] = []
+        while len(times) <= runs:
             del result
-            signal.alarm(CAP_SECONDS)
+            signal.alarm(row.cap_seconds)
             start = time.perf_counter()
             result = work()
             times.append(time.perf_counter() - start)
             signal.alarm(0)
     except MemoryError:
-        sender.send(Timing(failure="over the cap"))
+        sender.send(Timing(remark="over the cap"))
+        return
     except (ValueError, TypeError, NotImplementedError, OverflowError):
-        sender.send(Timing(failure="fails"))
+        sender.send(Timing(remark="fails"))
+        return
+    resource.setrlimit(resource.RLIMIT_AS, unlimited)
+    if isinstance(result, float):
+        sender.send(Timing(min(times), remark=f"fit {result:.4f}"))
     else:
-        try:
-            agrees = Entries.of(result).agrees_with(Entries.load(folder / "result.npz"))
-        except MemoryError:
-            agrees = False
-        sender.send(Timing(min(times[1:], default=None), agrees))
+        agrees = Entries.of(result).agrees_with(Entries.load(folder / "result.npz"))
+        sender.send(Timing(min(times), agrees))

@@ -24,6 +24,13 @@ impl Inputs {
             "skewed" => (&[12092, 9184, 28818], 5e6 * scale, &[6.0, 6.0, 2.0]),
             "uniform" => (&[2000, 3000, 4000], 5e6 * scale, &[1.0; 3]),
             "wide" => (&[532924, 17262471, 2480308, 1443], 2e6 * scale, &[3.0, 2.0, 4.0, 1.0]),
+            "matrix" => {
+                let (rows, mut rng) = ((5e5 * scale) as usize, SmallRng::seed_from_u64(seed));
+                let mut coords = draw(&[rows; 2], &[1.0; 2], 10 * rows, &mut rng);
+                coords[0] = (0..10 * rows).map(|i| i / 10).collect();
+                let x = with_random_values(&[rows; 2], &coords, &mut rng)?;
+                return Ok(Self { x, seed, skews: vec![1.0; 2] });
+            }
             "tiny" => (&[20, 30, 40], 100.0, &[1.0; 3]),
             "flights" => {
                 let x = load_npz(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/flights.npz"))?;

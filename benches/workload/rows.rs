@@ -6,37 +6,8 @@ use tenuis::prelude::*;
 use tenuis::*;
 
 use super::inputs::Inputs;
-
-/// A finished result, which the comparison can save for checking.
-pub trait Outcome {
-    fn save(&self, path: &Path) -> Result<()>;
-}
-
-impl Outcome for Coo<f64> {
-    fn save(&self, path: &Path) -> Result<()> {
-        SaveOptions::new().compressed(false).save(path, self)
-    }
-}
-
-impl Outcome for Csr<f64> {
-    fn save(&self, path: &Path) -> Result<()> {
-        self.to_coo().save(path)
-    }
-}
-
-/// The row's work was to write this file.
-impl Outcome for std::path::PathBuf {
-    fn save(&self, path: &Path) -> Result<()> {
-        Ok(std::fs::rename(self, path)?)
-    }
-}
-
-/// The timed part of a row.
-pub type Work<'a> = Box<dyn Fn() -> Result<Box<dyn Outcome>> + 'a>;
-
-pub fn work<'a, O: Outcome + 'static>(run: impl Fn() -> Result<O> + 'a) -> Work<'a> {
-    Box::new(move || Ok(Box::new(run()?)))
-}
+use super::matrices;
+use super::outcome::{Work, work};
 
 /// Makes the operands of the row called `name`. Files go in `folder`, where `load_npz` expects
 /// `compressed.npz`.
@@ -47,6 +18,10 @@ pub fn prepare<'a>(name: &str, inputs: &'a Inputs, folder: &'a Path) -> Result<W
         work(move || run(x, &other))
     };
     Ok(match name {
+        "copy" => {
+            let keys: Vec<u64> = x.values().iter().map(|value| value.to_bits()).collect();
+            work(move || Ok(rayon::join(|| fresh_copy(&keys), || fresh_copy(x.values()))))
+        }
         "build" => {
             let order = inputs.shuffle();
             let coords = inputs.coords_of(&order)?;
@@ -76,6 +51,52 @@ pub fn prepare<'a>(name: &str, inputs: &'a Inputs, folder: &'a Path) -> Result<W
             save_npz(&path, x).map(|()| path)
         }),
         "load_npz" => work(move || load_npz::<f64>(folder.join("compressed.npz"))),
-        _ => panic!("there is no row called {name}"),
+        "read_tns" => {
+            save_tns(folder.join("x.tns"), x)?;
+            work(move || load_tns::<f64>(folder.join("x.tns")))
+        }
+        "einsum_mttkrp" => {
+            let factors = inputs.factors();
+            let labels = (1..=last)
+                .fold(Subscripts::new().operand(0..=last), |all, axis| all.operand([axis, 99]));
+            work(move || {
+                let operands: Vec<&dyn Operand<f64>> =
+                    [x as _].into_iter().chain(factors[1..].iter().map(|it| it as _)).collect();
+                einsum_dense(labels.clone().output([0, 99]), &operands)
+            })
+        }
+        #[cfg(feature = "decompose")]
+        "cp_iteration" | "cp" | "tucker" => decomposition(name, x),
+        _ => matrices::prepare(name, inputs)?,
     })
+}
+
+/// A copy in new memory, on huge pages as the library's results are. Sixteen bytes an entry of this
+/// are the floor for any row that rewrites a tensor.
+fn fresh_copy<T: Element>(items: &[T]) -> ndarray::ArrayD<T> {
+    let mut copy = zeros(&[items.len()]).and_then(|blank| blank.to_dense()).unwrap();
+    copy.as_slice_mut().unwrap().copy_from_slice(items);
+    copy
+}
+
+#[cfg(feature = "decompose")]
+fn decomposition<'a>(name: &str, x: &'a Coo<f64>) -> Work<'a> {
+    use super::outcome::Fit;
+    let cp = |iterations| Cp::new(super::inputs::RANK).tolerance(0.0).max_iterations(iterations);
+    match name {
+        "cp" => work(move || Ok(Fit { fit: cp(25).decompose(x)?.fit(), lap: None })),
+        "cp_iteration" => work(move || {
+            let mut ends = Vec::new();
+            let model = cp(6).decompose_with(x, |_| {
+                ends.push(std::time::Instant::now());
+                std::ops::ControlFlow::Continue(())
+            })?;
+            Ok(Fit { fit: model.fit(), lap: Some((ends[5] - ends[0]) / 5) })
+        }),
+        _ => work(move || {
+            let model =
+                Tucker::new([8, 8, 8, 3, 8]).tolerance(0.0).max_iterations(10).decompose(x)?;
+            Ok(Fit { fit: model.fit(), lap: None })
+        }),
+    }
 }

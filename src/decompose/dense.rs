@@ -108,7 +108,7 @@ pub(super) fn pseudo_inverse(a: &Matrix) -> Result<Matrix> {
 }
 
 /// Gram-Schmidt on the columns in order, by way of their inner products. A column that depends on
-/// those before it is left as it is.
+/// those before it becomes zero.
 pub(super) fn orthogonalise(a: &Matrix) -> Matrix {
     let gram = inner_product(a, a);
     let mut transform = Matrix::eye(a.ncols());
@@ -122,6 +122,7 @@ pub(super) fn orthogonalise(a: &Matrix) -> Matrix {
         }
         let products = gram.dot(&rest);
         let norm = products.dot(&rest).sqrt();
+        column.fill(0.0);
         if norm > 1e-5 * gram[[j, j]].sqrt() {
             column.assign(&rest);
             finished.push((rest / norm, products / norm));

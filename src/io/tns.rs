@@ -81,6 +81,9 @@ impl<'a> Reader<'a> {
         );
         ensure!(rank <= MAX_RANK, Format, "it has {rank} axes, above the limit of {MAX_RANK}");
         titles.iter().try_for_each(|titles| titles.check(rank + 1))?;
+        first
+            .iter()
+            .try_for_each(|first| titles.iter().try_for_each(|it| it.check_names(first)))?;
         limit.check(note.entries.unwrap_or(0) as f64 * 2.0 * rank.max(1) as f64)?;
         Ok(Self {
             lines,

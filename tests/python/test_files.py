@@ -16,7 +16,7 @@ import scipy.sparse
 import sparse
 
 BUILT = Path(__file__).parents[2] / "target" / "debug"
-DTYPES = "? i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8 c8 c16".split()
+DTYPES = ["?", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "f4", "f8", "c8", "c16"]
 SHAPES = [(9,), (4, 5), (3, 4, 5, 2), (3, 0, 2)]
 SCIPY_HAS_ANY_RANK = scipy.__version__ >= "1.15"
 MTX_FOLDER = os.environ.get("TENUIS_MTX")

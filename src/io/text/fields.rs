@@ -5,6 +5,8 @@ use super::numbers;
 /// The fields of a line, without comments, quotes, padding or empty fields at the end.
 pub(in crate::io) struct Fields {
     pub(in crate::io) items: Vec<String>,
+    /// The empty fields at the end.
+    pub(super) dropped: usize,
     /// `b';'`, `b','`, or `b' '` for any white space.
     pub(super) separator: u8,
 }
@@ -50,10 +52,11 @@ impl Fields {
         let items = text.split(splits).filter(|item| separator != b' ' || !item.is_empty());
         let mut items: Vec<String> =
             items.map(|item| item.trim_matches([' ', '"', '\'']).to_owned()).collect();
+        let all = items.len();
         while items.last().is_some_and(String::is_empty) {
             items.pop();
         }
-        Self { items, separator }
+        Self { dropped: all - items.len(), items, separator }
     }
 
     /// The number of fields that start as a number does.

@@ -73,8 +73,9 @@ pub(super) fn may_group_thousands(text: &str, mark: char) -> bool {
 
 /// Python's `1+2j`, with or without brackets, or a plain real number.
 fn complex(text: &str, real: impl Fn(&str) -> Option<f64>) -> Option<Complex<f64>> {
-    let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text);
-    let Some(text) = text.strip_suffix(['j', 'J', 'i', 'I']) else {
+    let inner = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text);
+    // Brackets round a real number are an accountant's minus sign, which is not taken.
+    let Some(text) = inner.strip_suffix(['j', 'J', 'i', 'I']) else {
         return real(text).map(Complex::from);
     };
     let parts = text

@@ -59,6 +59,26 @@ impl Titles {
         })
     }
 
+    /// Refuses column names which show that the last field of the `first` entry is not its value.
+    pub(in crate::io) fn check_names(&self, first: &Fields) -> Result<()> {
+        let Some((line, Fields { items: names, .. })) = self.0.last() else { return Ok(()) };
+        let count = first.items.len();
+        if (count + 1..=count + first.dropped).contains(&names.len()) {
+            return Err(line.blame(error!(
+                Format,
+                "the column {:?} is empty in the first entry", names[count]
+            )));
+        }
+        let is_value = |name: &String| ["value", "values", "val"].contains(&&*name.to_lowercase());
+        match names.iter().position(is_value) {
+            Some(place) if names.len() == count && place + 1 < count => Err(line.blame(error!(
+                Format,
+                "the column {:?} must be the last, after the indices", names[place]
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     /// Refuses a line that could as well be broken data, which has `count` fields.
     pub(in crate::io) fn check(&self, count: usize) -> Result<()> {
         for (line, fields) in &self.0 {

@@ -212,7 +212,7 @@ impl Parser {
         if text.is_empty() {
             return Ok(());
         }
-        let Fields { items, separator } = Fields::of(text);
+        let Fields { items, separator, .. } = Fields::of(text);
         let expected = self.columns.indices + self.columns.values;
         if items.is_empty() {
             return Ok(());
@@ -220,7 +220,7 @@ impl Parser {
         ensure!(
             items.len() == expected,
             Format,
-            "it has {} fields, not {expected}: {:?}",
+            "it has {} fields, not {expected} as the header or the first entry implies: {:?}",
             items.len(),
             excerpt(&items)
         );

@@ -1,0 +1,11 @@
+//! The formats and the core functions, against plain dense arrays.
+
+mod bad_input;
+mod element_types;
+mod elementwise;
+mod extreme_shapes;
+mod formats;
+mod rearrange;
+mod reduce;
+mod tensordot;
+mod threads;

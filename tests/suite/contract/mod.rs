@@ -1,0 +1,6 @@
+//! `einsum` and the named products.
+
+mod einsum;
+mod errors;
+mod named;
+mod plans;

@@ -1,0 +1,8 @@
+//! The general engines under the array API, on random tensors of every size, format and key width.
+
+mod creation;
+mod faults;
+mod indexing;
+mod lanes;
+mod operators;
+mod placement;

@@ -1,0 +1,10 @@
+//! Reading and writing files.
+
+mod archives;
+mod mtx;
+mod mutation;
+mod npy;
+mod npz;
+mod npz_bad;
+mod saving;
+mod tns;
