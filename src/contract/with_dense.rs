@@ -6,6 +6,7 @@ use crate::element::Element;
 use crate::error::Result;
 use crate::format::dense;
 use crate::kernel::fused::{Factor, Group, Product};
+use crate::kernel::memory::Aligned;
 use crate::kernel::{Column, Entries, Keys};
 use crate::shape::{self, Dims};
 
@@ -49,7 +50,7 @@ pub(crate) fn contract<'a, T: Element>(
     let (keys, row_axes) = (&x.entries.keys, x.axes_of(&rows));
 
     // Each factor is laid out with the labels of `x` first, so that an entry picks one row.
-    let mut layouts = vec![None; factors.len()];
+    let mut layouts = Vec::from_iter(factors.iter().map(|_| None));
     for family in kept_families.iter().chain(&summed_families) {
         for &member in &family.members {
             let Dense { array, labels } = &factors[member];
@@ -61,13 +62,18 @@ pub(crate) fn contract<'a, T: Element>(
                 keys,
                 x.axes_of(&shared).into_iter().zip(shape::strides(view.shape())),
             );
-            layouts[member] = Some((dense::row_major(view)?, offsets));
+            let items = dense::row_major(view)?;
+            // A factor whose rows are each read many times repays a copy that aligns them.
+            let often_read =
+                items.len() / family.shape.iter().product::<usize>() * 16 <= keys.len();
+            layouts[member] = Some((Aligned::new(items, often_read), offsets));
         }
     }
     let groups = |families: &[Family]| {
         let group = |family: &Family| {
             let members = family.members.iter().flat_map(|&member| &layouts[member]);
-            let factors = members.map(|(data, offsets)| Factor { data, offsets: offsets.clone() });
+            let factors = members
+                .map(|(data, offsets)| Factor { data: data.items(), offsets: offsets.clone() });
             Group { width: family.shape.iter().product(), factors: factors.collect() }
         };
         families.iter().map(group).collect()

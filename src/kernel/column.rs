@@ -8,8 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::simd::vectorised;
-use super::{BLOCK, Item, Keys, parallel};
+use super::{BLOCK, Item, Keys, map, parallel};
 use crate::shape::{self, Layout};
 
 /// For an axis, the keys and the axis of theirs that its coordinates come from, or `None` for zero.
@@ -133,31 +132,24 @@ impl Column {
 
     /// Writes the numbers of the entries from `start` on to `out`.
     pub(crate) fn read(&self, start: usize, out: &mut [u64]) {
-        out.fill(0);
-        self.add_to(start, out);
-    }
-
-    /// Adds the numbers of the entries from `start` on to `out`.
-    fn add_to(&self, start: usize, out: &mut [u64]) {
-        for term in &self.terms {
-            let (shift, mask, weight) = (term.shift, term.mask(), term.weight);
-            let pairs = out.iter_mut().zip(&term.word[start..]);
-            vectorised(
-                #[inline(always)]
-                move || {
-                    // Before AVX-512, a vector multiply of 64 bits takes several instructions.
-                    if weight.is_power_of_two() {
-                        let up = weight.trailing_zeros();
-                        for (sum, word) in pairs {
-                            *sum += ((word >> shift) & mask) << up;
-                        }
-                    } else {
-                        for (sum, word) in pairs {
-                            *sum += ((word >> shift) & mask) * weight;
-                        }
-                    }
-                },
-            );
+        if self.terms.is_empty() {
+            out.fill(0);
+        }
+        for (i, term) in self.terms.iter().enumerate() {
+            let (shift, mask, weight, words) =
+                (term.shift, term.mask(), term.weight, &term.word[start..]);
+            // The first term overwrites what was there.
+            let (kept, up) = (if i == 0 { 0 } else { u64::MAX }, weight.trailing_zeros());
+            // Before AVX-512, a vector multiply of 64 bits takes several instructions.
+            if weight.is_power_of_two() {
+                map::update(out, words, words, move |sum, word, _| {
+                    (sum & kept) + (((word >> shift) & mask) << up)
+                });
+            } else {
+                map::update(out, words, words, move |sum, word, _| {
+                    (sum & kept) + ((word >> shift) & mask) * weight
+                });
+            }
         }
     }
 
@@ -176,7 +168,7 @@ impl Column {
     }
 
     pub(crate) fn to_vec(&self) -> Vec<u64> {
-        parallel::build(self.len, &|start, out| self.add_to(start, out))
+        parallel::build(self.len, &|start, out| self.read(start, out))
     }
 
     /// `convert` of each number.

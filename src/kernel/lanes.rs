@@ -4,8 +4,6 @@
 //! A width that is no multiple of `L` ends with a step that overlaps the one before, and whose
 //! repeated lanes are discarded.
 
-use std::array;
-
 use crate::element::Element;
 
 /// Calls a method with the most lanes that `$width` fills, compiled for the widest vectors.
@@ -39,15 +37,25 @@ macro_rules! for_steps {
 
 #[inline(always)]
 pub(super) fn lanes<V, const L: usize>(data: &[V], start: usize) -> &[V; L] {
+    // No index has its top bit set. Saying so spares the slice its check for overflow.
+    let start = start & (usize::MAX >> 1);
     data[start..start + L].try_into().expect("the slice has `L` items")
+}
+
+/// Replaces each lane by `f` of its number and itself. Unlike `array::from_fn`, it always inlines.
+#[inline(always)]
+pub(super) fn each<V: Copy, const L: usize>(lanes: &mut [V; L], f: impl Fn(usize, V) -> V) {
+    for (l, lane) in lanes.iter_mut().enumerate() {
+        *lane = f(l, *lane);
+    }
 }
 
 /// Adds all but the first `covered` of `terms` to the first items of `out`.
 #[inline(always)]
 pub(super) fn add_lanes<W: Element, const L: usize>(out: &mut [W], terms: [W; L], covered: usize) {
-    let old: [W; L] = *lanes(out, 0);
-    let new: [W; L] = array::from_fn(|l| if l < covered { old[l] } else { old[l].plus(terms[l]) });
-    out[..L].copy_from_slice(&new);
+    let mut sums: [W; L] = *lanes(out, 0);
+    each(&mut sums, |l, sum| sum.plus(if l < covered { W::default() } else { terms[l] }));
+    out[..L].copy_from_slice(&sums);
 }
 
 pub(super) use {for_steps, with_lanes};

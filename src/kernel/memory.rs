@@ -1,8 +1,10 @@
 //! Large buffers: cheap to touch, and refused with an error when they cannot exist.
 
+use std::borrow::Cow;
 use std::hint::black_box;
 use std::ops::Range;
 
+use super::simd::LINE;
 use super::{Item, parallel};
 use crate::error::{Error, Result, error};
 
@@ -50,6 +52,30 @@ pub(crate) fn ensure_room(count: f64, bytes_each: usize, what: &str) -> Result<(
 /// A copy made in parallel.
 pub(crate) fn copy<V: Item>(source: &[V]) -> Vec<V> {
     parallel::build(source.len(), &|start, out| out.copy_from_slice(&source[start..][..out.len()]))
+}
+
+/// Items that start on a cache line, so that a row of whole lines touches no more than it must.
+pub(crate) struct Aligned<'a, V: Clone> {
+    items: Cow<'a, [V]>,
+    start: usize,
+}
+
+impl<'a, V: Item> Aligned<'a, V> {
+    /// Copies `items` if that is `worthwhile` and they do not start on a line as they are.
+    pub(crate) fn new(items: Cow<'a, [V]>, worthwhile: bool) -> Self {
+        if !worthwhile || items.as_ptr().addr().is_multiple_of(LINE) {
+            return Self { items, start: 0 };
+        }
+        let mut copy: Vec<V> = zeroed(items.len() + LINE);
+        let start = copy.as_ptr().addr().wrapping_neg() % LINE / size_of::<V>();
+        copy.truncate(start + items.len());
+        copy[start..].copy_from_slice(&items);
+        Self { items: copy.into(), start }
+    }
+
+    pub(crate) fn items(&self) -> &[V] {
+        &self.items[self.start..]
+    }
 }
 
 /// The `parts` end to end, copied in parallel.

@@ -30,6 +30,14 @@ pub(crate) fn prefetch<V>(place: *const V, bytes: usize) {
     let _ = (place, bytes);
 }
 
+/// Asks for the start of the `len` items of `data` from `start` on. Hardware follows from there.
+#[inline(always)]
+pub(crate) fn prefetch_items<V>(data: &[V], start: usize, len: usize) {
+    for line in 0..3 {
+        prefetch(data.as_ptr().wrapping_add(start), (line * LINE).min(len * size_of::<V>() - 1));
+    }
+}
+
 /// The size of a cache line.
 pub(crate) const LINE: usize = 64;
 

@@ -23,6 +23,9 @@ const GRAIN: usize = 16;
 /// The most columns for which a dense table is used.
 const TABLE_COLUMNS: usize = 1 << 20;
 
+/// The largest table that stays in the L2 cache.
+const CACHED_TABLE_BYTES: usize = 1 << 19;
+
 /// One side's inner indices and values. The left is sorted by row, and the right by inner index
 /// and then column.
 pub(crate) struct Side<'a, T> {
@@ -131,9 +134,11 @@ impl<T: Element> Product<'_, T> {
         });
         table.resize(self.table_len);
 
-        let (mut partners, mut weights) = (&partners[..], &self.left.values[piece]);
+        let (mut partners, mut all_weights) = (&partners[..], &self.left.values[piece]);
         for run in rows.chunk_by(u64::eq) {
-            let row;
+            let (ahead, row, weights);
+            ahead = partners;
+            (weights, all_weights) = all_weights.split_at(run.len());
             (row, partners) = partners.split_at(run.len());
             let count: usize = row.iter().map(Range::len).sum();
             out.reserve(
@@ -149,14 +154,14 @@ impl<T: Element> Product<'_, T> {
                 }
             };
             if row.len() == 1 {
-                self.for_terms(row, weights, emit);
+                self.for_terms(ahead, weights, emit);
             } else if table.suits(count) {
-                self.for_terms(row, weights, |column, term| table.add(column as usize, term));
+                self.for_terms(ahead, weights, |column, term| table.add(column as usize, term));
                 table.drain(emit);
             } else {
                 terms.keys.clear();
                 terms.values.clear();
-                self.for_terms(row, weights, |column, term| terms.push(column, term));
+                self.for_terms(ahead, weights, |column, term| terms.push(column, term));
                 sorter.sort(&mut terms.keys, &mut terms.values, 0);
                 let mut values = terms.values.iter().copied();
                 for same in terms.keys.chunk_by(u64::eq) {
@@ -164,12 +169,12 @@ impl<T: Element> Product<'_, T> {
                     emit(same[0], total.value());
                 }
             }
-            weights = &weights[run.len()..];
         }
         Ok(())
     }
 
-    /// Calls `visit` with the column and value of each term of a row.
+    /// Calls `visit` with the column and value of each term of the row that has these `weights`.
+    /// `row` goes on into the rows after it, whose terms are prefetched.
     #[inline(always)]
     fn for_terms(&self, row: &[Range<usize>], weights: &[T], mut visit: impl FnMut(u64, T::Wide)) {
         for (i, (partners, weight)) in row.iter().zip(weights).enumerate() {
@@ -201,9 +206,12 @@ impl<W: Element> Table<W> {
         self.touched_words.resize(columns.div_ceil(64 * 64), 0);
     }
 
-    /// Whether a row has enough terms to pay for a scan of the top level.
+    /// Whether a row has enough terms to pay for a scan of the top level and, in a table too large
+    /// for the cache, for a miss on each of them.
     fn suits(&self, terms: usize) -> bool {
-        !self.sums.is_empty() && self.touched_words.len() <= 4 * terms
+        let cached = size_of_val(&self.sums[..]) <= CACHED_TABLE_BYTES;
+        !self.sums.is_empty()
+            && self.touched_words.len() * if cached { 1 } else { 256 } <= 4 * terms
     }
 
     #[inline(always)]

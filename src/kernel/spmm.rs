@@ -9,9 +9,9 @@ use std::ops::Range;
 
 use ndarray::{ArrayView2, ArrayViewMut2, Axis};
 
-use super::lanes::{for_steps, lanes, with_lanes};
+use super::lanes::{each, for_steps, lanes, with_lanes};
 use super::parallel::{self, PIECE};
-use super::simd::{AHEAD, LINE, prefetch};
+use super::simd::{AHEAD, prefetch, prefetch_items};
 use crate::element::{Element, Scalar, math};
 
 /// An index type that kernels can read.
@@ -47,8 +47,20 @@ impl<T: Element> Rows<T> for (&[T], usize) {
 
     #[inline(always)]
     fn prefetch(self, row: usize) {
-        let start = self.0.as_ptr().wrapping_add(row * self.1);
-        (0..3).for_each(|line| prefetch(start, (line * LINE).min(self.1 * size_of::<T>() - 1)));
+        prefetch_items(self.0, row * self.1, self.1);
+    }
+}
+
+/// A vector.
+impl<T: Element> Rows<T> for &[T] {
+    #[inline(always)]
+    fn read<const L: usize>(self, row: usize, _: usize) -> [T; L] {
+        [self[row]; L]
+    }
+
+    #[inline(always)]
+    fn prefetch(self, row: usize) {
+        prefetch(self.as_ptr().wrapping_add(row), 0);
     }
 }
 
@@ -63,13 +75,15 @@ impl<T: Element, I: Index> Product<'_, T, I> {
     pub(crate) fn apply(&self, x: ArrayView2<'_, T>, mut y: ArrayViewMut2<'_, T>) {
         let width = y.ncols();
         if y.is_empty() {
-        } else if let (Some(x), true) = (x.as_slice(), y.is_standard_layout()) {
+            return;
+        }
+        if let (Some(x), true) = (x.as_slice(), width > 1 && y.is_standard_layout()) {
             self.split((x, width), y, 0);
         } else {
             // A column at a time suits column-major operands, and serves every other layout.
             for (x, y) in x.axis_chunks_iter(Axis(1), 1).zip(y.axis_chunks_iter_mut(Axis(1), 1)) {
                 match x.as_slice() {
-                    Some(x) => self.split((x, 1), y, 0),
+                    Some(x) => self.split(x, y, 0),
                     None => self.split(&x, y, 0),
                 }
             }
@@ -161,22 +175,24 @@ impl<T: Element, I: Index, X: Rows<T>> Task<'_, T, I, X> {
     fn run<const L: usize>(&self, y: &mut [T], width: usize) {
         self.update::<L>(width, |row, column, covered, terms, fresh| {
             let out = &mut y[row * width + column..][..L];
-            let old: [T; L] = *lanes(out, 0);
-            out.copy_from_slice(&array::from_fn::<_, L, _>(|l| {
-                if l < covered { old[l] } else { self.new(old[l], terms[l], fresh) }
-            }));
+            let mut items: [T; L] = *lanes(out, 0);
+            each(
+                &mut items,
+                |l, old| if l < covered { old } else { self.updated(old, terms[l], fresh) },
+            );
+            out.copy_from_slice(&items);
         });
     }
 
     fn run_strided(&self, mut y: ArrayViewMut2<'_, T>) {
         self.update::<1>(y.ncols(), |row, column, _, [term], fresh| {
-            y[[row, column]] = self.new(y[[row, column]], term, fresh);
+            y[[row, column]] = self.updated(y[[row, column]], term, fresh);
         });
     }
 
     /// An item of `y` plus `term`. The first time, when it is `fresh`, it is scaled by `beta`.
     #[inline(always)]
-    fn new(&self, old: T, term: T::Wide, fresh: bool) -> T {
+    fn updated(&self, old: T, term: T::Wide, fresh: bool) -> T {
         if fresh { self.product.kept(old) } else { old.widened() }.plus(term).cast_to()
     }
 
@@ -194,14 +210,14 @@ impl<T: Element, I: Index, X: Rows<T>> Task<'_, T, I, X> {
                 let mut sums = [T::Wide::default(); L];
                 let pairs = product.indices[entries.clone()].iter().zip(&product.values[entries.clone()]);
                 for (entry, (index, &value)) in (entries.start..).zip(pairs) {
-                    if let Some(later) = product.indices.get(entry + AHEAD).filter(|_| L > 1 && column == 0) {
+                    if let Some(later) = product.indices.get(entry + AHEAD * if L == 1 { 4 } else { 1 }).filter(|_| column == 0) {
                         x.prefetch(later.get());
                     }
                     let (weight, items) = (product.weight(value), x.read::<L>(index.get(), column));
-                    sums = array::from_fn(|l| sums[l].plus(weight.times(items[l].widened())));
+                    each(&mut sums, |l, sum| sum.plus(weight.times(items[l].widened())));
                 }
                 if !entries.is_empty() {
-                    sums = sums.map(|sum| scaled(product.alpha, sum));
+                    each(&mut sums, |_, sum| scaled(product.alpha, sum));
                 }
                 add(row - first, column, covered, sums, true);
             });
@@ -215,10 +231,13 @@ impl<T: Element, I: Index, X: Rows<T>> Task<'_, T, I, X> {
             let start =
                 if first == 0 { 0 } else { indices.partition_point(|index| index.get() < first) };
             for_steps!((column, covered) in width, L, {
-                let items = x.read::<L>(line, column).map(|item| scaled(product.alpha, item.widened()));
+                let (row, mut items) = (x.read::<L>(line, column), [T::Wide::default(); L]);
+                each(&mut items, |l, _| scaled(product.alpha, row[l].widened()));
                 let own = indices[start..].iter().zip(&values[start..]).take_while(|(index, _)| index.get() < self.rows.end);
                 for (index, &value) in own {
-                    add(index.get() - first, column, covered, items.map(|item| product.weight(value).times(item)), false);
+                    let mut terms = items;
+                    each(&mut terms, |_, item| product.weight(value).times(item));
+                    add(index.get() - first, column, covered, terms, false);
                 }
             });
         }

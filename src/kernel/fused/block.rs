@@ -1,10 +1,10 @@
 //! The arithmetic of a fused product on one block of entries.
 
-use std::array;
 use std::ops::Range;
 
 use crate::element::{Element, Scalar};
-use crate::kernel::lanes::{add_lanes, for_steps, lanes, with_lanes};
+use crate::kernel::lanes::{add_lanes, each, for_steps, lanes, with_lanes};
+use crate::kernel::simd::{AHEAD, prefetch_items};
 use crate::kernel::{BLOCK, map};
 
 /// The row of one factor that each entry of the block picks.
@@ -31,7 +31,7 @@ impl<T: Element> Level<'_, T> {
         let mut product = [weight; L];
         for pick in self.picks {
             let row: &[T; L] = lanes(pick.data, pick.offsets[entry % BLOCK] as usize + column);
-            product = array::from_fn(|l| product[l].times(row[l].widened()));
+            each(&mut product, |l, lane| lane.times(row[l].widened()));
         }
         product
     }
@@ -69,9 +69,25 @@ impl<T: Element> Level<'_, T> {
     ) {
         for_steps!((column, covered) in self.width, L, {
             let mut sums = [T::Wide::default(); L];
-            for entry in entries.clone() {
+            // Four entries at a time share the walk over the factors, and their reads overlap.
+            let mut start = entries.start;
+            while start + 4 <= entries.end {
+                let mut products = [[T::Wide::default(); L]; 4];
+                each(&mut products, |i, _| [weights[start + i]; L]);
+                for pick in self.picks {
+                    for (i, product) in products.iter_mut().enumerate() {
+                        let row: &[T; L] = lanes(pick.data, pick.offsets[(start + i) % BLOCK] as usize + column);
+                        each(product, |l, lane| lane.times(row[l].widened()));
+                    }
+                }
+                for product in products {
+                    each(&mut sums, |l, sum| sum.plus(product[l]));
+                }
+                start += 4;
+            }
+            for entry in start..entries.end {
                 let product = self.product::<L>(weights[entry], entry, column);
-                sums = array::from_fn(|l| sums[l].plus(product[l]));
+                each(&mut sums, |l, sum| sum.plus(product[l]));
             }
             add_lanes(&mut out[column..], sums, covered);
         });
@@ -85,7 +101,8 @@ impl<T: Element> Level<'_, T> {
             let terms: [T::Wide; L] = *lanes(inner, column);
             for place in 0..self.width {
                 let [scale] = self.product::<1>(true.cast_to(), entry, place);
-                let scaled: [_; L] = array::from_fn(|l| scale.times(terms[l]));
+                let mut scaled = terms;
+                each(&mut scaled, |_, term| scale.times(term));
                 add_lanes(&mut out[place * len + column..], scaled, covered);
             }
         });
@@ -143,6 +160,9 @@ impl<T: Element> Block<'_, T> {
             let shared = usize::from(shared);
             if shared > outer.len() {
                 continue;
+            }
+            if let Some(&later) = self.slots.get(entry + AHEAD) {
+                prefetch_items(sums, later as usize * self.width, self.width);
             }
             let row = &mut sums[self.slots[entry] as usize * self.width..][..self.width];
             let innermost = partials.last_mut().map_or(&mut *row, |partial| &mut partial[..]);
