@@ -13,6 +13,15 @@ pub(super) struct Pick<'a, T> {
     pub(super) offsets: &'a [u64; BLOCK],
 }
 
+impl<T: Element> Pick<'_, T> {
+    /// Multiplies `product` by the row of `entry`, from `column` on.
+    #[inline(always)]
+    fn multiply<const L: usize>(&self, product: &mut [T::Wide; L], entry: usize, column: usize) {
+        let row: &[T; L] = lanes(self.data, self.offsets[entry % BLOCK] as usize + column);
+        each(product, |l, lane| lane.times(row[l].widened()));
+    }
+}
+
 /// The picks of one group.
 pub(super) struct Level<'a, T> {
     pub(super) width: usize,
@@ -30,8 +39,7 @@ impl<T: Element> Level<'_, T> {
     ) -> [T::Wide; L] {
         let mut product = [weight; L];
         for pick in self.picks {
-            let row: &[T; L] = lanes(pick.data, pick.offsets[entry % BLOCK] as usize + column);
-            each(&mut product, |l, lane| lane.times(row[l].widened()));
+            pick.multiply(&mut product, entry, column);
         }
         product
     }
@@ -72,17 +80,15 @@ impl<T: Element> Level<'_, T> {
             // Four entries at a time share the walk over the factors, and their reads overlap.
             let mut start = entries.start;
             while start + 4 <= entries.end {
-                let mut products = [[T::Wide::default(); L]; 4];
-                each(&mut products, |i, _| [weights[start + i]; L]);
+                let (mut a, mut b) = ([weights[start]; L], [weights[start + 1]; L]);
+                let (mut c, mut d) = ([weights[start + 2]; L], [weights[start + 3]; L]);
                 for pick in self.picks {
-                    for (i, product) in products.iter_mut().enumerate() {
-                        let row: &[T; L] = lanes(pick.data, pick.offsets[(start + i) % BLOCK] as usize + column);
-                        each(product, |l, lane| lane.times(row[l].widened()));
-                    }
+                    pick.multiply(&mut a, start, column);
+                    pick.multiply(&mut b, start + 1, column);
+                    pick.multiply(&mut c, start + 2, column);
+                    pick.multiply(&mut d, start + 3, column);
                 }
-                for product in products {
-                    each(&mut sums, |l, sum| sum.plus(product[l]));
-                }
+                each(&mut sums, |l, sum| sum.plus(a[l]).plus(b[l]).plus(c[l]).plus(d[l]));
                 start += 4;
             }
             for entry in start..entries.end {
