@@ -6,7 +6,7 @@
 //!
 //! // 10^18 positions, of which three are stored. There is a slice of coordinates for each axis.
 //! let n = 1_000_000_000 / 2;
-//! let x = Coo::from_coords(&[n, n, 4], &[[0, 7, 7], [5, 5, 9], [0, 3, 3]], &[1.0, 2.0, 3.0])?;
+//! let x = Coo::from_coords(&[n, n, 4], &[[0, 7, 7], [5, 5, 9], [0, 3, 3]], &[1.0, 2.0, 3f64])?;
 //!
 //! let weighted = multiply(&x, &array![1.0, 1.0, 1.0, 10.0])?;
 //! assert_eq!(sum(&weighted, [1, 2])?.get(&[7])?, 50.0);

@@ -132,7 +132,7 @@ fn decompositions_save_arrays_that_rebuild_the_tensor() {
         let [first, a, b, c] =
             [first, "factor_0", "factor_1", "factor_2"].map(|name| folder.member("m.npz", name));
         let model =
-            tenuis::einsum_dense(&format!("{subscripts}->ijk"), &[&first, &a, &b, &c]).unwrap();
+            tenuis::einsum_dense(format!("{subscripts}->ijk"), &[&first, &a, &b, &c]).unwrap();
         assert!(
             (model - folder.dense::<f64>("x.tns")).iter().all(|error| error.abs() < 1e-3),
             "{command}"

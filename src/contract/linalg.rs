@@ -169,7 +169,7 @@ fn vector_product<'a, T: Element>(
     axis: &Axes,
     form: Form,
 ) -> Result<Contracted<'a, T>> {
-    evaluate(&vecdot_subscripts(&a.shape(), &b.shape(), axis)?, vec![conjugated(a), b], form)
+    evaluate(&vecdot_subscripts(&a.shape(), &b.shape(), axis)?, vec![conjugated(a)?, b], form)
 }
 
 fn vecdot_subscripts(a: &[usize], b: &[usize], axis: &Axes) -> Result<Subscripts> {
@@ -192,19 +192,19 @@ fn vecdot_subscripts(a: &[usize], b: &[usize], axis: &Axes) -> Result<Subscripts
     Ok(Subscripts::new().operand(labels(a, i)).operand(labels(b, j)).output(0..rank))
 }
 
-fn conjugated<T: Element>(x: Input<'_, T>) -> Input<'_, T> {
+fn conjugated<T: Element>(x: Input<'_, T>) -> Result<Input<'_, T>> {
     if !T::DTYPE.is_complex() {
-        return x;
+        return Ok(x);
     }
     let mut stored = match x {
         Input::Sparse(stored) => stored,
         // Dense zeros stay stored, so that they still meet infinities as they would have.
         Input::Dense(view) => {
-            Coo::from_entries(dense::entries(&view, |_| true), T::default()).stored()
+            Coo::from_entries(dense::checked_entries(&view, |_| true)?, T::default()).stored()
         }
     };
     stored.entries = stored.entries.map(math::conjugate);
-    Input::Sparse(stored)
+    Ok(Input::Sparse(stored))
 }
 
 /// The matrix of every item of `a` times every item of `b`, both flattened.
@@ -238,8 +238,8 @@ pub fn outer<T: Element>(
 /// ```
 ///
 /// # Errors
-/// An axis of the result would be too long, a fill value is not zero, or the result does not fit in
-/// memory.
+/// The operands have more than 256 axes between them, an axis of the result would be too long, a
+/// fill value is not zero, or the result does not fit in memory.
 pub fn kron<T: Element>(
     a: &(impl Operand<T> + ?Sized),
     b: &(impl Operand<T> + ?Sized),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ndarray::{Array2, ArrayD, ArrayViewD};
+use ndarray::{Array2, ArrayD, ArrayViewD, Slice};
 
 use super::Stored;
 use crate::element::Element;
@@ -49,6 +49,27 @@ pub(crate) fn scatter<T: Element>(x: &Stored<T>) -> Result<ArrayD<T>> {
     Ok(from_vec(&shape, items))
 }
 
+/// `view` without the repeats that it has if it is a broadcast.
+pub(crate) fn distinct<'a, T>(view: &'a ArrayViewD<'_, T>) -> ArrayViewD<'a, T> {
+    view.slice_each_axis(|axis| {
+        if axis.stride == 0 { Slice::from(..axis.len.min(1)) } else { Slice::from(..) }
+    })
+}
+
+/// [`entries`], for a view that may be a broadcast too vast to store.
+pub(crate) fn checked_entries<T: Element>(
+    view: &ArrayViewD<'_, T>,
+    keep: impl Fn(T) -> bool + Sync + Copy,
+) -> Result<Entries<T>> {
+    let distinct = distinct(view);
+    if distinct.len() < view.len() {
+        let count =
+            distinct.iter().filter(|&&item| keep(item)).count() * (view.len() / distinct.len());
+        memory::ensure_room(count as f64, 2 * (8 + size_of::<T>()), "storing the dense operand")?;
+    }
+    Ok(entries(view, keep))
+}
+
 /// The items of `view` that pass `keep`, as canonical entries.
 pub(crate) fn entries<T: Element>(
     view: &ArrayViewD<'_, T>,
@@ -56,6 +77,9 @@ pub(crate) fn entries<T: Element>(
 ) -> Entries<T> {
     if let Some(items) = view.as_slice() {
         return Entries::from_dense(view.shape(), items, &Mask::of(items, keep));
+    }
+    if !distinct(view).iter().any(|&item| keep(item)) {
+        return Entries::empty(view.shape());
     }
     let kept = (0..).zip(view.iter().copied()).filter(|&(_, item)| keep(item));
     let (indices, values): (Vec<u64>, Vec<T>) = kept.unzip();

@@ -108,7 +108,9 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         picks: &[Progression],
         lengths: &[usize],
     ) -> Option<Entries<T>> {
-        if picks.iter().zip(lengths).all(|(pick, &length)| pick.is_whole(length)) {
+        if self.values.is_empty()
+            || picks.iter().zip(lengths).all(|(pick, &length)| pick.is_whole(length))
+        {
             return None;
         }
         let mut lines = vec![0];

@@ -66,7 +66,8 @@ impl<'a> Reader<'a> {
         titles.push(skip_titles(&mut lines, &mut note)?);
         note.shape = options.shape.clone().or(note.shape);
 
-        let first = lines.peek(1, has_fields)?.first().map(|line| Fields::of(&line.text));
+        let line = lines.peek(1, has_fields)?.pop();
+        let first = line.as_ref().map(|line| Fields::of(&line.text));
         let rank = note
             .shape
             .as_ref()
@@ -74,11 +75,12 @@ impl<'a> Reader<'a> {
             .or(first.as_ref().map(|fields| fields.items.len() - 1));
         let rank = rank
             .ok_or_else(|| error!(Format, "it has no entries and no header that gives a shape"))?;
-        ensure!(
-            rank > 0 || note.shape.is_some(),
-            Format,
-            "its first entry has one field, not indices and a value"
-        );
+        if let Some(line) = line.filter(|_| rank == 0 && note.shape.is_none()) {
+            let text: String = String::from_utf8_lossy(&line.text).chars().take(60).collect();
+            return Err(
+                line.blame(error!(Format, "{text:?} has one field, not indices and a value"))
+            );
+        }
         ensure!(rank <= MAX_RANK, Format, "it has {rank} axes, above the limit of {MAX_RANK}");
         titles.iter().try_for_each(|titles| titles.check(rank + 1))?;
         first

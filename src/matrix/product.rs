@@ -1,7 +1,8 @@
 //! Products with vectors, dense matrices and sparse matrices.
 
 use ndarray::{
-    Array, ArrayBase, ArrayRef, ArrayView2, ArrayViewMut2, Axis, Data, Dimension, Ix1, aview1,
+    Array, Array2, ArrayBase, ArrayRef, ArrayView2, ArrayViewMut2, Axis, Data, Dimension, Ix1,
+    aview1,
 };
 
 use super::{Oriented, for_each_matrix};
@@ -12,7 +13,7 @@ use crate::error::{Result, ensure, error};
 use crate::format::{
     Csc, CscView, Csr, CsrView, Input, Lines, SparseArray, SparseIndex, Storage, Stored, dense,
 };
-use crate::kernel::{memory, spmm};
+use crate::kernel::{map, memory, spmm};
 
 /// How a product takes its sparse matrix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,10 +62,15 @@ impl<T: Element, I: SparseIndex, M, D: Dimension> Multiply<T, I, M> for ArrayRef
         let items = memory::try_zeroed(dense::checked_size::<T>(shape.slice())?, "the product")?;
         let mut y = Array::from_shape_vec(shape, items).expect("the size was checked");
         // Whole rows are read several times faster than a column at a time, which repays a copy.
-        let copy =
-            (x.ncols() > 2 && x.nrows() <= lines.values.len()).then(|| x.as_standard_layout());
+        let repays = x.ncols() > 2 && x.nrows() <= lines.values.len() && !x.strides().contains(&0);
+        let copy = repays.then(|| x.as_standard_layout());
         let x = copy.as_ref().map_or(x.view(), |copy| copy.view());
-        matrix.product(true.cast_to(), Op::None, T::default()).apply(x, as_matrix_mut(&mut y)?);
+        if major == 1 && size_of::<T>() < size_of::<T::Wide>() {
+            as_matrix_mut(&mut y)?
+                .zip_mut_with(&matrix.wide_product(x, rows)?, |item, sum| *item = sum.cast_to());
+        } else {
+            matrix.product(true.cast_to(), Op::None, T::default()).apply(x, as_matrix_mut(&mut y)?);
+        }
         Ok(y)
     }
 }
@@ -154,6 +160,21 @@ impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
         Ok(rows)
     }
 
+    /// The product at `f64` precision. By columns, terms are added straight into the result, so
+    /// that is where the precision has to be.
+    fn wide_product(&self, x: ArrayView2<'_, T>, rows: usize) -> Result<Array2<T::Wide>> {
+        dense::checked_size::<T::Wide>(x.shape())
+            .and(dense::checked_size::<T::Wide>(&[rows, x.ncols()]))?;
+        let Lines { line_len, indptr, indices, values } = self.lines;
+        let values = &map::tabulate(values.len(), |i| values[i].widened());
+        let wide =
+            Oriented { lines: Lines { line_len, indptr, indices, values }, major: self.major };
+        let mut y = Array2::default((rows, x.ncols()));
+        wide.product(true.cast_to(), Op::None, Default::default())
+            .apply(x.mapv(T::widened).view(), y.view_mut());
+        Ok(y)
+    }
+
     fn product(&self, alpha: T, op: Op, beta: T) -> spmm::Product<'a, T, I> {
         let Lines { indptr, indices, values, .. } = self.lines;
         let (by_rows, conjugate) = (self.by_rows(op), op == Op::ConjugateTranspose);
@@ -195,6 +216,9 @@ macro_rules! products {
 
             /// Sets `y` to `alpha * op(self) * x + beta * y`, for vectors or dense matrices of any
             /// layout, without allocating. A `beta` of zero ignores what `y` holds, NaN included.
+            ///
+            /// If `op(self)` is stored by columns, terms are added straight into `y`, so that long
+            /// sums of `f32` or `f16` lose more than in [`dot`](Self::dot).
             ///
             /// ```
             /// # use tenuis::{prelude::*, Op, ndarray::array};

@@ -73,6 +73,7 @@ fn unfold_typed<T: Element>(
             .replace("unfold_compact", "--compact")
             .replace("unfold_csr", "no --csc")
             .replace("unfold_csc", "--csc")
+            .replace("fewer row axes", "another --mode")
     };
     if !compact {
         return match csc {
@@ -80,7 +81,7 @@ fn unfold_typed<T: Element>(
             false => save(output, &tenuis::unfold_csr(x, mode).map_err(advise)?),
         };
     }
-    let (matrix, columns) = tenuis::unfold_compact(x, mode)?;
+    let (matrix, columns) = tenuis::unfold_compact(x, mode).map_err(advise)?;
     let wrote =
         if csc { save(output, &Csc::<T>::from_coo(&matrix)?)? } else { save(output, &matrix)? };
     let mut beside = output.clone().into_os_string();

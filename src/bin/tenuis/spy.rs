@@ -1,6 +1,7 @@
 //! `tenuis spy`.
 
-use std::fs;
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::Path;
 
 use tenuis::AnyCoo;
@@ -48,7 +49,7 @@ pub fn draw(x: &AnyCoo, axes: Option<&[isize]>, output: Option<&Path>) -> Result
     );
     match output {
         Some(path) => {
-            fs::write(path, picture(&shades)?)
+            replace(path, &picture(&shades)?)
                 .map_err(|error| format!("{}: {error}", path.display()))?;
             Ok(format!("wrote {}: {caption}", path.display()))
         }
@@ -96,4 +97,14 @@ fn picture(shades: &Array2<f64>) -> Result<Vec<u8>> {
     writer.write_image_data(&pixels)?;
     writer.finish()?;
     Ok(bytes)
+}
+
+/// Writes beside `path` and then renames, so that a failure leaves any old picture whole.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let mut file =
+        tempfile::Builder::new().prefix(".tenuis-").make_in(folder, |it| File::create_new(it))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
 }

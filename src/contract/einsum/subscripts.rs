@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::{Error, Result, error};
+use crate::shape::MAX_RANK;
 
 /// The subscripts of an [`einsum`](crate::einsum): NumPy's text, or integer labels when 52 letters
 /// are too few or the expression is built by a program.
@@ -41,6 +42,11 @@ impl fmt::Display for Symbol {
     }
 }
 
+/// One label more than any tensor has axes is enough to be refused.
+fn numbered(labels: impl IntoIterator<Item = usize>) -> Vec<Symbol> {
+    labels.into_iter().take(MAX_RANK + 1).map(Symbol::Number).collect()
+}
+
 impl Subscripts {
     /// Subscripts with no operands yet, and an implicit output: the labels that occur once, in
     /// ascending order.
@@ -51,14 +57,14 @@ impl Subscripts {
     /// Adds an operand whose axes have these labels.
     #[must_use]
     pub fn operand(mut self, labels: impl IntoIterator<Item = usize>) -> Self {
-        self.operands.push(labels.into_iter().map(Symbol::Number).collect());
+        self.operands.push(numbered(labels));
         self
     }
 
     /// Sets the labels of the result's axes.
     #[must_use]
     pub fn output(mut self, labels: impl IntoIterator<Item = usize>) -> Self {
-        self.output = Some(labels.into_iter().map(Symbol::Number).collect());
+        self.output = Some(numbered(labels));
         self
     }
 

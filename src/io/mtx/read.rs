@@ -4,18 +4,18 @@ use super::{Symmetry, dense_order, where_rows_and_columns};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
 use crate::io::load::SizeLimit;
-use crate::io::text::{Body, Columns, Line, Lines, Note, plain_text, skip_titles};
+use crate::io::text::{Body, Columns, Fields, Line, Lines, Note, plain_text, skip_titles};
 use crate::io::tns::counts;
 use crate::kernel::{Entries, Keys, Mask, pack};
 use crate::ops::elementwise::overlay;
 use crate::shape::{self, Count};
 
-/// The lines within which a banner is looked for, since a title may have been put above it.
+/// The lines, comments aside, within which a banner is looked for, since a title may have been put above it.
 const BANNER_LINES: usize = 20;
 
 /// The words after `%%MatrixMarket`, in lower case, if this is the banner.
 fn banner_words(line: &Line) -> Option<Vec<String>> {
-    let text = plain_text(&line.text).to_lowercase();
+    let text = plain_text(&line.text).to_lowercase().replace("matrix market", "matrixmarket");
     let mut words = text.split([' ', ',', ';', '"']).filter(|word| !word.is_empty());
     let first = words.next()?;
     (first.starts_with('%') && first.trim_start_matches('%') == "matrixmarket")
@@ -23,8 +23,12 @@ fn banner_words(line: &Line) -> Option<Vec<String>> {
 }
 
 pub(in crate::io) fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {
-    let has_text = |line: &Line| !line.text.trim_ascii().is_empty();
-    Ok(lines.peek(BANNER_LINES, has_text)?.iter().any(|line| banner_words(line).is_some()))
+    let is_comment =
+        |line: &Line| Fields::of(&line.text).items.is_empty() && banner_words(line).is_none();
+    Ok(lines
+        .peek(BANNER_LINES, |line| !is_comment(line))?
+        .iter()
+        .any(|line| banner_words(line).is_some()))
 }
 
 /// A file that has been read up to its first entry.

@@ -47,6 +47,10 @@ impl<'a> Reader<'a> {
             Descr::Other(code) if code.starts_with('O') => {
                 Err(error!(DType, "it holds pickled Python objects, which are never loaded"))
             }
+            Descr::Other(code) if code == "f16" || code == "c32" => Err(error!(
+                DType,
+                "it holds long doubles ({code}); cast them to float64 or complex128 in NumPy"
+            )),
             Descr::Other(code) => Err(error!(DType, "its dtype ({code}) is not an element type")),
         }
     }

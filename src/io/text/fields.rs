@@ -25,20 +25,39 @@ pub(in crate::io) fn plain_text(line: &[u8]) -> String {
     text.strip_prefix("\u{ef}\u{bb}\u{bf}").unwrap_or(&text).chars().map(plain).collect()
 }
 
+/// `text` up to any `#` that starts a comment. One inside a number, as in `1.#INF`, or in a
+/// spreadsheet's error does not.
+fn without_comment(text: &str) -> &str {
+    const ERRORS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!"];
+    let starts_one = |&(at, _): &(usize, &str)| {
+        !text[..at].ends_with('.') && !ERRORS.iter().any(|error| text[at..].starts_with(error))
+    };
+    text.match_indices('#').find(starts_one).map_or(text, |(at, _)| &text[..at])
+}
+
+/// Whether a field stands where a number is missing.
+pub(super) fn is_placeholder(item: &str) -> bool {
+    item.starts_with('#')
+        || item.bytes().all(|byte| byte == b'*')
+        || ["na", "n/a", "null", "none"].contains(&&*item.to_lowercase())
+}
+
 impl Fields {
     pub(in crate::io) fn of(line: &[u8]) -> Self {
         let text = plain_text(line);
-        let text = text.split('#').next().unwrap_or("").trim();
+        let text = without_comment(&text).trim();
         let text = if text.trim_start_matches('"').starts_with(['%', '!']) || text.starts_with("//")
         {
             ""
         } else {
             text
         };
-        // A comma inside a word, in a line that has several, is a decimal comma.
-        let words = text.split_whitespace();
-        let spaced = words.clone().count() > 1
-            && !words.clone().any(|word| word.starts_with(',') || word.ends_with(','));
+        // Commas between digits, in a line of several words, are decimal commas.
+        let decimal = |(at, _): (usize, &str)| {
+            text[..at].ends_with(|c: char| c.is_ascii_digit())
+                && text[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+        };
+        let spaced = text.contains(' ') && text.match_indices(',').all(decimal);
         let separator = match () {
             () if text.contains(';') => b';',
             () if text.contains(',') && !spaced => b',',
@@ -70,10 +89,16 @@ impl Fields {
 
     /// Whether the line reads as words rather than as data.
     pub(in crate::io) fn is_prose(&self) -> bool {
-        let starts_with_a_digit =
-            self.items.first().is_some_and(|item| item.starts_with(|c: char| c.is_ascii_digit()));
-        let lone_value = self.items.len() == 1 && numbers::real(&self.items[0]).is_some();
-        2 * self.numeric() + usize::from(starts_with_a_digit) <= self.items.len() && !lone_value
+        let is_number = |item: &String| numbers::real(item).is_some();
+        let numbers = self.items.iter().filter(|item| is_number(item)).count();
+        let mostly_text = 2 * numbers + usize::from(self.items.first().is_some_and(is_number))
+            <= self.items.len();
+        let is_word = |item: &String| {
+            !is_placeholder(item)
+                && !is_number(item)
+                && item.split(|c: char| !c.is_alphabetic()).any(|run| run.chars().count() > 2)
+        };
+        mostly_text && (self.numeric() == 0 || self.items.iter().any(is_word))
     }
 
     /// Every field as a length or count, if each is one.

@@ -3,7 +3,7 @@
 use num_complex::Complex;
 
 use crate::element::{Class, DType, Number, Scalar, with_dtype};
-use crate::error::{Result, error};
+use crate::error::{Result, ensure, error};
 use crate::shape::MAX_LENGTH;
 
 /// `text` with a decimal comma or a Fortran exponent in the usual spelling.
@@ -52,6 +52,12 @@ fn whole(text: &str) -> Option<i128> {
 }
 
 pub(super) fn index(text: &str) -> Result<usize> {
+    // `%g` writes 1234567 as 1.23457e+06, whereas a round number has few digits to begin with.
+    let parts = text.split_once('.').and_then(|(_, rest)| rest.split_once(['e', 'E', 'd', 'D']));
+    let rounded = parts.is_some_and(|(digits, exponent)| {
+        digits.len() > 2 && exponent.parse().is_ok_and(|it: usize| it > digits.len())
+    });
+    ensure!(!rounded, Format, "the index {text} has lost its last digits; write indices in full");
     match whole(text) {
         Some(index) if (0..=MAX_LENGTH as i128).contains(&index) => Ok(index as usize),
         Some(index) => Err(error!(OutOfBounds, "{index} is not a valid index")),
@@ -101,10 +107,10 @@ pub(super) fn value(fields: &[String], dtype: DType) -> Result<Number> {
         ([re, im], _) => {
             component(re).zip(component(im)).map(|(re, im)| Number::Complex(Complex::new(re, im)))
         }
-        ([text], Class::Complex) => complex(text, component).map(Number::Complex),
-        ([text], Class::Real) => component(text).map(Number::Real),
         ([text], _) if text.eq_ignore_ascii_case("true") => Some(Number::Unsigned(1)),
         ([text], _) if text.eq_ignore_ascii_case("false") => Some(Number::Unsigned(0)),
+        ([text], Class::Complex) => complex(text, component).map(Number::Complex),
+        ([text], Class::Real) => component(text).map(Number::Real),
         ([text], _) => whole(text)
             .and_then(|n| {
                 n.try_into()
@@ -123,7 +129,8 @@ pub(super) fn value(fields: &[String], dtype: DType) -> Result<Number> {
     };
     number.filter(fits).ok_or_else(|| {
         match fields.iter().all(|field| complex(field, real).is_some()) {
-            true => error!(DType, "the value {text} does not fit {dtype}"),
+            true if is_complex(&text) => error!(DType, "the value {text} is complex; load the file as complex128, or start it with \"# tenuis: dtype=complex128\""),
+        true => error!(DType, "the value {text} does not fit {dtype}"),
             false => error!(Format, "{text:?} is not a number"),
         }
     })

@@ -91,8 +91,8 @@ impl<T: Element> Level<'_, T> {
                 each(&mut sums, |l, sum| sum.plus(a[l]).plus(b[l]).plus(c[l]).plus(d[l]));
                 start += 4;
             }
-            for entry in start..entries.end {
-                let product = self.product::<L>(weights[entry], entry, column);
+            for (entry, &weight) in (start..).zip(&weights[start..entries.end]) {
+                let product = self.product::<L>(weight, entry, column);
                 each(&mut sums, |l, sum| sum.plus(product[l]));
             }
             add_lanes(&mut out[column..], sums, covered);

@@ -3,7 +3,7 @@
 use super::binary;
 use crate::element::{Element, Numeric, Scalar, math};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, Input, Operand};
+use crate::format::{Coo, Input, Operand, dense};
 use crate::shape;
 
 /// Adds elementwise, with broadcasting. The fill values add too.
@@ -80,18 +80,18 @@ pub fn pow<T: Numeric>(
     if T::DTYPE.is_integer() {
         let negative = |exponent: &&T| math::less(**exponent, T::default());
         let found = match &exponents {
-            Input::Dense(view) => view.iter().find(negative),
+            Input::Dense(view) => dense::distinct(view).iter().find(negative).copied(),
             Input::Sparse(x) => {
                 let fill =
                     (shape::size(x.entries.shape()) != Some(x.entries.len())).then_some(&x.fill);
-                x.entries.values.iter().chain(fill).find(negative)
+                x.entries.values.iter().chain(fill).find(negative).copied()
             }
         };
         ensure!(
             found.is_none(),
             Value,
             "an integer cannot be raised to the power {}; use astype first",
-            found.copied().unwrap_or_default()
+            found.unwrap_or_default()
         );
     }
     binary(a.as_input(), exponents, math::power)

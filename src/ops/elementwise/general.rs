@@ -77,9 +77,9 @@ pub fn select<T: Element>(
     let (mut a, mut b) = (a.as_input(), b.as_input());
     if let Input::Dense(_) = condition.as_input() {
         // A dense condition has no fill value that could be said to pick either side.
-        [a, b] = [a, b].map(|side| Input::Sparse(to_coo(side).stored()));
+        (a, b) = (Input::Sparse(to_coo(a)?.stored()), Input::Sparse(to_coo(b)?.stored()));
     }
-    let condition = to_coo(condition.as_input());
+    let condition = to_coo(condition.as_input())?;
     let fill = match if condition.fill { &a } else { &b } {
         Input::Sparse(side) => side.fill,
         Input::Dense(side) => side.first().copied().unwrap_or_default(),

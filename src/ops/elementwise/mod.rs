@@ -37,9 +37,9 @@ pub(crate) fn binary<A: Element, B: Element, O: Element>(
 }
 
 /// Any operand as a tensor.
-pub(crate) fn to_coo<T: Element>(x: Input<'_, T>) -> Coo<T> {
+pub(crate) fn to_coo<T: Element>(x: Input<'_, T>) -> Result<Coo<T>> {
     match x {
-        Input::Sparse(stored) => stored.into_coo(),
+        Input::Sparse(stored) => Ok(stored.into_coo()),
         Input::Dense(view) => sparsify(&view),
     }
 }
@@ -60,7 +60,7 @@ fn dispatch<A: Element, B: Element, O: Element>(
             op.flipped(|op| with_dense::combine(b.into_coo(), a, &shape, op))
         }
         (Input::Dense(a), Input::Dense(b)) => {
-            with_sparse::combine(with_dense::sparsify(&a), with_dense::sparsify(&b), &shape, op)
+            with_sparse::combine(with_dense::sparsify(&a)?, with_dense::sparsify(&b)?, &shape, op)
         }
     }
 }

@@ -51,7 +51,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     }
     if a.shape() != shape || unusual.count() > 0 {
         let zero_serves = op.of(a.fill, B::default()).matches(fill);
-        let b = with_fill(&b, if zero_serves { B::default() } else { typical });
+        let b = with_fill(&b, if zero_serves { B::default() } else { typical })?;
         return with_sparse::combine(a, b, shape, op);
     }
 
@@ -72,12 +72,15 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     Ok(Coo::computed(Entries::new(a.entries.keys, values), fill))
 }
 
-/// A dense operand as a sparse one. A lone item becomes the fill value.
-pub(super) fn sparsify<T: Element>(view: &ArrayViewD<'_, T>) -> Coo<T> {
-    with_fill(view, view.first().filter(|_| view.len() == 1).copied().unwrap_or_default())
+/// A dense operand as a sparse one. A lone item, or a broadcast of one, becomes the fill value.
+pub(super) fn sparsify<T: Element>(view: &ArrayViewD<'_, T>) -> Result<Coo<T>> {
+    with_fill(
+        view,
+        view.first().filter(|_| dense::distinct(view).len() == 1).copied().unwrap_or_default(),
+    )
 }
 
 /// Unlike `Coo::from_dense`, this keeps a zero of the other sign, which a division can tell.
-fn with_fill<T: Element>(view: &ArrayViewD<'_, T>, fill: T) -> Coo<T> {
-    Coo::from_entries(dense::entries(view, move |item| !item.is_identical(fill)), fill)
+fn with_fill<T: Element>(view: &ArrayViewD<'_, T>, fill: T) -> Result<Coo<T>> {
+    Ok(Coo::from_entries(dense::checked_entries(view, move |item| !item.is_identical(fill))?, fill))
 }

@@ -19,6 +19,8 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     shape: &[usize],
     op: Binary<'_, A, B, O>,
 ) -> Result<Coo<O>> {
+    let b = op.flipped(|op| without_idle_fill(b, a.fill, shape, op));
+    let a = without_idle_fill(a, b.fill, shape, op);
     let fill = op.of(a.fill, b.fill);
     if shape.contains(&0) {
         return Ok(Coo::from_entries(Entries::empty(shape), fill));
@@ -43,6 +45,31 @@ pub(crate) fn with_rank<T: Element>(mut x: Coo<T>, rank: usize) -> Coo<T> {
         x.entries.keys = x.entries.keys.relabel(&shape::pad_to_rank(x.shape(), rank));
     }
     x
+}
+
+/// `a` with a fill value that spares its entries from being repeated, if it is free to choose one.
+///
+/// An operand that stores every position, as a sum does, has a fill value that no position holds.
+/// That must not make `x / sum(x)` dense.
+fn without_idle_fill<A: Element, B: Element, O: Element>(
+    a: Coo<A>,
+    other_fill: B,
+    shape: &[usize],
+    op: Binary<'_, A, B, O>,
+) -> Coo<A> {
+    let size = shape::size(a.shape());
+    let none_lone = |fill: A| lone(a.values(), fill, other_fill, op).count() == 0;
+    match a.values().first() {
+        Some(&fill)
+            if size == Some(a.nnz())
+                && size != shape::size(shape)
+                && !none_lone(a.fill)
+                && none_lone(fill) =>
+        {
+            Coo { fill, ..a }
+        }
+        _ => a,
+    }
 }
 
 /// Marks the lone entries among `values`, those of an operand whose fill value is `own_fill`.

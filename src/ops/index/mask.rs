@@ -25,7 +25,7 @@ pub fn boolean_mask<T: Element>(
     x: &impl SparseArray<T>,
     mask: &(impl Operand<bool> + ?Sized),
 ) -> Result<Coo<T>> {
-    let mask = to_coo(mask.as_input());
+    let mask = to_coo(mask.as_input())?;
     ensure!(
         x.shape().starts_with(mask.shape()),
         Shape,

@@ -84,7 +84,7 @@ pub fn take_along_axis<T: Element>(
     indices: &(impl Operand<i64> + ?Sized),
     axis: impl Integer,
 ) -> Result<Coo<T>> {
-    let (x, indices) = (x.to_coo(), to_coo(indices.as_input()));
+    let (x, indices) = (x.to_coo(), to_coo(indices.as_input())?);
     let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
     ensure!(
         indices.ndim() == rank,

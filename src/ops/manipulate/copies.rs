@@ -35,7 +35,7 @@ pub fn broadcast_shapes(shapes: &[&[usize]]) -> Result<Vec<usize>> {
 /// `x` does not broadcast to `shape`, or the result does not fit in memory.
 pub fn broadcast_to<T: Element>(x: &(impl Operand<T> + ?Sized), shape: &[usize]) -> Result<Coo<T>> {
     shape::check_shape(shape)?;
-    let x = to_coo(x.as_input());
+    let x = to_coo(x.as_input())?;
     ensure!(
         *shape::broadcast(x.shape(), shape)? == *shape,
         Shape,

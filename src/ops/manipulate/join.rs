@@ -55,7 +55,7 @@ pub fn stack<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> Re
 
 fn parts<T: Element>(operands: &[&dyn Operand<T>]) -> Result<Vec<Coo<T>>> {
     ensure!(!operands.is_empty(), Shape, "there are no tensors to join");
-    Ok(operands.iter().map(|operand| to_coo(operand.as_input())).collect())
+    operands.iter().map(|operand| to_coo(operand.as_input())).collect()
 }
 
 fn join<T: Element>(parts: &[Coo<T>], axis: usize) -> Result<Coo<T>> {

@@ -130,7 +130,10 @@ pub fn diff<T: Element>(x: &impl SparseArray<T>, axis: impl Integer, n: usize) -
     if n >= x.shape()[axis] {
         return part(&x, (..0).into());
     }
-    for _ in 0..n {
+    for taken in 0..n {
+        if x.nnz() == 0 && math::subtract(x.fill, x.fill).matches(x.fill) {
+            return part(&x, ((n - taken)..).into());
+        }
         x = elemwise(&part(&x, (1..).into())?, &part(&x, (..-1).into())?, math::subtract)?;
     }
     Ok(x)

@@ -1,6 +1,6 @@
 //! The statistical functions.
 
-use super::combine::Combine;
+use super::combine::{Combine, Factors};
 use super::summation::mean_of;
 use super::variance::Variance;
 use super::{reduce_axes, sum_of};
@@ -69,8 +69,13 @@ pub(super) fn product_of<T: Element, W: Element>(
     axes: &Axes,
     term: impl Fn(T) -> W + Sync,
 ) -> Result<Coo<T::Sum>> {
-    let finish = |product: Option<W>| product.map_or(true.cast_to(), W::cast_to);
-    reduce_axes(x, axes, &Combine { term, op: W::times, finish })
+    let finish =
+        |product: Option<Factors<W>>| product.map_or(true.cast_to(), |product| product.0.cast_to());
+    reduce_axes(
+        x,
+        axes,
+        &Combine { term: |value| Factors::of(term(value)), op: Factors::times, finish },
+    )
 }
 
 /// The variance over `axes`: the sum of squared distances from the mean, divided by the number of

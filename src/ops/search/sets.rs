@@ -3,9 +3,9 @@
 use super::sort::{Order, sorted_indices};
 use crate::element::{Element, math};
 use crate::error::{Result, error};
-use crate::format::{Coo, Operand, SparseArray};
+use crate::format::{Coo, Input, Operand, SparseArray, dense};
 use crate::kernel::parallel;
-use crate::ops::elementwise::{map, to_coo};
+use crate::ops::elementwise::map;
 use crate::ops::eliminate_zeros;
 use crate::shape::{self, Count};
 
@@ -168,7 +168,10 @@ pub fn isin<T: Element>(
     x: &impl SparseArray<T>,
     candidates: &(impl Operand<T> + ?Sized),
 ) -> Coo<bool> {
-    let keys: Vec<_> =
-        unique_values(&to_coo(candidates.as_input())).into_iter().map(math::sort_key).collect();
+    let candidates = match candidates.as_input() {
+        Input::Sparse(stored) => stored.into_coo(),
+        Input::Dense(view) => Coo::from_dense(&dense::distinct(&view)),
+    };
+    let keys: Vec<_> = unique_values(&candidates).into_iter().map(math::sort_key).collect();
     map(x, |value| !math::is_nan(value) && keys.binary_search(&math::sort_key(value)).is_ok())
 }

@@ -159,7 +159,7 @@ pub fn argsort<T: Element>(
 /// ```
 ///
 /// # Errors
-/// `sorted` does not have one axis.
+/// `sorted` does not have one axis, or the result does not fit in memory.
 pub fn searchsorted<T: Element>(
     sorted: &impl SparseArray<T>,
     values: &(impl Operand<T> + ?Sized),
@@ -173,7 +173,7 @@ pub fn searchsorted<T: Element>(
     );
     let sorted = sorted.to_coo();
     let unstored = sorted.shape()[0] - sorted.nnz();
-    Ok(map(&to_coo(values.as_input()), |value| {
+    Ok(map(&to_coo(values.as_input())?, |value| {
         let key = math::sort_key(value);
         let before = |&item: &T| {
             if side == Side::Left {

@@ -119,7 +119,7 @@ fn empty_slices_get_zero_rows_and_change_nothing() {
     let [plain, padded] =
         [x.clone(), pad(&x, &[(100_000, 5)]).unwrap()].map(|x| Cp::new(3).decompose(&x).unwrap());
     assert_eq!(plain.weights(), padded.weights());
-    assert_eq!(plain.factors()[1], padded.factors()[1].slice(s![100_000..-5, ..]));
+    assert_eq!(plain.factors()[1], padded.factors()[1].slice(s![100_000..100_008, ..]));
     assert_eq!(padded.factors()[1].row(7).sum(), 0.0);
 
     let nothing = Cp::new(2).decompose(&Coo::<f64>::new(&[3, 4]).unwrap()).unwrap();

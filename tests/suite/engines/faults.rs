@@ -137,3 +137,46 @@ fn results_that_are_dense_by_nature_are_checked_first() {
     assert_fails(argmax(&zeros::<i64>(&[n, n]).unwrap(), ..), TooLarge, &[]);
     assert_fails(count_nonzero(&full(&[n, n], 1i64).unwrap(), ..), TooLarge, &[]);
 }
+
+#[test]
+fn a_tensor_combines_with_its_own_reductions_and_stays_sparse() {
+    let n = 1 << 40;
+    let x = Coo::from_coords(&[2, n], &[[0, 0, 1], [0, 9, 5]], &[1.0, 3.0, 4.0f64]).unwrap();
+    let whole = divide(&x, &sum(&x, ..).unwrap()).unwrap();
+    assert_eq!((whole.values(), whole.fill_value()), (&[0.125, 0.375, 0.5][..], 0.0));
+    assert_eq!(
+        divide(&x, &sum(&x, Axes::from(1).keepdims()).unwrap()).unwrap().values(),
+        [0.25, 0.75, 1.0]
+    );
+    let below = subtract(&max(&x, ..).unwrap(), &x).unwrap();
+    assert_eq!((below.values(), below.fill_value()), (&[3.0, 1.0, 0.0][..], 4.0));
+}
+
+#[test]
+fn a_zero_factor_wins_over_an_overflow_but_not_over_an_infinity() {
+    let x = Coo::from_dense(&array![[0.0, 1e200, 1e200], [0.0, 1.0, f64::INFINITY]]);
+    assert_means(&prod(&x, 1).unwrap(), &array![0.0, f64::NAN].into_dyn());
+}
+
+#[test]
+fn vast_arguments_that_hold_little_take_no_time() {
+    let n = 1 << 30;
+    let x = Coo::from_coords(&[n, n], &[[1], [2]], &[3i64]).unwrap();
+    let (two, zero, half) = (arr0(2), arr0(0), array![[0], [1]]);
+    assert_eq!(pow(&x, &two.broadcast((n, n)).unwrap()).unwrap().values(), [9]);
+    assert_eq!(concat(&[&x, &zero.broadcast((n, n)).unwrap()], 0).unwrap().nnz(), 1);
+    assert_eq!(Coo::from_dense(&zero.broadcast((n, n)).unwrap()).nnz(), 0);
+    assert!(isin(&x, &half.broadcast((n, 2, n)).unwrap()).fill_value());
+    assert_fails(broadcast_to(&half.broadcast((n, 2, n)).unwrap(), &[n, 2, n]), TooLarge, &[]);
+    assert_eq!(
+        diff(&full(&[1 << 40], 7i64).unwrap(), 0, 1 << 39).unwrap(),
+        zeros(&[1 << 39]).unwrap()
+    );
+    let empty = Gcxs::from_coo(&zeros::<i64>(&[1 << 40, 0, 3]).unwrap(), [0, 1]).unwrap();
+    assert_eq!(slice(&empty, s![1.., .., ..]).unwrap().shape(), [(1 << 40) - 1, 0, 3]);
+    assert_fails(
+        einsum(Subscripts::new().operand(0..usize::MAX), &[&x]),
+        ErrorKind::Subscripts,
+        &[],
+    );
+}

@@ -73,6 +73,18 @@ fn text_as_people_save_it_is_read() {
 }
 
 #[test]
+fn odd_but_sound_files_are_read() {
+    let buried = format!(
+        "{}%%Matrix Market matrix array real general\n2 1\n1,5\n-2,25",
+        "% note\n".repeat(40)
+    );
+    assert_eq!(read::<f64>(buried.as_bytes()).unwrap().values(), [1.5, -2.25]);
+    let first_is_nan =
+        parse::<Complex<f64>>("vector array complex general", "2|NaN NaN|inf 0").unwrap();
+    assert!(first_is_nan.values()[0].im.is_nan() && first_is_nan.values()[1].re.is_infinite());
+}
+
+#[test]
 fn a_wrong_file_says_why() {
     let mistakes = [
         ("tensor coordinate real general", "", Format, "line 1: the banner has \"tensor\""),

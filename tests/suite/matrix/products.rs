@@ -93,3 +93,9 @@ fn mismatched_shapes_are_refused_and_change_nothing() {
     assert_eq!(y, array![5.0, 5.0]);
     assert_fails(Csc::<f64>::zeros([1 << 60, 1]).unwrap().dot(&array![1.0]), TooLarge, &[]);
 }
+
+#[test]
+fn narrow_floats_are_summed_at_full_precision_either_way() {
+    let ones = Array2::from_elem((1, 4096), tenuis::f16::ONE);
+    both_ways!(&ones, m => assert_eq!(m.dot(&ones.row(0)).unwrap()[0].to_f64(), 4096.0));
+}

@@ -28,7 +28,8 @@ macro_rules! text {
 text! {
     bool: |text| text == "1", |value| u8::from(value).to_string();
     i8, i16, i32, i64, u8, u16, u32, u64: |text| text.parse().unwrap(), |value| value.to_string();
-    f32, f64: |text| text.parse().unwrap(), |value| format!("{:?}", f64::from(value));
+    f64: |text| text.parse().unwrap(), |value| format!("{value:?}");
+    f32: |text| text.parse().unwrap(), |value| f64::from(value).show();
     f16: |text| f16::from_f64(text.parse().unwrap()), |value| value.to_f64().show();
     Complex<f32>, Complex<f64>:
         |text| text.split_once(',').map(|(re, im)| Complex::new(Text::parse(re), Text::parse(im))).unwrap(),

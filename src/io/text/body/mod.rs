@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use piece::{Marks, Piece};
 
+use super::fields::is_placeholder;
 use super::lines::{at_line, first_line};
 use super::{Fields, Line, Lines, Note, numbers};
 use crate::element::{DType, Element, Number};
@@ -70,23 +71,36 @@ impl Titles {
             )));
         }
         let is_value = |name: &String| ["value", "values", "val"].contains(&&*name.to_lowercase());
-        match names.iter().position(is_value) {
-            Some(place) if names.len() == count && place + 1 < count => Err(line.blame(error!(
-                Format,
-                "the column {:?} must be the last, after the indices", names[place]
-            ))),
-            _ => Ok(()),
-        }
+        let (value, quoted) = (names.iter().position(is_value), line.text.starts_with(b"\""));
+        let cause = match value {
+            _ if names.len() == count && names[0].is_empty() => {
+                "the first column has no name, so it may be row numbers; save without them"
+            }
+            _ if names.len() + 1 == count
+                && names.len() > 1
+                && (quoted || value == Some(count - 2)) =>
+            {
+                "there is one column more than there are names, which may be row numbers; save without them"
+            }
+            Some(place) if names.len() == count && place + 1 < count => {
+                "the column of values must be the last, after the indices"
+            }
+            Some(place) if place + 1 == names.len() && names.len() > count => {
+                "there are more column names than the first entry has fields"
+            }
+            _ => return Ok(()),
+        };
+        Err(line.blame(error!(Format, "{cause}")))
     }
 
     /// Refuses a line that could as well be broken data, which has `count` fields.
     pub(in crate::io) fn check(&self, count: usize) -> Result<()> {
         for (line, fields) in &self.0 {
-            let numeric_start = numbers::real(&fields.items[0]).is_some();
-            let numeric_end = numbers::real(&fields.items[fields.items.len() - 1]).is_some();
-            if fields.items.len() == count
-                && (numeric_start || numeric_end || 2 * fields.numeric() >= count)
-            {
+            let like_data = |item: &String| numbers::real(item).is_some() || is_placeholder(item);
+            let ends = [&fields.items[0], &fields.items[fields.items.len() - 1]];
+            let suspect = ends.into_iter().any(|item| !item.is_empty() && like_data(item))
+                || 2 * fields.numeric() >= count;
+            if fields.items.len() == count && suspect {
                 let text = fields.items.join(" ");
                 return Err(line.blame(error!(
                     Format,

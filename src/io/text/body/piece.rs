@@ -53,7 +53,7 @@ impl Marks {
         match (self.point, self.comma, self.doubtful) {
             (Some(point), Some(comma), _) | (Some(point), None, Some(comma)) => Err(error!(
                 Format,
-                "line {comma}: its value has a comma, but that on line {point} has a point; remove any marks of thousands"
+                "line {comma}: its value has a comma, but line {point} has a point; remove any marks of thousands"
             )),
             (None, None, Some(line)) => Err(error!(
                 Format,
@@ -212,10 +212,14 @@ impl Parser {
         if text.is_empty() {
             return Ok(());
         }
-        let Fields { items, separator, .. } = Fields::of(text);
+        let Fields { mut items, mut separator, .. } = Fields::of(text);
         let expected = self.columns.indices + self.columns.values;
         if items.is_empty() {
             return Ok(());
+        }
+        if (expected, items.len(), separator) == (1, 2, b',') {
+            // With one field to a line, a comma separates nothing.
+            (items, separator) = (vec![items.join(",")], b' ');
         }
         ensure!(
             items.len() == expected,
@@ -233,6 +237,9 @@ impl Parser {
                 Format,
                 "the index {index} may have a mark of decimals or of thousands; remove it"
             );
+            if numbers::may_group_thousands(index, '.') {
+                self.marks.point.get_or_insert(line);
+            }
             *slot = numbers::index(index)?;
         }
         for part in value {
