@@ -53,7 +53,7 @@ def test_coo_goes_both_ways(shape, dtype):
         assert_same(scipy.sparse.load_npz("ours.npz").toarray(), dense)
 
 
-@pytest.mark.parametrize("shape", [(), (4, 5)])
+@pytest.mark.parametrize("shape", [(), (9,), (4, 5), (1, 4, 5)])
 @pytest.mark.parametrize("fill", [np.nan, 2.5])
 def test_a_fill_value_reaches_pydata_and_stops_scipy(shape, fill):
     dense = array(shape, fill=fill)
@@ -74,8 +74,9 @@ def test_gcxs_goes_both_ways(shape, axes):
     sparse.save_npz("theirs.npz", theirs)
     run("examples/resave", "theirs.npz", "gcxs", "ours.npz")
     ours = sparse.load_npz("ours.npz")
-    assert isinstance(ours, sparse.GCXS)
-    assert_same(ours.indices, theirs.indices.astype(np.int64))
+    if axes:
+        assert_same(ours.indptr, theirs.indptr.astype(np.int64))
+        assert_same(ours.indices, theirs.indices.astype(np.int64))
     assert_same(ours.todense(), dense)
 
 

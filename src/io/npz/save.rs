@@ -54,7 +54,7 @@ pub(in crate::io) fn tensor<T: Element>(
 /// all axes, and wants them in the order of a Python set, which past axis 7 is not ascending.
 fn python_accepts(axes: &[usize], rank: usize) -> bool {
     match axes {
-        [] => rank == 1,
+        [] => false,
         [_] => rank > 1,
         [.., last] => axes.len() < rank && *last < 8,
     }
@@ -75,7 +75,8 @@ impl<'a> Members<'a> {
     fn coordinates<T: Element>(&mut self, entries: &Entries<T>, for_scipy: bool) -> Result<()> {
         let (rank, len) = (entries.shape().len(), entries.len());
         let axes: Vec<_> = (0..rank).map(|axis| Column::flat(&entries.keys, &[axis])).collect();
-        self.text("format", "coo")?;
+        // SciPy 1.17 takes any `coo` file of two axes for a matrix. Only pydata/sparse knows `COO`.
+        self.text("format", if rank == 2 && !for_scipy { "COO" } else { "coo" })?;
         self.columns("coords", &[rank, len], &axes)?;
         if for_scipy && rank == 2 {
             self.columns("row", &[len], &axes[..1])?;

@@ -127,5 +127,5 @@ pub fn take_along_axis<T: Element>(
     let (stored, fill) = (Coo::from_entries(indices.entries.map(|_| true), false), x.fill);
     let rest =
         elemwise(&slice(&x, ranges)?, &stored, |value, stored| if stored { fill } else { value })?;
-    Ok(Coo::from_entries(overlay(rest.entries, met), fill))
+    Ok(Coo::from_entries(overlay(rest.entries, met), rest.fill))
 }
