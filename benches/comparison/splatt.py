@@ -3,12 +3,22 @@
 import os
 import re
 import subprocess
+import time
 from pathlib import Path
 
 from .rows import Row
 from .timing import Timing
 
 ITERATIONS = 6
+
+
+def peak_bytes(pid: int) -> int:
+    """A running process's peak memory on Linux. `wait4` would count its parent's too."""
+    try:
+        found = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+    except OSError:
+        return 0
+    return int(found[1]) * 1024 if found else 0
 
 
 def run_splatt(row: Row, folder: Path, threads: int) -> Timing:
@@ -22,11 +32,11 @@ def run_splatt(row: Row, folder: Path, threads: int) -> Timing:
     times, peak = [], 0
     for _ in range(4):
         process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-        assert process.stdout
-        report = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode, peak = status, usage.ru_maxrss * 1024
-        if status:
+        while process.poll() is None:
+            peak = max(peak, peak_bytes(process.pid))
+            time.sleep(0.02)
+        report = process.communicate()[0]
+        if process.returncode:
             return Timing(remark="fails")
         laps = [float(it) for it in re.findall(r"its = +\d+ \(([\d.]+)s\)", report)]
         reading = re.findall(r"IO +([\d.]+)s", report)

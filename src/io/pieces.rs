@@ -14,6 +14,10 @@ use crate::kernel::parallel;
 const PIECE_BYTES: usize = 1 << 20;
 /// The lowest level that builds its own Huffman codes, without which floats do not shrink at all.
 const LEVEL: u32 = 2;
+/// A piece that shrinks by this factor is deflated again at NumPy's level. On such regular data the
+/// higher level is quick and halves the size; on the rest it is slow and gains a few percent.
+const REGULAR: usize = 10;
+const THOROUGH_LEVEL: u32 = 6;
 /// A final deflate block with nothing in it.
 const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
@@ -108,7 +112,12 @@ pub(super) fn write_file(out: &mut dyn Write, parts: &[Part<'_>], gzip: bool) ->
 }
 
 fn deflate_piece(plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    let mut deflater = Compress::new(Compression::new(LEVEL), false);
+    deflate_at(LEVEL, plain, out)?;
+    if out.len() * REGULAR <= plain.len() { deflate_at(THOROUGH_LEVEL, plain, out) } else { Ok(()) }
+}
+
+fn deflate_at(level: u32, plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+    let mut deflater = Compress::new(Compression::new(level), false);
     out.clear();
     // The flush is complete once all the input is taken and there is room to spare.
     loop {
