@@ -16,7 +16,7 @@ const PIECE_BYTES: usize = 1 << 20;
 const LEVEL: u32 = 2;
 /// A piece that shrinks by this factor is deflated again at NumPy's level. On such regular data the
 /// higher level is quick and halves the size; on the rest it is slow and gains a few percent.
-const REGULAR: usize = 10;
+const REGULAR: usize = 6;
 const THOROUGH_LEVEL: u32 = 6;
 /// A final deflate block with nothing in it.
 const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
