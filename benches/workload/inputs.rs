@@ -23,6 +23,14 @@ impl Inputs {
         let (shape, draws, skews): (&[usize], f64, &[f64]) = match name {
             "skewed" => (&[12092, 9184, 28818], 5e6 * scale, &[6.0, 6.0, 2.0]),
             "uniform" => (&[2000, 3000, 4000], 5e6 * scale, &[1.0; 3]),
+            "heavy" => {
+                // One slice of the first axis holds half of the entries.
+                let (shape, mut rng) = ([2000, 3000, 4000], SmallRng::seed_from_u64(seed));
+                let mut coords = draw(&shape, &[1.0; 3], (5e6 * scale) as usize, &mut rng);
+                coords[0].iter_mut().step_by(2).for_each(|slice| *slice = 700);
+                let x = with_random_values(&shape, &coords, &mut rng)?;
+                return Ok(Self { x, seed, skews: vec![1.0; 3] });
+            }
             "wide" => (&[532924, 17262471, 2480308, 1443], 2e6 * scale, &[3.0, 2.0, 4.0, 1.0]),
             "matrix" => {
                 let (rows, mut rng) = ((5e5 * scale) as usize, SmallRng::seed_from_u64(seed));
@@ -79,6 +87,12 @@ impl Inputs {
             axis.extend(fresh);
         }
         with_random_values(self.x.shape(), &coords, rng)
+    }
+
+    /// A tensor like `x` with about 100 of its positions.
+    pub fn few(&self) -> Result<Coo<f64>> {
+        let rng = &mut self.rng(6);
+        with_random_values(self.x.shape(), &self.sample(100.0 / self.x.nnz() as f64, rng)?, rng)
     }
 
     /// A tensor with axis 1 of length 1, that meets a sample of 2% of the entries of `x`.
