@@ -51,6 +51,9 @@
 //! | `proptest` | the module `strategies` |
 //! | `cli` | the `tenuis` command |
 
+// The supertraits that seal the public ones are private, so that no caller can reach their items.
+#![allow(private_bounds)]
+
 mod contract;
 #[cfg(feature = "decompose")]
 mod decompose;

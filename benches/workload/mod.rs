@@ -1,6 +1,7 @@
-//! The benchmark's inputs and rows, shared by the criterion benches and the comparison.
+//! The benchmark's inputs and rows, shared by every benchmark.
 
 pub mod inputs;
 pub mod matrices;
 pub mod outcome;
 pub mod rows;
+pub mod timing;

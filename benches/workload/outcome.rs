@@ -11,6 +11,11 @@ use tenuis::{Result, SaveOptions};
 pub trait Outcome {
     fn save(&self, path: &Path) -> Result<()>;
 
+    /// The memory that the result takes, if it is a tensor or an array of ours.
+    fn nbytes(&self) -> usize {
+        0
+    }
+
     /// The time to report, if it is not that of the whole call.
     fn lap(&self) -> Option<Duration> {
         None
@@ -44,25 +49,33 @@ impl Outcome for Coo<f64> {
     fn save(&self, path: &Path) -> Result<()> {
         SaveOptions::new().compressed(false).save(path, self)
     }
+
+    fn nbytes(&self) -> usize {
+        SparseArray::nbytes(self)
+    }
 }
 
 /// Defines outcomes that are saved as the tensor which they convert to.
 macro_rules! saved_as_tensor {
-    ($([$($generics:tt)*] $type:ty: |$x:ident| $tensor:expr;)+) => {$(
+    ($([$($generics:tt)*] $type:ty: |$x:ident| $tensor:expr $(, $nbytes:expr)?;)+) => {$(
         impl<$($generics)*> Outcome for $type {
             fn save(&self, path: &Path) -> Result<()> {
                 let $x = self;
                 Outcome::save(&$tensor, path)
             }
+
+            $(fn nbytes(&self) -> usize {
+                $nbytes(self)
+            })?
         }
     )+};
 }
 
 saved_as_tensor! {
-    [I: tenuis::SparseIndex] Csr<f64, I>: |x| x.to_coo();
-    [I: tenuis::SparseIndex] Csc<f64, I>: |x| x.to_coo();
-    [D: Dimension] Array<f64, D>: |x| Coo::from_dense(x);
-    [] (ArrayD<u64>, ArrayD<f64>): |x| Coo::from_dense(&x.1);
+    [I: tenuis::SparseIndex] Csr<f64, I>: |x| x.to_coo(), SparseArray::nbytes;
+    [I: tenuis::SparseIndex] Csc<f64, I>: |x| x.to_coo(), SparseArray::nbytes;
+    [D: Dimension] Array<f64, D>: |x| Coo::from_dense(x), |x: &Self| 8 * x.len();
+    [] (ArrayD<u64>, ArrayD<f64>): |x| Coo::from_dense(&x.1), |x: &Self| 16 * x.1.len();
     [] sprs::CsMatI<f64, u32>: |x| {
         let entries = x.iter().map(|(&value, (i, j))| (i as usize, j as usize, value));
         let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) = entries.collect();

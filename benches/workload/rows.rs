@@ -9,6 +9,21 @@ use super::inputs::Inputs;
 use super::matrices;
 use super::outcome::{Work, work};
 
+/// The rows that suit a tensor, apart from whole decompositions.
+pub fn of(tensor: &str) -> Vec<&'static str> {
+    let any_shape = "build permute sum_last sum_first add multiply";
+    let one_word = "copy reshape mean_two multiply_sparse_broadcast multiply_dense_broadcast \
+                    unfold_1 tensordot_sparse einsum_mttkrp read_tns save_npz load_npz";
+    let cp = if cfg!(feature = "decompose") { "cp_iteration" } else { "" };
+    let lists: &[_] = match tensor {
+        "matrix" => &["spmv spmm spgemm csr_to_csc"],
+        "wide" | "tiny" => &[any_shape],
+        "uniform" => &[any_shape, one_word, cp, "tensordot_two_axes"],
+        _ => &[any_shape, one_word, cp],
+    };
+    lists.iter().flat_map(|list| list.split_whitespace()).collect()
+}
+
 /// Makes the operands of the row called `name`. Files go in `folder`, where `load_npz` expects
 /// `compressed.npz`.
 pub fn prepare<'a>(name: &str, inputs: &'a Inputs, folder: &'a Path) -> Result<Work<'a>> {

@@ -52,10 +52,12 @@ fn sparse_pair<T: Element>(a: Sparse<T>, b: Sparse<T>, kept: &[usize]) -> Result
     let [left, right] = rank::comparable(a_keys, &a.axes_of(&inner), b_keys, &b.axes_of(&inner));
     let left = Side { inner: left, values: &a.entries.values };
     let right = Side { inner: right, values: &b.entries.values };
-    Ok(Sparse { entries: spgemm::multiply(&grid, left, right)?, labels })
+    let mut cells = Vec::new();
+    let values = spgemm::multiply(&grid, left, right, &mut cells)?;
+    Ok(Sparse { entries: grid.entries(cells, values), labels })
 }
 
-pub(super) fn grid(a: &Keys, rows: &[usize], b: &Keys, columns: &[usize]) -> Result<Grid> {
+pub(crate) fn grid(a: &Keys, rows: &[usize], b: &Keys, columns: &[usize]) -> Result<Grid> {
     Grid::new(a, rows, b, columns).ok_or_else(|| {
         error!(
             TooLarge,

@@ -6,7 +6,6 @@ use crate::element::Element;
 use crate::error::Result;
 use crate::format::dense;
 use crate::kernel::fused::{Factor, Group, Product};
-use crate::kernel::memory::Aligned;
 use crate::kernel::{Column, Entries, Keys};
 use crate::shape::{self, Dims};
 
@@ -50,35 +49,25 @@ pub(crate) fn contract<'a, T: Element>(
     let (keys, row_axes) = (&x.entries.keys, x.axes_of(&rows));
 
     // Each factor is laid out with the labels of `x` first, so that an entry picks one row.
-    let mut layouts = Vec::from_iter(factors.iter().map(|_| None));
-    for family in kept_families.iter().chain(&summed_families) {
-        for &member in &family.members {
+    let group = |family: &Family, may_pad: bool| {
+        let factor = |&member: &usize| {
             let Dense { array, labels } = &factors[member];
             let shared = only(labels, |label| x.labels.contains(label));
-            let view = array
-                .view()
-                .permuted_axes(&axes_of(labels, &shape::chain(&shared, &family.labels))[..]);
-            let offsets = Column::strided(
-                keys,
-                x.axes_of(&shared).into_iter().zip(shape::strides(view.shape())),
-            );
-            let items = dense::row_major(view)?;
-            // A factor whose rows are each read many times repays a copy that aligns them.
-            let often_read =
-                items.len() / family.shape.iter().product::<usize>() * 16 <= keys.len();
-            layouts[member] = Some((Aligned::new(items, often_read), offsets));
-        }
-    }
-    let groups = |families: &[Family]| {
-        let group = |family: &Family| {
-            let members = family.members.iter().flat_map(|&member| &layouts[member]);
-            let factors = members
-                .map(|(data, offsets)| Factor { data: data.items(), offsets: offsets.clone() });
-            Group { width: family.shape.iter().product(), factors: factors.collect() }
+            let order = axes_of(labels, &shape::chain(&shared, &family.labels));
+            let items = dense::row_major(array.view().permuted_axes(&order[..]))?;
+            Ok(Factor { items, axes: x.axes_of(&shared) })
         };
-        families.iter().map(group).collect()
+        let factors = family.members.iter().map(factor).collect::<Result<_>>()?;
+        Ok(Group::new(keys, family.shape.iter().product(), factors, may_pad))
     };
-    let product = Product::new(&x.entries.values, groups(&summed_families), groups(&kept_families));
+    let product = Product::new(
+        &x.entries.values,
+        summed_families.iter().map(|it| group(it, false)).collect::<Result<_>>()?,
+        kept_families
+            .iter()
+            .map(|it| group(it, kept_families.len() == 1))
+            .collect::<Result<_>>()?,
+    );
 
     if !scatter && form == Form::Sparse {
         let column_axes: Dims = (0..column_shape.len()).collect();

@@ -6,7 +6,7 @@
 
 use std::ops::ControlFlow;
 
-use ndarray::{Array1, Axis, Zip};
+use ndarray::{Array1, Axis};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -19,7 +19,7 @@ use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
 use crate::format::dense::into_matrix;
-use crate::kernel::parallel;
+use crate::kernel::{memory, parallel};
 
 /// The sweeps that improve a random start.
 const ORTHOGONAL_SWEEPS: usize = 3;
@@ -94,7 +94,7 @@ impl Cp {
     ) -> Result<CpModel<T>> {
         let modes: Vec<_> =
             (0..x.ndim()).map(|axis| Mode { axis, rank: self.rank, least: 1 }).collect();
-        let problem = Problem::new(x.stored(), &modes)?;
+        let problem = Problem::new(x.stored(), &modes, &[])?;
         let (state, progress) = self.solve(&problem, &modes, &mut callback)?;
         let weights = state.weights.mapv(|weight| (weight * problem.scale).cast_to::<T>());
         ensure!(
@@ -172,20 +172,22 @@ impl State {
 
         // The best multiple of the model so far is no worse than it, and has the tensor's scale.
         let old = &self.factors[mode];
-        let mut new = old * &self.weights;
         let size = (&self.grams[mode] * &gram).dot(&self.weights).dot(&self.weights);
-        let multiple = if size > 0.0 { dot(&mttkrp, &new) / size } else { 0.0 };
+        let overlap = dense::column_products(&mttkrp, old).dot(&self.weights);
+        let multiple = if size > 0.0 { overlap / size } else { 0.0 };
+        let multiple = if non_negative { multiple.max(0.0) } else { multiple };
+        let mut new = dense::scaled(old, &(&self.weights * multiple));
         if non_negative {
-            new *= multiple.max(0.0);
             improve_rows(&mut new, &mttkrp, &gram);
         } else {
             // Solving for the change leaves alone what singular equations do not determine, so the
             // fit cannot fall.
-            new *= multiple;
-            let gradient = &mttkrp - dense::product(&new, &gram);
-            new += &dense::product(&gradient, &dense::pseudo_inverse(&gram)?);
+            let mut gradient =
+                dense::from_items(old.nrows(), rank, memory::copy(dense::items(&mttkrp)));
+            dense::add_product(&mut gradient, &new, &-&gram);
+            dense::add_product(&mut new, &gradient, &dense::pseudo_inverse(&gram)?);
         }
-        let overlap = dot(&mttkrp, &new);
+        let overlap = dense::column_products(&mttkrp, &new).sum();
 
         let (weights, mut own_gram) = normalise(&mut new);
         if weights.iter().any(|&weight| weight == 0.0) {
@@ -253,16 +255,12 @@ fn keep_vanished(new: &mut Matrix, old: &Matrix, norms: &Array1<f64>) {
     }
 }
 
-fn dot(a: &Matrix, b: &Matrix) -> f64 {
-    Zip::from(a.rows()).and(b.rows()).fold(0.0, |sum, a, b| sum + a.dot(&b))
-}
-
 /// Scales each non-zero column to unit length. Returns the old lengths and the new Gram matrix.
 fn normalise(factor: &mut Matrix) -> (Array1<f64>, Matrix) {
     let gram = dense::inner_product(factor, factor);
     let norms = gram.diag().sqrt();
     let scales = norms.mapv(|norm| if norm > 0.0 { norm.recip() } else { 0.0 });
-    *factor *= &scales;
+    *factor = dense::scaled(factor, &scales);
     (norms, gram * &scales * scales.view().insert_axis(Axis(1)))
 }
 

@@ -13,7 +13,7 @@ use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::error::{Result, error};
-use crate::kernel::{memory, parallel};
+use crate::kernel::{BLOCK, map, memory, parallel};
 
 /// Always in standard layout.
 pub(super) type Matrix = Array2<f64>;
@@ -49,15 +49,49 @@ pub(super) fn random(
 
 /// `a b`
 pub(super) fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    let mut out = from_items(a.nrows(), b.ncols(), memory::zeroed(a.nrows() * b.ncols()));
+    multiply_into(&mut out, Accum::Replace, a, b);
+    out
+}
+
+/// Adds `a` times `b` to `out`.
+pub(super) fn add_product(out: &mut Matrix, a: &Matrix, b: &Matrix) {
+    multiply_into(out, Accum::Add, a, b);
+}
+
+fn multiply_into(out: &mut Matrix, how: Accum, a: &Matrix, b: &Matrix) {
     let (inner, columns) = b.dim();
-    let mut out = memory::zeroed(a.nrows() * columns);
     let step = (TASK / (inner * columns)).max(64);
-    parallel::for_chunks(&mut out, step * columns, &|start, out| {
+    parallel::for_chunks(items_mut(out), step * columns, &|start, out| {
         let rows = out.len() / columns;
         let out = MatMut::from_row_major_slice_mut(out, rows, columns);
-        matmul(out, Accum::Replace, view(a).subrows(start / columns, rows), view(b), 1.0, Par::Seq);
+        matmul(out, how, view(a).subrows(start / columns, rows), view(b), 1.0, Par::Seq);
     });
-    from_items(a.nrows(), columns, out)
+}
+
+/// `a` with each column multiplied by its item of `scales`.
+pub(super) fn scaled(a: &Matrix, scales: &Array1<f64>) -> Matrix {
+    // Repeated, the scales line up with a block that starts at any column.
+    let repeated: Vec<f64> = scales.iter().copied().cycle().take(BLOCK + a.ncols()).collect();
+    let out = parallel::build(a.len(), &|start, out| {
+        map::update(out, &items(a)[start..], &repeated[start % a.ncols()..], |_, a, b| a * b);
+    });
+    from_items(a.nrows(), a.ncols(), out)
+}
+
+/// The inner product of each column of `a` with the same column of `b`.
+pub(super) fn column_products(a: &Matrix, b: &Matrix) -> Array1<f64> {
+    let width = a.ncols();
+    let partial = |rows: std::ops::Range<usize>| {
+        let mut sums = vec![0.0; width];
+        let [a, b] = [a, b].map(|it| items(it)[rows.start * width..rows.end * width].chunks(width));
+        for (a, b) in a.zip(b) {
+            sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+        }
+        Array1::from(sums)
+    };
+    let parts = (a.len() / parallel::PIECE).clamp(1, 8);
+    parallel::fold_shares(0..a.nrows(), parts, &partial, &|sum, part| *sum += &part)
 }
 
 /// `aᵀ b`

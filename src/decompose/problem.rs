@@ -5,14 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use ndarray::Array2;
 
 use super::dense::{self, Matrix};
-use crate::contract::term::{Dense, Form, Sparse, Term};
+use crate::contract::term::{Dense, Form, Sparse, Term, only};
 use crate::contract::with_dense;
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure, error};
 use crate::format::{Stored, dense::checked_size};
 use crate::kernel::reduce::{self, Summation};
 use crate::kernel::{Column, Entries, parallel};
-use crate::shape::Dims;
+use crate::shape::{self, Dims};
 
 /// The tensor in `f64`, scaled to magnitudes near 1, with only the slices that matter on each mode
 /// that gets a factor. Its axes are labelled by their numbers.
@@ -38,12 +38,13 @@ pub(super) struct Mode {
 }
 
 impl Problem {
-    pub(super) fn new<T: Float>(x: Stored<T>, modes: &[Mode]) -> Result<Self> {
+    /// After its own mode, each copy of the entries is sorted by the axes of `nesting`.
+    pub(super) fn new<T: Float>(x: Stored<T>, modes: &[Mode], nesting: &[usize]) -> Result<Self> {
         let x = x.with_zero_fill("a decomposition")?.into_coo();
-        Self::from_entries(x.entries.cast(), modes)
+        Self::from_entries(x.entries.cast(), modes, nesting)
     }
 
-    fn from_entries(mut entries: Entries<f64>, modes: &[Mode]) -> Result<Self> {
+    fn from_entries(mut entries: Entries<f64>, modes: &[Mode], nesting: &[usize]) -> Result<Self> {
         let shape = Dims::from(entries.shape());
         ensure!(
             !modes.is_empty() && !shape.contains(&0),
@@ -86,7 +87,11 @@ impl Problem {
         }
         let energy = energy(&entries.values);
         let x = Sparse { entries, labels: (0..shape.len()).collect() };
-        let by_mode = modes.iter().map(|mode| x.clone().sorted_by(&[mode.axis])).collect();
+        let sorted = |mode: &Mode| {
+            x.clone()
+                .sorted_by(&shape::chain(&[mode.axis], &only(nesting, |&axis| axis != mode.axis)))
+        };
+        let by_mode = modes.iter().map(sorted).collect();
         Ok(Self { shape, kept, by_mode, scale, energy })
     }
 

@@ -14,7 +14,7 @@ use super::dense::{self, Matrix};
 use super::iteration::{Callback, Limits, Progress, common_settings};
 use super::problem::{self, Mode, Problem};
 use super::subspace::Unfolded;
-use crate::contract::term::{Contracted, Form};
+use crate::contract::term::{Contracted, Form, only};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray};
@@ -94,7 +94,7 @@ impl Tucker {
         mut callback: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<TuckerModel<T>> {
         let modes = self.resolve(x.shape())?;
-        let problem = Problem::new(x.stored(), &modes)?;
+        let problem = Problem::new(x.stored(), &modes, &nesting(x.shape(), &modes))?;
         let (core, factors, progress) = self.solve(&problem, &modes, &mut callback)?;
         let core = map(&core, |value| (value * problem.scale).cast_to::<T>());
         ensure!(
@@ -181,8 +181,17 @@ fn project(
     let mut labels: Dims = (0..rank).collect();
     projected().for_each(|i| labels[modes[i].axis] += rank);
     let leading: Dims = except.map(|i| modes[i].axis).into_iter().collect();
-    let kept = shape::chain(&leading, &shape::pick(&labels, &shape::other_axes(rank, &leading)));
+    let inner = only(&nesting(&problem.shape, modes), |axis| !leading.contains(axis));
+    let kept = shape::chain(&leading, &shape::pick(&labels, &inner));
     let form = if modes.len() == rank { Form::Dense } else { Form::Sparse };
     let factors = projected().map(|i| (i, rank + modes[i].axis, &factors[i]));
     Ok(Contracted { term: problem.contract(except.unwrap_or(0), factors, &kept, form)?, labels })
+}
+
+/// The axes in the order in which a projection nests them: the whole ones, and then the shortest
+/// first. Entries that agree on the outer axes share the costly outer products.
+fn nesting(shape: &[usize], modes: &[Mode]) -> Dims {
+    let mut axes: Dims = (0..shape.len()).collect();
+    axes.sort_by_key(|&axis| modes.iter().any(|mode| mode.axis == axis).then_some(shape[axis]));
+    axes
 }

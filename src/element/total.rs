@@ -12,10 +12,34 @@ pub(crate) struct Total<W> {
 }
 
 impl<W: Element> Total<W> {
+    /// Zero plus `term`, which is exact.
+    #[inline]
+    pub(crate) fn of(term: W) -> Self {
+        Self { sum: W::default().plus(term), error: W::default() }
+    }
+
     #[inline]
     pub(crate) fn add(self, term: W) -> Self {
         let sum = self.sum.plus(term);
         Self { sum, error: self.error.plus(self.sum.rounding_error(term, sum)) }
+    }
+
+    /// The total of `term` over each lane of `groups`.
+    #[inline(always)]
+    pub(crate) fn of_lanes<T: Copy, const L: usize>(
+        groups: &[[T; L]],
+        term: impl Fn(T) -> W,
+    ) -> [Self; L] {
+        // Side by side, sums and errors would not vectorise.
+        let (mut sums, mut errors) = ([W::default(); L], [W::default(); L]);
+        for group in groups {
+            for l in 0..L {
+                let total = Self { sum: sums[l], error: errors[l] }.add(term(group[l]));
+                (sums[l], errors[l]) = (total.sum, total.error);
+            }
+        }
+        let (sums, errors) = std::hint::black_box((sums, errors));
+        std::array::from_fn(|l| Self { sum: sums[l], error: errors[l] })
     }
 
     #[inline]

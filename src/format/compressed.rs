@@ -6,7 +6,7 @@ use super::lines::check_index_type;
 use super::{Lines, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernel::{Column, Entries, memory, offsets};
+use crate::kernel::{Entries, compress, memory};
 use crate::shape;
 
 /// A matrix stored a line at a time. A line is a row of a `Csr`, a column of a `Csc`, and one
@@ -41,32 +41,14 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
         let line_len = flat_length(&shape::pick(&shape, minor), names[1])?;
         check_index_type::<I>(line_len, x.entries.len())?;
         let indptr = memory::try_zeroed(lines + 1, &format!("the indptr of the {}", names[0]))?;
-        Ok(Self::from_sorted(
-            &x.arrange(&shape::chain(major, minor)),
-            major.len(),
-            line_len,
-            indptr,
-        ))
+        let axes = [major, minor].map(|axes| x.places_of(axes));
+        Ok(Self::new(&x.entries, [&axes[0], &axes[1]], line_len, indptr))
     }
 
-    /// Compresses canonical entries whose first `split` axes number the lines, into a zeroed
-    /// `indptr`.
-    fn from_sorted(
-        entries: &Entries<T>,
-        split: usize,
-        line_len: usize,
-        mut indptr: Vec<I>,
-    ) -> Self {
-        let axes: Vec<usize> = (0..entries.shape().len()).collect();
-        let (major, minor) = axes.split_at(split);
-        offsets::write_pointers(
-            &Column::flat(&entries.keys, major),
-            0,
-            &mut indptr,
-            I::from_position,
-        );
-        let indices = Column::flat(&entries.keys, minor).map(|i| I::from_position(i as usize));
-        Self { line_len, indptr, indices, values: entries.values.clone() }
+    /// Compresses canonical entries, given their major and minor axes and a zeroed `indptr`.
+    fn new(entries: &Entries<T>, axes: [&[usize]; 2], line_len: usize, mut indptr: Vec<I>) -> Self {
+        let (indices, values) = compress(entries, axes, &mut indptr, I::from_position);
+        Self { line_len, indptr, indices, values }
     }
 
     /// Checks a caller's parts. Lines that are out of order are sorted, and repeats are summed.
@@ -76,11 +58,12 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
         indices: Vec<I>,
         values: Vec<T>,
     ) -> Result<Self> {
-        let matrix = Self { line_len, indptr, indices, values: Arc::new(values) };
+        let mut matrix = Self { line_len, indptr, indices, values: Arc::new(values) };
         if matrix.view().check(lines)?.is_none() {
             return Ok(matrix);
         }
-        Ok(Self::from_sorted(&matrix.entries().canonical(), 1, line_len, memory::zeroed(lines + 1)))
+        matrix.replace_entries(&matrix.entries().canonical());
+        Ok(matrix)
     }
 
     pub(crate) fn view(&self) -> Lines<'_, T, I> {
@@ -109,7 +92,7 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
 
     /// Takes on some of its own [`entries`](Self::entries) in place of all.
     pub(crate) fn replace_entries(&mut self, entries: &Entries<T>) {
-        *self = Self::from_sorted(entries, 1, self.line_len, memory::zeroed(self.indptr.len()));
+        *self = Self::new(entries, [&[0], &[1]], self.line_len, memory::zeroed(self.indptr.len()));
     }
 
     pub(crate) fn into_parts(self) -> (Vec<I>, Vec<I>, Vec<T>) {

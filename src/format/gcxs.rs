@@ -51,13 +51,16 @@ impl<T: Element> Gcxs<T> {
     /// An axis is out of range or given twice, either group of axes has too many positions to
     /// index, or `indptr` does not fit in memory.
     pub fn from_coo(x: &impl SparseArray<T>, compressed_axes: impl Into<Axes>) -> Result<Self> {
-        let mut major = compressed_axes.into().resolve(x.ndim())?;
+        Self::from_stored(&x.stored(), compressed_axes.into().resolve(x.ndim())?)
+    }
+
+    pub(crate) fn from_stored(x: &Stored<T>, mut major: Dims) -> Result<Self> {
         major.sort_unstable();
         let minor = shape::other_axes(x.ndim(), &major);
-        let matrix = Compressed::from_axes(&x.stored(), &major, &minor, NAMES)
+        let matrix = Compressed::from_axes(x, &major, &minor, NAMES)
             .map_err(|error| error.advise("compress other axes, or keep the tensor as a Coo"))?;
-        let (order, fill) = (shape::chain(&major, &minor), x.fill_value());
-        Ok(Self { shape: x.shape().into(), order, compressed: major.len(), matrix, fill })
+        let order = shape::chain(&major, &minor);
+        Ok(Self { shape: x.shape(), order, compressed: major.len(), matrix, fill: x.fill })
     }
 
     /// The non-zero items of a dense array, with its shortest axis compressed.
@@ -158,7 +161,9 @@ impl<T: Element> SparseArray<T> for Gcxs<T> {
 
 impl<T: Element> Storage<T> for Gcxs<T> {
     fn stored(&self) -> Stored<T> {
-        self.unflatten(&self.matrix.entries())
+        let keys =
+            self.matrix.view().keys_in(&shape::pick(&self.shape, &self.order), self.compressed);
+        Stored::new(Entries::new(keys, self.matrix.values.clone()), self.fill, &self.order)
     }
 
     fn stored_near(&self, picks: &[Progression]) -> Stored<T> {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::SparseIndex;
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
-use crate::kernel::{Entries, Keys, memory, offsets, pack, parallel};
-use crate::shape::{Layout, Progression};
+use crate::kernel::{Entries, Keys, map, memory, offsets, pack, parallel};
+use crate::shape::Progression;
 
 /// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
 #[derive(Clone, Copy)]
@@ -81,24 +81,20 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
 
     /// The positions, in the shape `[lines, line_len]`.
     pub(crate) fn keys(&self) -> Keys {
-        let layout = Layout::new(&[self.lines(), self.line_len]);
-        let (line_field, index_field) = (layout.field(0), layout.field(1));
-        let words = (0..layout.words()).map(|word| {
-            parallel::build(self.values.len(), &|start, out: &mut [u64]| {
-                if word == line_field.word {
-                    self.for_lines(start..start + out.len(), |line, entries| {
-                        out[entries.start - start..entries.end - start]
-                            .fill((line as u64) << line_field.shift);
-                    });
-                }
-                if word == index_field.word {
-                    for (key, index) in out.iter_mut().zip(&self.indices[start..]) {
-                        *key |= index.to_position() as u64;
-                    }
-                }
-            })
-        });
-        Keys::new(layout.clone(), words)
+        self.keys_in(&[self.lines(), self.line_len], 1)
+    }
+
+    /// The positions in a `shape` whose first `split` axes number the lines.
+    pub(crate) fn keys_in(&self, shape: &[usize], split: usize) -> Keys {
+        let lines = |start: usize, out: &mut [u64]| {
+            self.for_lines(start..start + out.len(), |line, entries| {
+                out[entries.start - start..entries.end - start].fill(line as u64);
+            });
+        };
+        let indices = |start: usize, out: &mut [u64]| {
+            map::assign(out, &self.indices[start..], |index| index.to_position() as u64);
+        };
+        Keys::unflatten(shape, split, self.values.len(), [&lines, &indices])
     }
 
     /// The entries of the lines that `picks` select from axes of `lengths`, in the shape
@@ -145,7 +141,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
 }
 
 /// Checks that `I` can hold every index in a line and count every entry.
-pub(super) fn check_index_type<I: SparseIndex>(line_len: usize, entries: usize) -> Result<()> {
+pub(crate) fn check_index_type<I: SparseIndex>(line_len: usize, entries: usize) -> Result<()> {
     let name = type_name::<I>();
     ensure!(
         line_len.saturating_sub(1) <= I::LIMIT,

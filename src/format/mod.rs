@@ -26,7 +26,7 @@ pub use gcxs::Gcxs;
 pub use index::SparseIndex;
 pub(crate) use iter::indexed_iterator;
 pub use iter::{Iter, Position};
-pub(crate) use lines::{Lines, check_indptr};
+pub(crate) use lines::{Lines, check_index_type, check_indptr};
 #[cfg(any(feature = "nalgebra", feature = "serde"))]
 pub(crate) use matrix::check_matrix;
 pub use matrix::{Csc, Csr};

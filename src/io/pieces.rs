@@ -6,20 +6,13 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use flate2::{Compress, Compression, Crc, FlushCompress};
+use flate2::Crc;
 
+use super::deflate;
 use crate::kernel::parallel;
 
 /// The bytes in a piece of binary data: long beside deflate's window of 32 kB.
 const PIECE_BYTES: usize = 1 << 20;
-/// The lowest level that builds its own Huffman codes, without which floats do not shrink at all.
-const LEVEL: u32 = 2;
-/// A piece that shrinks by this factor is deflated again at NumPy's level. On such regular data the
-/// higher level is quick and halves the size; on the rest it is slow and gains a few percent.
-const REGULAR: usize = 6;
-const THOROUGH_LEVEL: u32 = 6;
-/// A final deflate block with nothing in it.
-const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
 /// Some of a file's contents: `len` units, produced `step` at a time.
 pub(super) struct Part<'a> {
@@ -83,7 +76,7 @@ pub(super) fn write(
             slot.crc.reset();
             slot.crc.update(&slot.plain);
             slot.failure =
-                deflate.then(|| deflate_piece(&slot.plain, &mut slot.deflated).err()).flatten();
+                deflate.then(|| deflate::piece(&slot.plain, &mut slot.deflated).err()).flatten();
         });
         for slot in slots {
             slot.failure.take().map_or(Ok(()), Err)?;
@@ -93,7 +86,7 @@ pub(super) fn write(
             written += bytes.len() as u64;
         }
     }
-    let end: &[u8] = if deflate { &LAST_BLOCK } else { &[] };
+    let end: &[u8] = if deflate { &deflate::LAST_BLOCK } else { &[] };
     out.write_all(end)?;
     Ok((crc, written + end.len() as u64))
 }
@@ -109,22 +102,4 @@ pub(super) fn write_file(out: &mut dyn Write, parts: &[Part<'_>], gzip: bool) ->
         out.write_all([crc.sum(), crc.amount()].map(u32::to_le_bytes).as_flattened())?;
     }
     out.flush()
-}
-
-fn deflate_piece(plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    deflate_at(LEVEL, plain, out)?;
-    if out.len() * REGULAR <= plain.len() { deflate_at(THOROUGH_LEVEL, plain, out) } else { Ok(()) }
-}
-
-fn deflate_at(level: u32, plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    let mut deflater = Compress::new(Compression::new(level), false);
-    out.clear();
-    // The flush is complete once all the input is taken and there is room to spare.
-    loop {
-        out.reserve(plain.len() + 64);
-        deflater.compress_vec(&plain[deflater.total_in() as usize..], out, FlushCompress::Sync)?;
-        if deflater.total_in() == plain.len() as u64 && out.len() < out.capacity() {
-            return Ok(());
-        }
-    }
 }

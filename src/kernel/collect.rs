@@ -18,12 +18,7 @@ pub(super) struct Output<V> {
 impl<V: Item> Output<V> {
     /// Makes room for `more` entries, or says that there is none.
     pub(super) fn reserve(&mut self, more: usize) -> Result<()> {
-        if self.keys.capacity() - self.keys.len() < more {
-            let total = self.keys.len() as f64 + more as f64;
-            memory::ensure_room(total, size_of::<u64>() + size_of::<V>(), WHAT)?;
-        }
-        memory::try_reserve(&mut self.keys, more, WHAT)?;
-        memory::try_reserve(&mut self.values, more, WHAT)
+        reserve(&mut self.keys, &mut self.values, more)
     }
 
     #[inline(always)]
@@ -33,21 +28,48 @@ impl<V: Item> Output<V> {
     }
 }
 
+/// Where the keys of a result go, in order.
+pub(crate) trait Sink: Send {
+    /// Makes room for `more` keys, or says that there is none.
+    fn reserve(&mut self, more: usize) -> Result<()>;
+    /// Takes in `keys`, for which there is room, and leaves anything in their place.
+    fn append(&mut self, keys: &mut Vec<u64>) -> Result<()>;
+}
+
+impl Sink for Vec<u64> {
+    fn reserve(&mut self, more: usize) -> Result<()> {
+        memory::try_reserve(self, more, WHAT)
+    }
+
+    fn append(&mut self, keys: &mut Vec<u64>) -> Result<()> {
+        match self.capacity() {
+            0 => std::mem::swap(self, keys),
+            _ => self.extend_from_slice(keys),
+        }
+        Ok(())
+    }
+}
+
 type Work<'a, V> = &'a (dyn Fn(Range<usize>, &mut Output<V>) -> Result<()> + Sync);
 
-/// Runs `work` on every piece and joins the outputs, of which about `expected` are expected.
+/// Runs `work` on every piece, and joins the keys in `sink` and the values in the result. About
+/// `expected` of them are expected.
 ///
 /// A few pieces run at a time, into buffers that are reused. The only fresh memory is the result.
 pub(super) fn collect<V: Item>(
     pieces: &[Range<usize>],
     expected: usize,
     work: Work<'_, V>,
-) -> Result<Output<V>> {
-    let mut all = Output::default();
+    sink: &mut dyn Sink,
+) -> Result<Vec<V>> {
+    let mut values = Vec::new();
     if let [piece] = pieces {
-        work(piece.clone(), &mut all)?;
+        let mut only = Output::default();
+        work(piece.clone(), &mut only)?;
+        sink.append(&mut only.keys)?;
+        values = only.values;
     } else if !pieces.is_empty() {
-        all.reserve(expected)?;
+        reserve(sink, &mut values, expected)?;
         let mut buffers = Vec::new();
         buffers.resize_with(8 * rayon::current_num_threads(), Mutex::<Output<V>>::default);
         for wave in pieces.chunks(buffers.len()) {
@@ -57,15 +79,28 @@ pub(super) fn collect<V: Item>(
                 buffer.values.clear();
                 work(wave[i].clone(), buffer).map(|()| buffer.keys.len())
             });
-            all.reserve(lengths.into_iter().sum::<Result<usize>>()?)?;
-            let full: Vec<_> = buffers[..wave.len()].iter().map(parallel::lock).collect();
+            reserve(sink, &mut values, lengths.into_iter().sum::<Result<usize>>()?)?;
+            let mut full: Vec<_> = buffers[..wave.len()].iter().map(parallel::lock).collect();
+            let (mut new_keys, new_values): (Vec<_>, Vec<_>) =
+                full.iter_mut().map(|it| &mut **it).map(|it| (&mut it.keys, &it.values)).unzip();
+            let mut outcome = Ok(());
             parallel::join(
-                &mut || full.iter().for_each(|buffer| all.keys.extend_from_slice(&buffer.keys)),
-                &mut || full.iter().for_each(|buffer| all.values.extend_from_slice(&buffer.values)),
+                &mut || outcome = new_keys.iter_mut().try_for_each(|keys| sink.append(keys)),
+                &mut || new_values.iter().for_each(|new| values.extend_from_slice(new)),
             );
+            outcome?;
         }
     }
-    all.keys.shrink_to_fit();
-    all.values.shrink_to_fit();
-    Ok(all)
+    values.shrink_to_fit();
+    Ok(values)
+}
+
+/// Makes room for `more` entries, or says that there is none.
+fn reserve<V>(keys: &mut (impl Sink + ?Sized), values: &mut Vec<V>, more: usize) -> Result<()> {
+    if values.capacity() - values.len() < more {
+        let total = values.len() as f64 + more as f64;
+        memory::ensure_room(total, size_of::<u64>() + size_of::<V>(), WHAT)?;
+    }
+    keys.reserve(more)?;
+    memory::try_reserve(values, more, WHAT)
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::simd::prefetch_after;
 use super::{BLOCK, Item, Keys, map, parallel};
 use crate::shape::{self, Layout};
 
@@ -112,6 +113,12 @@ impl Column {
         Self::flat(&Keys::new(Layout::new(&[bound]), [numbers]), &[0])
     }
 
+    /// A packed column without the coordinates that lie wholly below `bit`.
+    pub(super) fn packed_from(&self, bit: u32) -> Self {
+        let reaches = |term: &&Term| term.weight.trailing_zeros() + term.bits > bit;
+        Self { terms: self.terms.iter().filter(reaches).cloned().collect(), ..*self }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -138,17 +145,20 @@ impl Column {
         for (i, term) in self.terms.iter().enumerate() {
             let (shift, mask, weight, words) =
                 (term.shift, term.mask(), term.weight, &term.word[start..]);
-            // The first term overwrites what was there.
-            let (kept, up) = (if i == 0 { 0 } else { u64::MAX }, weight.trailing_zeros());
+            if i == 0 || !Arc::ptr_eq(&term.word, &self.terms[i - 1].word) {
+                prefetch_after(words, 0);
+            }
+            let up = weight.trailing_zeros();
             // Before AVX-512, a vector multiply of 64 bits takes several instructions.
-            if weight.is_power_of_two() {
-                map::update(out, words, words, move |sum, word, _| {
-                    (sum & kept) + (((word >> shift) & mask) << up)
-                });
-            } else {
-                map::update(out, words, words, move |sum, word, _| {
-                    (sum & kept) + ((word >> shift) & mask) * weight
-                });
+            let shifted = move |word: u64| ((word >> shift) & mask) << up;
+            let multiplied = move |word: u64| ((word >> shift) & mask) * weight;
+            match (i, weight.is_power_of_two()) {
+                (0, true) => map::assign(out, words, shifted),
+                (0, false) => map::assign(out, words, multiplied),
+                (_, true) => map::update(out, words, words, move |sum, it, _| sum + shifted(it)),
+                (_, false) => {
+                    map::update(out, words, words, move |sum, it, _| sum + multiplied(it))
+                }
             }
         }
     }
@@ -178,6 +188,14 @@ impl Column {
                 out.iter_mut().zip(numbers).for_each(|(out, &number)| *out = convert(number));
             });
         })
+    }
+
+    /// Words and a mask that leaves the numbers of them, with no copy if they are a key's low bits.
+    pub(super) fn to_masked(&self) -> (Arc<Vec<u64>>, u64) {
+        match &self.terms[..] {
+            [term] if term.weight == 1 && term.shift == 0 => (term.word.clone(), term.mask()),
+            _ => (Arc::new(self.to_vec()), u64::MAX),
+        }
     }
 
     /// All the numbers, without a copy if they are an existing word as it stands.

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::column::Source;
-use super::{Column, Mask, map, parallel};
+use super::{BLOCK, Column, Mask, map, parallel};
 use crate::shape::{self, Dims, Layout, Progression};
 
 /// Word `w` of every key, for each `w`.
-pub(crate) type Words = SmallVec<[Arc<Vec<u64>>; 2]>;
+type Words = SmallVec<[Arc<Vec<u64>>; 2]>;
 
 /// Positions in a shape, each packed into a key as its [`Layout`] says.
 ///
@@ -28,7 +28,7 @@ impl Keys {
         Self::from_shared(layout, words.into_iter().map(Arc::new).collect())
     }
 
-    pub(super) fn from_shared(layout: Layout, words: Words) -> Self {
+    fn from_shared(layout: Layout, words: Words) -> Self {
         debug_assert_eq!(words.len(), layout.words());
         Self { layout, words }
     }
@@ -76,6 +76,10 @@ impl Keys {
 
     pub(crate) fn words(&self) -> &[Arc<Vec<u64>>] {
         &self.words
+    }
+
+    pub(crate) fn into_first_word(mut self) -> Vec<u64> {
+        Arc::unwrap_or_clone(self.words.swap_remove(0))
     }
 
     /// Whether the two lists are the same buffers, as a tensor's and its multiple's are.
@@ -165,7 +169,25 @@ impl Keys {
         length: usize,
         f: impl Fn(usize) -> usize + Sync,
     ) -> Self {
-        self.replace_axis(axis, length, Column::flat(self, &[axis]).map(|i| f(i as usize) as u64))
+        let layout = Layout::new(&shape::with_length(self.shape(), axis, length));
+        let (field, old) = (layout.field(axis), Column::flat(self, &[axis]));
+        let words = (0..layout.words()).map(|word| {
+            let others = Column::word_of(&layout, word, self.len(), &|it| {
+                (it != axis).then_some((self, it))
+            });
+            if word != field.word {
+                return others.into_shared();
+            }
+            Arc::new(parallel::build(self.len(), &|start, out| {
+                let coords = &mut [0; BLOCK][..out.len()];
+                old.read(start, coords);
+                others.read(start, out);
+                map::update(out, coords, coords, |key, i, _| {
+                    key | (f(i as usize) as u64) << field.shift
+                });
+            }))
+        });
+        Self { words: words.collect(), layout }
     }
 
     /// The same keys in a shape that differs only by axes of length 1.

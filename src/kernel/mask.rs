@@ -147,12 +147,16 @@ impl Mask {
                     for (word, &bits) in (first_word..).zip(bits) {
                         let out = parallel::take_front(&mut out, bits.count_ones() as usize);
                         let slot = |bit: usize| (bits & ((1 << bit) - 1)).count_ones() as usize;
-                        // Runs of one go first, so that neither loop keeps mispredicting a length.
+                        // Runs of one and two have loops of their own, with no length to mispredict.
                         let singles = bits & bits >> 1;
+                        let pairs = bits & !singles & bits >> 2;
                         for bit in Ones(singles) {
                             out[slot(bit)] = f(word * 64 + bit..word * 64 + bit + 1);
                         }
-                        for bit in Ones(bits & !singles) {
+                        for bit in Ones(pairs) {
+                            out[slot(bit)] = f(word * 64 + bit..word * 64 + bit + 2);
+                        }
+                        for bit in Ones(bits & !singles & !pairs) {
                             let end = match Ones(bits >> bit >> 1).next() {
                                 Some(gap) => word * 64 + bit + 1 + gap,
                                 None => self.first_from_word(word + 1).unwrap_or(self.len),
@@ -180,8 +184,8 @@ impl Mask {
 }
 
 /// Flag `i` as bit `i`.
-#[inline]
-fn pack(flags: &[bool; 64]) -> u64 {
+#[inline(always)]
+pub(super) fn pack(flags: &[bool; 64]) -> u64 {
     // The product moves the low bit of byte `i` to bit `56 + i`, with no carries into those bits.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     let bytes: &[u8] = bytemuck::cast_slice(flags);

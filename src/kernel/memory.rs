@@ -1,8 +1,7 @@
 //! Large buffers: cheap to touch, and refused with an error when they cannot exist.
 
-use std::borrow::Cow;
 use std::hint::black_box;
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 
 use super::simd::LINE;
 use super::{Item, parallel};
@@ -54,27 +53,39 @@ pub(crate) fn copy<V: Item>(source: &[V]) -> Vec<V> {
     parallel::build(source.len(), &|start, out| out.copy_from_slice(&source[start..][..out.len()]))
 }
 
+/// Overwrites `target` with `source`, in parallel.
+pub(super) fn move_into<V: Item>(target: &mut [V], source: Vec<V>) {
+    parallel::for_chunks(target, parallel::PIECE, &|start, out| {
+        out.copy_from_slice(&source[start..][..out.len()]);
+    });
+}
+
 /// Items that start on a cache line, so that a row of whole lines touches no more than it must.
-pub(crate) struct Aligned<'a, V: Clone> {
-    items: Cow<'a, [V]>,
+pub(super) struct Aligned<V> {
+    items: Vec<V>,
     start: usize,
 }
 
-impl<'a, V: Item> Aligned<'a, V> {
-    /// Copies `items` if that is `worthwhile` and they do not start on a line as they are.
-    pub(crate) fn new(items: Cow<'a, [V]>, worthwhile: bool) -> Self {
-        if !worthwhile || items.as_ptr().addr().is_multiple_of(LINE) {
-            return Self { items, start: 0 };
-        }
-        let mut copy: Vec<V> = zeroed(items.len() + LINE);
-        let start = copy.as_ptr().addr().wrapping_neg() % LINE / size_of::<V>();
-        copy.truncate(start + items.len());
-        copy[start..].copy_from_slice(&items);
-        Self { items: copy.into(), start }
+impl<V: Item> Aligned<V> {
+    pub(super) fn zeroed(len: usize) -> Self {
+        let mut items: Vec<V> = zeroed(len + LINE);
+        let start = items.as_ptr().addr().wrapping_neg() % LINE / size_of::<V>();
+        items.truncate(start + len);
+        Self { items, start }
     }
+}
 
-    pub(crate) fn items(&self) -> &[V] {
+impl<V> Deref for Aligned<V> {
+    type Target = [V];
+
+    fn deref(&self) -> &[V] {
         &self.items[self.start..]
+    }
+}
+
+impl<V> DerefMut for Aligned<V> {
+    fn deref_mut(&mut self) -> &mut [V] {
+        &mut self.items[self.start..]
     }
 }
 

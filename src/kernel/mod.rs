@@ -1,8 +1,9 @@
 //! The few tuned loops of which every function is composed. They know nothing of the public
 //! formats, and their results never depend on the number of threads.
 
-mod collect;
+pub(crate) mod collect;
 mod column;
+mod compress;
 mod entries;
 pub(crate) mod fused;
 #[cfg(feature = "decompose")]
@@ -24,9 +25,11 @@ pub(crate) mod reduce;
 mod reshape;
 mod simd;
 pub(crate) mod spgemm;
+mod split;
 pub(crate) mod spmm;
 
 pub(crate) use column::Column;
+pub(crate) use compress::compress;
 pub(crate) use entries::Entries;
 pub(crate) use keys::Keys;
 pub(crate) use mask::Mask;

@@ -25,17 +25,23 @@ pub(crate) fn write_pointers<I: Item + Ord>(
         let piece = &pieces[i];
         let first = first_row(piece.start);
         rows.for_blocks(piece.clone(), &mut |start, rows| {
-            for (i, &row) in (start..).zip(rows) {
+            // Of a block within one row, only the last entry counts.
+            let skip = if rows[0] == rows[rows.len() - 1] { rows.len() - 1 } else { 0 };
+            for (i, &row) in (start + skip..).zip(&rows[skip..]) {
                 ends[(row >> shift) as usize - first] = index(i + 1);
             }
         });
-        // An empty row ends where the one before it does.
-        let mut end = I::default();
-        for slot in ends {
-            end = end.max(*slot);
-            *slot = end;
-        }
+        close_gaps(ends);
     });
+}
+
+/// Makes each empty row, whose end is still zero, end where the one before it does.
+pub(crate) fn close_gaps<I: Item + Ord>(ends: &mut [I]) {
+    let mut end = I::default();
+    for slot in ends {
+        end = end.max(*slot);
+        *slot = end;
+    }
 }
 
 /// Calls `visit` with each row that has entries in `range`, and with those entries.

@@ -1,12 +1,12 @@
 //! Putting entries in row-major order, whatever the width of their keys.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::Mutex;
 
-use super::keys::Words;
-use super::parallel::{self, PIECE};
+use super::parallel::{self, PIECE, Pool};
 use super::radix::{self, Sorter, Span};
-use super::{BLOCK, Column, Entries, Item, Keys, map};
+use super::split::Split;
+use super::{BLOCK, Column, Entries, Item, Keys, map, memory};
 use crate::shape::{self, Dims, Layout};
 
 impl Keys {
@@ -67,7 +67,7 @@ impl<V: Item> Entries<V> {
 ///
 /// Leading axes that stay in place are in order already. So are trailing ones, if they are the
 /// first in line once the axes before them are fixed.
-fn disorder(shape: &[usize], axes: &[usize]) -> Range<usize> {
+pub(super) fn disorder(shape: &[usize], axes: &[usize]) -> Range<usize> {
     let long = |&axis: &usize| shape[axis] > 1;
     let settled_after = |end: usize| {
         let mut in_line = (0..shape.len()).filter(long).filter(|axis| !axes[..end].contains(axis));
@@ -95,33 +95,69 @@ fn sort_on<V: Item>(
     }
     let column =
         |word| Column::word_of(&layout, word, keys.len(), &|axis| Some((keys, axes[axis])));
-    let (words, order) = sort_wide(&layout, &column, span, unsorted.end);
-    Entries::new(Keys::from_shared(layout, words), map::gather(values, &order))
+    let (words, values) = sort_wide(&layout, &column, values, span, unsorted.end);
+    Entries::new(Keys::new(layout, words), values)
 }
 
-/// Sorts keys of several words on their first `axes` axes, and says where each came from.
+/// Sorts keys of several words on their first `axes` axes.
 ///
-/// It sorts indices by the first word, settles ties by the next ones, and only then moves those.
-fn sort_wide(
+/// Each array goes into buckets by the first word. Within a bucket, which is mostly in the cache,
+/// indices are sorted and the arrays then follow them.
+fn sort_wide<V: Item>(
     layout: &Layout,
     word: &dyn Fn(usize) -> Column,
+    values: &[V],
     span: Span,
     axes: usize,
-) -> (Words, Vec<usize>) {
-    let first = word(0);
-    let (first, mut order) = radix::sort(&first, &map::tabulate(first.len(), |i| i), span);
-    let rest: Words = (1..layout.words()).map(|w| word(w).into_shared()).collect();
-    let deciding = 1..=layout.field(axes - 1).word;
-    let tie_breakers: Vec<_> =
-        deciding.map(|w| (&rest[w - 1][..], layout.bits_from(axes, w))).collect();
-    if !tie_breakers.is_empty() {
-        let pieces = parallel::pieces_of_runs(first.len(), &|i| first[i], &|start| start + PIECE);
-        parallel::for_parts(&mut order, pieces.len(), &|i| pieces[i].len(), &|i, order| {
-            settle_ties(&first[pieces[i].clone()], order, &tie_breakers, &mut Sorter::default());
-        });
+) -> (Vec<Vec<u64>>, Vec<V>) {
+    let (first, nothing) = (word(0), vec![(); values.len()]);
+    let (Split { keys, mut values, lengths }, sorted) =
+        radix::into_buckets(&first, &first, values, span);
+    let rest =
+        (1..layout.words()).map(|w| radix::into_buckets(&first, &word(w), &nothing, span).0.keys);
+    let mut words: Vec<_> = [keys].into_iter().chain(rest).collect();
+    let lows: Vec<u32> =
+        (0..=layout.field(axes - 1).word).map(|w| layout.bits_from(axes, w)).collect();
+    if sorted && lows.len() == 1 {
+        return (words, values);
     }
-    let moved = rest.iter().map(|word| map::gather(word, &order));
-    ([first].into_iter().chain(moved).map(Arc::new).collect(), order)
+
+    let mut unsplit: Vec<_> = words.iter_mut().map(|word| &mut word[..]).collect();
+    let bucket = |&len: &usize| {
+        Mutex::new(unsplit.iter_mut().map(|word| parallel::take_front(word, len)).collect())
+    };
+    let buckets: Vec<Mutex<Vec<_>>> = lengths.iter().map(bucket).collect();
+    let sorters = Pool::<Sorter<usize>>::default();
+    parallel::for_parts(&mut values, lengths.len(), &|i| lengths[i], &|i, values| {
+        let order =
+            sorters.with(|sorter| sort_words(&mut parallel::lock(&buckets[i]), &lows, sorter));
+        rearrange(values, &order);
+    });
+    drop(buckets);
+    (words, values)
+}
+
+/// Sorts keys, given as an array for each word, and says where each came from. Only the words that
+/// have an item of `lows` count, from that bit up.
+fn sort_words(words: &mut [&mut [u64]], lows: &[u32], sorter: &mut Sorter<usize>) -> Vec<usize> {
+    let (first, rest) = words.split_first_mut().expect("a key has a word");
+    let mut order = map::tabulate(first.len(), |i| i);
+    sorter.sort(first, &mut order, lows[0]);
+    let tie_breakers: Vec<_> =
+        rest.iter().map(|word| &**word).zip(lows[1..].iter().copied()).collect();
+    let pieces = parallel::pieces_of_runs(first.len(), &|i| first[i], &|start| start + PIECE);
+    parallel::for_parts(&mut order, pieces.len(), &|i| pieces[i].len(), &|i, order| {
+        settle_ties(&first[pieces[i].clone()], order, &tie_breakers, &mut Sorter::default());
+    });
+    for word in rest {
+        rearrange(word, &order);
+    }
+    order
+}
+
+fn rearrange<V: Item>(items: &mut [V], order: &[usize]) {
+    let moved = map::gather(items, order);
+    memory::move_into(items, moved);
 }
 
 /// Sorts each run of `order` that is tied in `sorted` by the next word, from its given bit up.

@@ -88,6 +88,7 @@ pub(crate) fn take_front<'a, V>(slice: &mut &'a mut [V], length: usize) -> &'a m
 /// rayon's machinery, and this module's, from being compiled again for each kernel and type.
 pub(crate) fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
     match count {
+        0 => {}
         1 => task(0),
         _ => (0..count).into_par_iter().with_max_len(1).for_each(task),
     }

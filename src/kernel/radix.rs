@@ -5,11 +5,12 @@
 //! that do not vary within a bucket. The cost is O(n) for each digit that is left.
 
 use super::parallel::{self, PIECE, Pool};
-use super::simd::{LINE, prefetch, vectorised};
-use super::{BLOCK, Column, Item, memory};
+use super::simd::vectorised;
+use super::split::{self, Source, Split};
+use super::{Column, Item, memory};
 
 // Sorting 5M entries, halving or doubling any of these sizes changes the time by less than the
-// noise (about 15%). Allowing only two passes is 30% slower on skewed keys.
+// noise (about 15%).
 
 /// The most entries that one thread sorts on its own.
 const CACHED: usize = 1 << 16;
@@ -17,10 +18,9 @@ const CACHED: usize = 1 << 16;
 const BUCKET: usize = 1 << 12;
 /// The widest digit. Its counters and write positions must stay in the L1 cache.
 const DIGIT_BITS: u32 = 11;
-/// A split this wide is slower than a narrow one, but by less than a second pass would take.
-const ONE_PASS_BITS: u32 = 12;
-/// With more digits than this left, splitting by the top one beats a pass for each.
-const MOST_PASSES: u32 = 3;
+/// The top digits that get a pass each. They leave so little disorder that insertion finishes it:
+/// with one, wide keys sort a quarter slower, and three gain nothing.
+const MOST_PASSES: u32 = 2;
 /// Up to this many entries, insertion beats counting.
 const FEW: usize = 24;
 
@@ -33,22 +33,43 @@ pub(super) struct Span {
     pub(super) high: u32,
 }
 
-/// Sorts the numbers of `column` and takes `values` along.
+/// Sorts the numbers of the packed `column` and takes `values` along.
 pub(super) fn sort<V: Item>(column: &Column, values: &[V], span: Span) -> (Vec<u64>, Vec<V>) {
-    if values.len() > CACHED && span.high >= column.bits() {
-        let digit = Digit::for_split(0, column.max(), span.low, values.len());
-        return split_and_sort(&|start, out| column.read(start, out), values, digit, span.low);
+    let (Split { mut keys, mut values, lengths }, sorted) =
+        into_buckets(column, column, values, span);
+    if !sorted {
+        sort_buckets(&mut keys, &mut values, &lengths, span.low);
     }
-    let (mut keys, mut values) = (column.to_vec(), memory::copy(values));
-    if keys.len() <= PIECE {
-        Sorter::default().sort(&mut keys, &mut values, span.low);
-        return (keys, values);
-    }
-    let ordered = |i: usize| keys[i].unbounded_shr(span.high);
-    let buckets = parallel::pieces_of_runs(keys.len(), &ordered, &|start| start + BUCKET);
-    let lengths: Vec<_> = buckets.iter().map(ExactSizeIterator::len).collect();
-    sort_buckets(&mut keys, &mut values, &lengths, span.low);
     (keys, values)
+}
+
+/// The first stage of sorting by the packed column `by`: `keys` and `values` in buckets that can
+/// each be sorted alone, and whether they need no more sorting.
+pub(super) fn into_buckets<V: Item>(
+    by: &Column,
+    keys: &Column,
+    values: &[V],
+    span: Span,
+) -> (Split<u64, V>, bool) {
+    let len = values.len();
+    if len > CACHED && span.high >= by.bits() {
+        let digit = Digit::for_split(0, by.max(), span.low, len);
+        let high = by.packed_from(digit.shift);
+        let split = digit.split(
+            &|start, out| high.read(start, out),
+            &|start, out| keys.read(start, out),
+            values,
+        );
+        return (split, digit.shift == span.low);
+    }
+    let lengths = if len <= PIECE {
+        vec![len]
+    } else {
+        let ordered = |i: usize| by.get(i).unbounded_shr(span.high);
+        let buckets = parallel::pieces_of_runs(len, &ordered, &|start| start + BUCKET);
+        buckets.iter().map(ExactSizeIterator::len).collect()
+    };
+    (Split { keys: keys.to_vec(), values: memory::copy(values), lengths }, false)
 }
 
 /// Some bits of a key's distance from `base`.
@@ -73,7 +94,7 @@ impl Digit {
     /// The digit by which to split `len` keys into buckets.
     fn for_split(min: u64, max: u64, low: u32, len: usize) -> Self {
         let all = Self::spanning(min, max, low);
-        let one_pass = all.bits() <= ONE_PASS_BITS && len >> all.bits() >= 32;
+        let one_pass = split::is_worthwhile(len, all.mask.saturating_add(1));
         if one_pass { all } else { all.top((len / BUCKET).ilog2().min(DIGIT_BITS)) }
     }
 
@@ -87,72 +108,34 @@ impl Digit {
         Self { base: self.base, shift: self.shift + dropped, mask: self.mask >> dropped }
     }
 
+    /// Moves `keys` and `values` to a bucket for each value of this digit of `by`.
+    fn split<V: Item>(
+        self,
+        by: Source<'_, u64>,
+        keys: Source<'_, u64>,
+        values: &[V],
+    ) -> Split<u64, V> {
+        let buckets = |start: usize, out: &mut [u64]| {
+            by(start, out);
+            vectorised(
+                #[inline(always)]
+                move || out.iter_mut().for_each(|key| *key = self.of(*key) as u64),
+            );
+        };
+        split::split(self.mask as usize + 1, &buckets, keys, values)
+    }
+
     #[inline(always)]
     fn of(self, key: u64) -> usize {
         (((key - self.base) >> self.shift) & self.mask) as usize
     }
 }
 
-/// Writes a block of keys, given the index of its first.
-type Source<'a> = &'a (dyn Fn(usize, &mut [u64]) + Sync);
-
-fn split_and_sort<V: Item>(
-    source: Source<'_>,
-    values: &[V],
-    digit: Digit,
-    low: u32,
-) -> (Vec<u64>, Vec<V>) {
-    let len = values.len();
-    let buckets = digit.mask as usize + 1;
-    // A stable sort has one result, so these shares may follow the thread count.
-    let step = len.div_ceil(2 * rayon::current_num_threads()).max(PIECE);
-    let shares: Vec<_> = parallel::ranges(0..len, step).collect();
-    let counts = parallel::map(shares.len(), &|share| {
-        let (mut counts, mut buffer) = (vec![0; buckets], [0; BLOCK]);
-        for block in parallel::ranges(shares[share].clone(), BLOCK) {
-            let keys = &mut buffer[..block.len()];
-            source(block.start, keys);
-            keys.iter().for_each(|&key| counts[digit.of(key)] += 1);
-        }
-        counts
-    });
-
-    // Within a bucket, the shares write one after another.
-    let (mut sorted_keys, mut sorted_values) = (memory::zeroed(len), memory::zeroed(len));
-    let (mut free_keys, mut free_values) = (&mut sorted_keys[..], &mut sorted_values[..]);
-    let mut cursors: Vec<_> = shares.iter().map(|_| Vec::with_capacity(buckets)).collect();
-    for bucket in 0..buckets {
-        for (cursors, counts) in cursors.iter_mut().zip(&counts) {
-            let keys = parallel::take_front(&mut free_keys, counts[bucket]);
-            cursors
-                .push(keys.iter_mut().zip(parallel::take_front(&mut free_values, counts[bucket])));
-        }
-    }
-    parallel::for_each(&mut cursors, &|share, cursors| {
-        let mut buffer = [0; BLOCK];
-        for block in parallel::ranges(shares[share].clone(), BLOCK) {
-            let keys = &mut buffer[..block.len()];
-            source(block.start, keys);
-            for (&key, &value) in keys.iter().zip(&values[block]) {
-                if let Some((key_slot, value_slot)) = cursors[digit.of(key)].next() {
-                    (*key_slot, *value_slot) = (key, value);
-                    prefetch(key_slot, LINE);
-                    prefetch(value_slot, LINE);
-                }
-            }
-        }
-    });
-
-    if digit.shift > low {
-        let lengths: Vec<_> =
-            (0..buckets).map(|bucket| counts.iter().map(|share| share[bucket]).sum()).collect();
-        sort_buckets(&mut sorted_keys, &mut sorted_values, &lengths, low);
-    }
-    (sorted_keys, sorted_values)
-}
-
 /// Sorts each of the consecutive buckets that have the given lengths.
 fn sort_buckets<V: Item>(keys: &mut [u64], values: &mut [V], lengths: &[usize], low: u32) {
+    if lengths.len() == 1 {
+        return Sorter::default().sort(keys, values, low);
+    }
     let sorters = Pool::<Sorter<V>>::default();
     parallel::for_paired_parts((keys, values), lengths, &|_, keys, values| {
         sorters.with(|sorter| sorter.sort(keys, values, low));
@@ -183,31 +166,36 @@ impl<V: Item> Sorter<V> {
             let digit = Digit::for_split(min, max, low, len);
             let source =
                 |start: usize, out: &mut [u64]| out.copy_from_slice(&keys[start..][..out.len()]);
-            let sorted = split_and_sort(&source, values, digit, low);
-            keys.copy_from_slice(&sorted.0);
-            return values.copy_from_slice(&sorted.1);
+            let Split { keys: new_keys, values: new_values, lengths } =
+                digit.split(&source, &source, values);
+            memory::move_into(keys, new_keys);
+            memory::move_into(values, new_values);
+            if digit.shift > low {
+                sort_buckets(keys, values, &lengths, low);
+            }
+            return;
         }
 
         let width = (len.ilog2() + 1).min(DIGIT_BITS);
-        let passes = varying.bits().div_ceil(width);
-        if passes <= MOST_PASSES {
-            let width = varying.bits().div_ceil(passes);
-            let digit =
-                |pass| Digit { shift: low + pass * width, mask: (1 << width) - 1, ..varying };
-            return self.run_passes(keys, values, (0..passes).map(digit));
+        let top = varying.top(MOST_PASSES * width);
+        let passes = top.bits().div_ceil(width);
+        let width = top.bits().div_ceil(passes);
+        let digit = |pass| Digit { shift: top.shift + pass * width, mask: (1 << width) - 1, ..top };
+        self.run_passes(keys, values, (0..passes).map(digit));
+        if top.shift == low {
+            return;
         }
-        let top = varying.top(width);
-        self.run_passes(keys, values, [top].into_iter());
         // Sort the few crowded buckets; one sweep of insertion then finishes all the others.
-        let mut start = 0;
-        while start + FEW < len {
-            let bucket = top.of(keys[start]);
-            if top.of(keys[start + FEW]) == bucket {
-                let end = start + keys[start..].partition_point(|&key| top.of(key) == bucket);
-                self.sort(&mut keys[start..end], &mut values[start..end], low);
-                start = end;
+        let (mut probe, gap) = (0, FEW / 2);
+        while probe + gap < len {
+            let bucket = top.of(keys[probe]);
+            if top.of(keys[probe + gap]) == bucket {
+                let before = keys[..probe].iter().rev().take_while(|&&key| top.of(key) == bucket);
+                let start = probe - before.count();
+                probe += keys[probe..].partition_point(|&key| top.of(key) == bucket);
+                self.sort(&mut keys[start..probe], &mut values[start..probe], low);
             } else {
-                start += 1;
+                probe += gap;
             }
         }
         insertion_sort(keys, values);

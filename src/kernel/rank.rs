@@ -3,7 +3,7 @@
 //! Joins and products only compare such groups. Where they do not fit in a word, their ranks
 //! among the groups that occur do just as well, so those kernels need no wide form.
 
-use super::{Column, Entries, Keys, map, memory};
+use super::{Column, Entries, Item, Keys, map, memory};
 use crate::shape::{self, Layout};
 
 /// Each key's rank among the distinct keys, and those keys in order.
@@ -71,6 +71,12 @@ impl Grid {
     #[inline]
     pub(crate) fn row_base(&self, row: u64) -> u64 {
         row.unbounded_shl(self.column_bits)
+    }
+
+    /// The entries that have these cells and values.
+    pub(crate) fn entries<V: Item>(&self, mut cells: Vec<u64>, values: Vec<V>) -> Entries<V> {
+        cells.shrink_to_fit();
+        Entries::new(self.keys(cells), values)
     }
 
     /// The keys, row axes first, of the given cells.

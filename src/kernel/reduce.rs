@@ -1,5 +1,6 @@
 //! Reducing the values that share an output position.
 
+use super::lanes::each;
 use super::parallel::{self, PIECE};
 use super::simd::vectorised;
 use super::{Column, Item};
@@ -12,6 +13,25 @@ pub(crate) trait Fold<T>: Sync {
     fn empty(&self) -> Self::State;
     fn push(&self, state: Self::State, value: T) -> Self::State;
     fn merge(&self, a: Self::State, b: Self::State) -> Self::State;
+
+    /// The state after one value.
+    #[inline(always)]
+    fn first(&self, value: T) -> Self::State {
+        self.push(self.empty(), value)
+    }
+
+    /// The combination of each lane of `groups`.
+    #[inline(always)]
+    fn push_lanes(&self, groups: &[[T; LANES]]) -> [Self::State; LANES]
+    where
+        T: Copy,
+    {
+        let mut lanes = [self.empty(); LANES];
+        for group in groups {
+            each(&mut lanes, |l, lane| self.push(lane, group[l]));
+        }
+        lanes
+    }
 }
 
 /// The compensated sum, in the precision `W`, of a term for each value.
@@ -25,12 +45,23 @@ impl<T, W: Element, F: Fn(T) -> W + Sync> Fold<T> for Summation<F> {
         Total::default()
     }
     #[inline(always)]
+    fn first(&self, value: T) -> Total<W> {
+        Total::of((self.0)(value))
+    }
+    #[inline(always)]
     fn push(&self, total: Total<W>, value: T) -> Total<W> {
         total.add((self.0)(value))
     }
     #[inline(always)]
     fn merge(&self, a: Total<W>, b: Total<W>) -> Total<W> {
         a.merge(b)
+    }
+    #[inline(always)]
+    fn push_lanes(&self, groups: &[[T; LANES]]) -> [Total<W>; LANES]
+    where
+        T: Copy,
+    {
+        Total::of_lanes(groups, &self.0)
     }
 }
 
@@ -45,10 +76,12 @@ const LANES: usize = 8;
 /// Combines all of `values`, in an order that depends only on their number.
 #[inline(always)]
 pub(crate) fn fold<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
-    if values.len() < 4 * LANES {
-        values.iter().fold(how.empty(), |state, &value| how.push(state, value))
-    } else {
-        fold_long(how, values)
+    match values {
+        [] => how.empty(),
+        [first, rest @ ..] if values.len() < 4 * LANES => {
+            rest.iter().fold(how.first(*first), |state, &value| how.push(state, value))
+        }
+        _ => fold_long(how, values),
     }
 }
 
@@ -61,15 +94,7 @@ fn fold_long<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
     let (groups, rest) = values.as_chunks::<LANES>();
     let lanes = vectorised(
         #[inline(always)]
-        move || {
-            let mut lanes = [how.empty(); LANES];
-            for group in groups {
-                for (lane, &value) in lanes.iter_mut().zip(group) {
-                    *lane = how.push(*lane, value);
-                }
-            }
-            lanes
-        },
+        move || how.push_lanes(groups),
     );
     lanes.into_iter().fold(fold(how, rest), merge)
 }

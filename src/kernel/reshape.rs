@@ -1,15 +1,17 @@
 //! Re-keying for a reshape: coordinates to a flat index, and that to new coordinates.
 //!
-//! Division is by a precomputed reciprocal (Granlund and Montgomery, "Division by invariant
-//! integers using multiplication"). Only a group of axes with 2^63 positions or more needs long
-//! arithmetic.
+//! Only a group of axes with 2^63 positions or more needs long arithmetic.
 
 use std::ops::Range;
 
 use super::parallel::{self, PIECE};
 use super::simd::vectorised;
+use super::split::Source;
 use super::{BLOCK, Column, Keys, map, memory};
-use crate::shape::{self, Count, Dims, Layout};
+use crate::shape::{self, Count, Dims, Divisor, FloatDivisor, Layout};
+
+/// Adds coordinates to a block of each word of some keys, given the index of its first key.
+type Writer<'a> = Box<dyn Fn(usize, &mut [&mut [u64]]) + Sync + 'a>;
 
 impl Keys {
     /// The keys with the same row-major indices in `shape`, which has as many positions.
@@ -22,134 +24,125 @@ impl Keys {
             return self.relabel(shape);
         }
         let layout = Layout::new(shape);
-        let groups: Vec<_> = shape::matching_groups(self.shape(), shape)
-            .into_iter()
-            .map(|(old, new)| Group::new(self, old, shape, new))
-            .collect();
-
-        let mut words: Vec<_> = (0..layout.words()).map(|_| memory::zeroed(self.len())).collect();
-        let mut cursors: Vec<_> = words.iter_mut().map(|word| word.chunks_mut(PIECE)).collect();
-        let next_piece = |_| cursors.iter_mut().flat_map(Iterator::next).collect();
-        let mut pieces: Vec<Vec<_>> =
-            parallel::ranges(0..self.len(), PIECE).map(next_piece).collect();
-        parallel::for_each(&mut pieces, &|piece, out| {
-            for block in parallel::ranges(0..out[0].len(), BLOCK) {
-                for group in &groups {
-                    group.write(self, piece * PIECE, block.clone(), &layout, out);
-                }
+        let writer = |(old, new): (Range<usize>, Range<usize>)| {
+            if shape::size(&shape[new.clone()]).is_none() {
+                return long_division(self, old, &layout, new);
             }
-        });
-        Self::new(layout, words)
-    }
-}
-
-/// Old axes that map to new axes regardless of the others.
-struct Group {
-    old: Range<usize>,
-    new: Range<usize>,
-    /// The flat index over the old axes and the new lengths as divisors, if the index is short.
-    short: Option<(Column, Vec<Divisor>)>,
-}
-
-impl Group {
-    fn new(keys: &Keys, old: Range<usize>, shape: &[usize], new: Range<usize>) -> Self {
-        let short = shape::size(&shape[new.clone()]).map(|_| {
-            let divisors = shape[new.clone()].iter().map(|&length| Divisor::new(length as u64));
-            (Column::flat(keys, &old.clone().collect::<Dims>()), divisors.collect())
-        });
-        Self { old, new, short }
-    }
-
-    /// Puts the group's new coordinates into `block` of `out`, a piece that begins at `offset`.
-    fn write(
-        &self,
-        keys: &Keys,
-        offset: usize,
-        block: Range<usize>,
-        layout: &Layout,
-        out: &mut [&mut [u64]],
-    ) {
-        let Some((column, divisors)) = &self.short else {
-            return block.for_each(|i| self.write_long(keys, offset, i, layout, out));
+            let flat = Column::flat(self, &old.collect::<Dims>());
+            division(move |start, out| flat.read(start, out), &layout, new)
         };
-        let flat = &mut [0; BLOCK][..block.len()];
-        column.read(offset + block.start, flat);
-        for (axis, &divisor) in self.new.clone().zip(divisors).rev() {
+        let groups = shape::matching_groups(self.shape(), shape);
+        written(&layout, self.len(), &groups.into_iter().map(writer).collect::<Vec<_>>())
+    }
+
+    /// `len` keys of `shape`, from their row-major indices over the axes before `split` and over
+    /// the others. Both groups must have a [`shape::size`].
+    pub(crate) fn unflatten(
+        shape: &[usize],
+        split: usize,
+        len: usize,
+        [major, minor]: [Source<'_, u64>; 2],
+    ) -> Self {
+        if len == 0 {
+            return Self::empty(shape);
+        }
+        let layout = Layout::new(shape);
+        let writers =
+            [division(major, &layout, 0..split), division(minor, &layout, split..shape.len())];
+        written(&layout, len, &writers)
+    }
+}
+
+fn written(layout: &Layout, len: usize, writers: &[Writer<'_>]) -> Keys {
+    let mut words: Vec<_> = (0..layout.words()).map(|_| memory::zeroed(len)).collect();
+    let mut cursors: Vec<_> = words.iter_mut().map(|word| word.chunks_mut(PIECE)).collect();
+    let next_piece = |_| cursors.iter_mut().flat_map(Iterator::next).collect();
+    let mut pieces: Vec<Vec<_>> = parallel::ranges(0..len, PIECE).map(next_piece).collect();
+    parallel::for_each(&mut pieces, &|piece, rest| {
+        let mut out = Vec::new();
+        for block in parallel::ranges(parallel::piece(piece, len), BLOCK) {
+            out.clear();
+            out.extend(rest.iter_mut().map(|word| parallel::take_front(word, block.len())));
+            // A fresh page that is read before it is written faults twice.
+            out.iter_mut().for_each(|word| word.fill(0));
+            writers.iter().for_each(|write| write(block.start, &mut out));
+        }
+    });
+    Keys::new(layout.clone(), words)
+}
+
+/// Writes the coordinates on `axes` that have the row-major indices from `source`.
+fn division<'a>(
+    source: impl Fn(usize, &mut [u64]) + Sync + 'a,
+    layout: &'a Layout,
+    axes: Range<usize>,
+) -> Writer<'a> {
+    let lengths = &layout.shape()[axes.clone()];
+    let small = shape::size(lengths).is_some_and(|size| size <= FloatDivisor::LIMIT);
+    Box::new(move |start, out| {
+        let flat = &mut [0; BLOCK][..out[0].len()];
+        source(start, flat);
+        for (axis, &length) in axes.clone().zip(lengths).rev() {
             let field = layout.field(axis);
-            let out = &mut out[field.word][block.clone()];
-            if axis == self.new.start {
+            let out = &mut *out[field.word];
+            if axis == axes.start {
                 map::update(out, flat, flat, move |word, rest, _| word | rest << field.shift);
-                continue;
-            }
-            let pairs = out.iter_mut().zip(flat.iter_mut());
-            vectorised(
-                #[inline(always)]
-                move || {
-                    for (word, rest) in pairs {
-                        let quotient = divisor.quotient(*rest);
-                        *word |= (*rest - quotient * divisor.value) << field.shift;
-                        *rest = quotient;
-                    }
-                },
-            );
-        }
-    }
-
-    fn write_long(
-        &self,
-        keys: &Keys,
-        offset: usize,
-        i: usize,
-        to: &Layout,
-        out: &mut [&mut [u64]],
-    ) {
-        let mut flat = Count::default();
-        for axis in self.old.clone() {
-            let field = keys.layout().field(axis);
-            let coordinate = field.extract(keys.words()[field.word][offset + i]);
-            flat.mul_add(keys.shape()[axis] as u64, coordinate);
-        }
-        for axis in self.new.clone().rev() {
-            let field = to.field(axis);
-            out[field.word][i] |= flat.divide(to.shape()[axis] as u64) << field.shift;
-        }
-    }
-}
-
-/// A divisor from 1 to 2^63 - 1, for dividends below 2^63.
-#[derive(Clone, Copy)]
-struct Divisor {
-    value: u64,
-    reciprocal: u64,
-    shift: u32,
-}
-
-impl Divisor {
-    fn new(value: u64) -> Self {
-        let shift = shape::bits_for(value as usize);
-        let reciprocal = (1u128 << (63 + shift)).div_ceil(value.into()) as u64;
-        Self { value, reciprocal, shift }
-    }
-
-    #[inline(always)]
-    fn quotient(self, dividend: u64) -> u64 {
-        ((u128::from(dividend << 1) * u128::from(self.reciprocal)) >> 64) as u64 >> self.shift
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Divisor;
-
-    #[test]
-    fn reciprocal_division_is_exact_at_the_edges() {
-        const MAX: u64 = i64::MAX as u64;
-        let near_powers = (1..63).flat_map(|bit| [(1 << bit) - 1, 1 << bit, (1 << bit) + 1]);
-        for value in near_powers.chain([7, 641, 1_000_003, MAX]) {
-            let last_multiple = MAX / value * value;
-            for dividend in [0, 1, value - 1, value, last_multiple - 1, last_multiple, MAX] {
-                assert_eq!(Divisor::new(value).quotient(dividend), dividend / value);
+            } else if small {
+                let divisor = FloatDivisor::new(length);
+                peel(flat, out, field.shift, move |rest| divisor.divide(rest));
+            } else {
+                let divisor = Divisor::new(length);
+                peel(flat, out, field.shift, move |rest| divisor.divide(rest));
             }
         }
-    }
+    })
+}
+
+/// Replaces each of `flat` by its quotient, and adds the remainder to `out` at bit `shift`.
+fn peel(flat: &mut [u64], out: &mut [u64], shift: u32, divide: impl Fn(u64) -> (u64, u64)) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (word, rest) in out.iter_mut().zip(flat) {
+                let (quotient, remainder) = divide(*rest);
+                (*word, *rest) = (*word | remainder << shift, quotient);
+            }
+        },
+    );
+}
+
+/// Writes the coordinates on `new` that have the same row-major index as those of `keys` on `old`.
+fn long_division<'a>(
+    keys: &'a Keys,
+    old: Range<usize>,
+    layout: &'a Layout,
+    new: Range<usize>,
+) -> Writer<'a> {
+    let (from, to) = (keys.shape(), layout.shape());
+    let two_words = Count::of(&from[old.clone()]).to_u128().is_some();
+    Box::new(move |start, out| {
+        for i in 0..out[0].len() {
+            let digits = old
+                .clone()
+                .map(|axis| (from[axis] as u64, keys.coordinate(start + i, axis) as u64));
+            let mut write = |take: &mut dyn FnMut(u64) -> u64| {
+                for axis in new.clone().rev() {
+                    let field = layout.field(axis);
+                    out[field.word][i] |= take(to[axis] as u64) << field.shift;
+                }
+            };
+            if two_words {
+                let mut flat = digits
+                    .fold(0, |flat, (base, digit)| flat * u128::from(base) + u128::from(digit));
+                write(&mut |base| {
+                    let quotient = flat / u128::from(base);
+                    (std::mem::replace(&mut flat, quotient) - quotient * u128::from(base)) as u64
+                });
+            } else {
+                let mut flat = Count::default();
+                digits.for_each(|(base, digit)| flat.mul_add(base, digit));
+                write(&mut |base| flat.divide(base));
+            }
+        }
+    })
 }

@@ -7,14 +7,14 @@
 
 use std::ops::Range;
 
-use super::collect::{self, Output};
+use super::collect::{self, Output, Sink};
 use super::mask::Ones;
 use super::offsets::Directory;
 use super::parallel::{self, PIECE, Pool};
 use super::radix::Sorter;
 use super::rank::Grid;
 use super::simd::{AHEAD, prefetch};
-use super::{Column, Entries, map, memory};
+use super::{Column, map, memory};
 use crate::element::{Element, Scalar, Total};
 use crate::error::Result;
 
@@ -33,17 +33,25 @@ pub(crate) struct Side<'a, T> {
     pub(crate) values: &'a [T],
 }
 
-/// The canonical, non-zero entries of `left` times `right`, whose rows and columns `grid` gives.
+/// The non-zero values of `left` times `right`, in order. Their cells in `grid` go to `cells`.
 pub(crate) fn multiply<T: Element>(
     grid: &Grid,
     left: Side<'_, T>,
     right: Side<'_, T>,
-) -> Result<Entries<T>> {
+    cells: &mut dyn Sink,
+) -> Result<Vec<T>> {
     let len = left.values.len();
-    let columns = grid.columns.clone().into_shared();
+    let (columns, column_mask) = grid.columns.to_masked();
     let directory = Directory::new(right.inner, len);
-    let mut product =
-        Product { grid, left, directory, columns: &columns, values: right.values, table_len: 0 };
+    let mut product = Product {
+        grid,
+        left,
+        directory,
+        columns: &columns,
+        column_mask,
+        values: right.values,
+        table_len: 0,
+    };
 
     let costs = product.costs();
     let multiplications = costs.iter().fold(0usize, |sum, &cost| sum.saturating_add(cost));
@@ -63,10 +71,8 @@ pub(crate) fn multiply<T: Element>(
 
     let workspaces = Pool::<Workspace<T>>::default();
     let expected = multiplications.min(4 * (len + columns.len()));
-    let out = collect::collect(&pieces, expected, &|piece, out| {
-        workspaces.with(|workspace| product.run(piece, workspace, out))
-    })?;
-    Ok(Entries::new(grid.keys(out.keys), out.values))
+    let work = |piece, out: &mut _| workspaces.with(|workspace| product.run(piece, workspace, out));
+    collect::collect(&pieces, expected, &work, cells)
 }
 
 struct Product<'a, T> {
@@ -75,6 +81,8 @@ struct Product<'a, T> {
     /// The rows of the right matrix, as ranges of `columns` and `values`.
     directory: Directory,
     columns: &'a [u64],
+    /// The bits of `columns` that count.
+    column_mask: u64,
     values: &'a [T],
     /// The columns of the dense table, or zero if there is to be none.
     table_len: usize,
@@ -185,7 +193,7 @@ impl<T: Element> Product<'_, T> {
             let (columns, values) =
                 (&self.columns[partners.clone()], &self.values[partners.clone()]);
             for (&column, value) in columns.iter().zip(values) {
-                visit(column, weight.widened().times(value.widened()));
+                visit(column & self.column_mask, weight.widened().times(value.widened()));
             }
         }
     }

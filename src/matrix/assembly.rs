@@ -3,52 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Triangle, Triplets};
-use crate::element::{Element, Scalar, Total};
+use super::{OwnedMatrix, Triangle, Triplets};
+use crate::element::{Scalar, Total};
 use crate::error::{Result, ensure, error};
-use crate::format::{Coo, Csc, Csr, SparseIndex};
+use crate::format::{Coo, Csr};
 use crate::kernel::{Entries, map, pack, parallel};
-
-mod sealed {
-    use super::{Coo, Element, Result};
-
-    pub trait Sealed: Sized {
-        type Value: Element;
-        /// The axis that numbers the lines.
-        const MAJOR: usize;
-
-        /// `lines` has that axis first.
-        fn from_lines(lines: &Coo<Self::Value>) -> Result<Self>;
-        fn stored_values(&mut self) -> &mut [Self::Value];
-    }
-}
-
-/// [`Csr`] or [`Csc`], with either index type. The trait is sealed.
-pub trait OwnedMatrix: sealed::Sealed {}
-
-macro_rules! owned_matrices {
-    ($($name:ident, $major:literal, $orient:expr;)+) => {$(
-        impl<T: Element, I: SparseIndex> OwnedMatrix for $name<T, I> {}
-
-        impl<T: Element, I: SparseIndex> sealed::Sealed for $name<T, I> {
-            type Value = T;
-            const MAJOR: usize = $major;
-
-            fn from_lines(lines: &Coo<T>) -> Result<Self> {
-                Csr::from_coo(lines).map($orient)
-            }
-
-            fn stored_values(&mut self) -> &mut [T] {
-                self.values_mut()
-            }
-        }
-    )+};
-}
-
-owned_matrices! {
-    Csr, 0, |matrix| matrix;
-    Csc, 1, Csr::transpose;
-}
 
 /// A matrix that remembers where each of its [`Triplets`] went, so that a loop which pushes the
 /// same positions again only has to sum the values.
@@ -94,7 +53,9 @@ impl<M: OwnedMatrix> Assembly<M> {
         let firsts = keys.run_starts(2);
         let pattern = Entries::new(keys.filter(&firsts), vec![M::Value::default(); firsts.count()]);
         let mut assembly = Self {
-            matrix: M::from_lines(&Coo::from_entries(pattern, Default::default()))?,
+            matrix: M::owning(
+                Csr::from_coo(&Coo::from_entries(pattern, Default::default()))?.matrix,
+            ),
             layout: (triplets.shape, triplets.triangle),
             coords: triplets.coords.clone(),
             starts: firsts.iter().chain([sources.len()]).collect(),

@@ -3,13 +3,16 @@
 //! Everything is written once over [`Oriented`]: a compressed matrix, and which way its lines run.
 
 mod assembly;
+mod owned;
 mod product;
 mod scaling;
+mod sparse_product;
 mod structure;
 mod triplets;
 mod vector;
 
-pub use assembly::{Assembly, OwnedMatrix};
+pub use assembly::Assembly;
+pub use owned::OwnedMatrix;
 pub use product::{Dot, Op};
 pub use scaling::Norm;
 pub use triplets::{Triangle, Triplets};
@@ -21,7 +24,7 @@ use crate::format::{Csc, Csr};
 
 /// A borrowed matrix of either orientation.
 #[derive(Clone, Copy)]
-struct Oriented<'a, T, I> {
+pub(crate) struct Oriented<'a, T, I> {
     lines: Lines<'a, T, I>,
     /// The axis that numbers the lines.
     major: usize,

@@ -5,14 +5,10 @@ use ndarray::{
     aview1,
 };
 
-use super::{Oriented, for_each_matrix};
-use crate::contract::pair;
-use crate::contract::term::{Form, Term};
+use super::{Oriented, OwnedMatrix, for_each_matrix, sparse_product};
 use crate::element::{Element, Scalar};
 use crate::error::{Result, ensure, error};
-use crate::format::{
-    Csc, CscView, Csr, CsrView, Input, Lines, SparseArray, SparseIndex, Storage, Stored, dense,
-};
+use crate::format::{Csc, CscView, Csr, CsrView, Lines, SparseArray, SparseIndex, Storage, dense};
 use crate::kernel::{map, memory, spmm};
 
 /// How a product takes its sparse matrix.
@@ -27,36 +23,26 @@ pub enum Op {
     ConjugateTranspose,
 }
 
-mod sealed {
-    use super::{Lines, Result};
-
-    pub trait Multiply<T, I, M> {
-        type Output;
-
-        fn multiply(&self, left: Left<'_, T, I, M>) -> Result<Self::Output>;
-    }
-
-    /// The left operand of a product whose sparse form is `M`.
-    pub struct Left<'a, T, I, M> {
-        pub(super) lines: Lines<'a, T, I>,
-        pub(super) major: usize,
-        pub(super) stored: &'a dyn Fn() -> super::Stored<T>,
-        pub(super) wrap: fn(&super::Stored<T>, &[usize], &[usize]) -> Result<M>,
-    }
+/// What a sparse matrix, whose owned type is `M`, can be multiplied by in `dot`. The trait is sealed.
+pub trait Dot<M: OwnedMatrix>: Multiply<M, Self::Output> {
+    /// The product: an array with as many axes for a dense operand, and an `M` for a sparse one.
+    type Output;
 }
-use sealed::{Left, Multiply};
 
-/// What a sparse matrix, whose owned type is `M`, can be multiplied by in `dot`. A dense vector or
-/// matrix gives one of the same kind, and a sparse matrix gives an `M`. The trait is sealed.
-pub trait Dot<T, I, M>: Multiply<T, I, M> {}
+/// The private half of [`Dot`].
+pub(crate) trait Multiply<M: OwnedMatrix, O> {
+    fn multiply(&self, left: Oriented<'_, M::Value, M::Index>) -> Result<O>;
+}
 
-impl<T: Element, I: SparseIndex, M, D: Dimension> Dot<T, I, M> for ArrayRef<T, D> {}
-
-impl<T: Element, I: SparseIndex, M, D: Dimension> Multiply<T, I, M> for ArrayRef<T, D> {
+impl<T: Element, M: OwnedMatrix<Value = T>, D: Dimension> Dot<M> for ArrayRef<T, D> {
     type Output = Array<T, D>;
+}
 
-    fn multiply(&self, Left { lines, major, .. }: Left<'_, T, I, M>) -> Result<Array<T, D>> {
-        let (matrix, x) = (Oriented { lines, major }, as_matrix(self)?);
+impl<T: Element, M: OwnedMatrix<Value = T>, D: Dimension> Multiply<M, Array<T, D>>
+    for ArrayRef<T, D>
+{
+    fn multiply(&self, matrix: Oriented<'_, T, M::Index>) -> Result<Array<T, D>> {
+        let (Oriented { lines, major }, x) = (matrix, as_matrix(self)?);
         let (rows, mut shape) = (matrix.checked_rows(Op::None, x.shape())?, self.raw_dim());
         shape[0] = rows;
         let items = memory::try_zeroed(dense::checked_size::<T>(shape.slice())?, "the product")?;
@@ -78,14 +64,14 @@ impl<T: Element, I: SparseIndex, M, D: Dimension> Multiply<T, I, M> for ArrayRef
 /// Makes each `[generics] type => dimension: |x| array` multiply as that array does.
 macro_rules! dense_operands {
     ($([$($generics:tt)*] $type:ty => $dimension:ty: |$x:ident| $array:expr;)+) => {$(
-        impl<T: Element, I: SparseIndex, M, $($generics)*> Dot<T, I, M> for $type {}
-
-        impl<T: Element, I: SparseIndex, M, $($generics)*> Multiply<T, I, M> for $type {
+        impl<T: Element, M: OwnedMatrix<Value = T>, $($generics)*> Dot<M> for $type {
             type Output = Array<T, $dimension>;
+        }
 
-            fn multiply(&self, left: Left<'_, T, I, M>) -> Result<Self::Output> {
+        impl<T: Element, M: OwnedMatrix<Value = T>, $($generics)*> Multiply<M, Array<T, $dimension>> for $type {
+            fn multiply(&self, left: Oriented<'_, T, M::Index>) -> Result<Array<T, $dimension>> {
                 let $x = self;
-                ArrayRef::multiply(&$array, left)
+                <ArrayRef<T, $dimension> as Multiply<M, _>>::multiply(&$array, left)
             }
         }
     )+};
@@ -99,29 +85,20 @@ dense_operands! {
 
 macro_rules! sparse_operands {
     ($($type:ty),+) => {$(
-        impl<T: Element, I: SparseIndex, J: SparseIndex, M> Dot<T, I, M> for $type {}
-
-        impl<T: Element, I: SparseIndex, J: SparseIndex, M> Multiply<T, I, M> for $type {
+        impl<T: Element, J: SparseIndex, M: OwnedMatrix<Value = T>> Dot<M> for $type {
             type Output = M;
+        }
 
-            fn multiply(&self, left: Left<'_, T, I, M>) -> Result<M> {
-                Oriented { lines: left.lines, major: left.major }.checked_rows(Op::None, self.shape())?;
-                (left.wrap)(&sparse_product((left.stored)(), self.stored(), left.major)?, &[0], &[1])
+        impl<T: Element, J: SparseIndex, M: OwnedMatrix<Value = T>> Multiply<M, M> for $type {
+            fn multiply(&self, left: Oriented<'_, T, M::Index>) -> Result<M> {
+                left.checked_rows(Op::None, self.shape())?;
+                sparse_product::multiply(left, &self.stored()).map(M::owning)
             }
         }
     )+};
 }
 
 sparse_operands!(Csr<T, J>, Csc<T, J>, CsrView<'_, T, J>, CscView<'_, T, J>);
-
-/// The product, with its entries sorted by axis `major`.
-fn sparse_product<T: Element>(a: Stored<T>, b: Stored<T>, major: usize) -> Result<Stored<T>> {
-    const INNER: usize = 2;
-    let (a, b) =
-        (Term::new(Input::Sparse(a), &[0, INNER])?, Term::new(Input::Sparse(b), &[INNER, 1])?);
-    let product = pair::contract(a, b, &[major, 1 - major], Form::Sparse)?.into_sparse();
-    Ok(Stored::new(product.entries, T::default(), &product.labels))
-}
 
 fn not_a_matrix(shape: &[usize]) -> crate::Error {
     error!(Shape, "a dense operand has one or two axes, not shape {shape:?}")
@@ -205,13 +182,8 @@ macro_rules! products {
             ///
             /// # Errors
             /// The inner lengths differ, or the result does not fit in memory or in `I`.
-            pub fn dot<R: Dot<T, I, $owned> + ?Sized>(&self, right: &R) -> Result<R::Output> {
-                right.multiply(Left {
-                    lines: self.lines(),
-                    major: $major,
-                    stored: &|| self.stored(),
-                    wrap: <$owned>::from_axes,
-                })
+            pub fn dot<R: Dot<$owned> + ?Sized>(&self, right: &R) -> Result<R::Output> {
+                right.multiply(self.oriented())
             }
 
             /// Sets `y` to `alpha * op(self) * x + beta * y`, for vectors or dense matrices of any

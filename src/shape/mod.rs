@@ -3,6 +3,7 @@
 mod axes;
 mod broadcast;
 mod count;
+mod divisor;
 mod layout;
 mod progression;
 mod reshape;
@@ -15,6 +16,7 @@ pub use axes::{Axes, Integer};
 pub(crate) use axes::{resolve_axis, resolve_index};
 pub(crate) use broadcast::{broadcast, pad_to_rank};
 pub(crate) use count::Count;
+pub(crate) use divisor::{Divisor, FloatDivisor};
 pub(crate) use layout::{Layout, bits_for};
 pub(crate) use progression::Progression;
 pub(crate) use reshape::{matching_groups, resolve_shape};

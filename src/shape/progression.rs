@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ndarray::Slice;
 
+use super::Divisor;
 use crate::error::{Result, ensure};
 
 /// `count` positions, `step` apart, from `first` up.
@@ -14,11 +15,18 @@ pub struct Progression {
     pub(crate) count: usize,
     /// Whether the slice takes them from the last to the first.
     pub(crate) reversed: bool,
+    by_step: Divisor,
 }
 
 impl Progression {
     pub(crate) fn of_range(range: Range<usize>) -> Self {
-        Self { first: range.start, step: 1, count: range.len(), reversed: false }
+        Self {
+            first: range.start,
+            step: 1,
+            count: range.len(),
+            reversed: false,
+            by_step: Divisor::new(1),
+        }
     }
 
     /// What `slice` picks, with ndarray's meaning: a negative step walks the same range backwards.
@@ -38,7 +46,8 @@ impl Progression {
         let (step, reversed) = (slice.step.unsigned_abs(), slice.step < 0);
         let count = end.saturating_sub(start).div_ceil(step);
         let first = if reversed && count > 0 { end - 1 - (count - 1) * step } else { start };
-        Ok(Self { first, step: if count > 1 { step } else { 1 }, count, reversed })
+        let step = if count > 1 { step } else { 1 };
+        Ok(Self { first, step, count, reversed, by_step: Divisor::new(step) })
     }
 
     /// The shortest range that holds every position.
@@ -52,18 +61,21 @@ impl Progression {
 
     #[inline]
     pub(crate) fn contains(self, position: usize) -> bool {
-        self.span().contains(&position)
-            && (self.step == 1 || (position - self.first).is_multiple_of(self.step))
+        let inside = self.span().contains(&position);
+        inside & (self.in_steps(position.max(self.first)).1 == 0)
     }
 
     /// The index in the slice of a position that it contains.
     #[inline]
     pub(crate) fn index_of(self, position: usize) -> usize {
-        let index = if self.step == 1 {
-            position - self.first
-        } else {
-            (position - self.first) / self.step
-        };
+        let index = self.in_steps(position).0 as usize;
         if self.reversed { self.count - 1 - index } else { index }
+    }
+
+    /// The whole steps from the first position to `position`, and what is left over.
+    #[inline]
+    fn in_steps(self, position: usize) -> (u64, u64) {
+        let distance = (position - self.first) as u64;
+        if self.step == 1 { (distance, 0) } else { self.by_step.divide(distance) }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::element::{Element, Scalar};
 use crate::kernel::lanes::{add_lanes, each, for_steps, lanes, with_lanes};
+use crate::kernel::mask::{Ones, pack};
 use crate::kernel::simd::{AHEAD, prefetch_items};
 use crate::kernel::{BLOCK, map};
 
@@ -153,6 +154,20 @@ impl<T: Element> Block<'_, T> {
         all
     }
 
+    /// Adds each entry on its own, which is faster when few neighbours have an output row in common.
+    #[inline(always)]
+    fn add_singly<const L: usize>(&self, level: &Level<'_, T>, sums: &mut [T::Wide]) {
+        for (entry, (&slot, &weight)) in self.slots.iter().zip(self.weights).enumerate() {
+            if let Some(&later) = self.slots.get(entry + AHEAD) {
+                prefetch_items(sums, later as usize * self.width, self.width);
+            }
+            for_steps!((column, covered) in self.width, L, {
+                let terms = level.product::<L>(weight, entry, column);
+                add_lanes(&mut sums[slot as usize * self.width + column..], terms, covered);
+            });
+        }
+    }
+
     #[inline(always)]
     fn add_in_lanes<const L: usize>(
         &self,
@@ -162,11 +177,16 @@ impl<T: Element> Block<'_, T> {
     ) {
         let Some((leaf, outer)) = self.levels.split_last() else { return };
         let mut start = 0;
-        for (entry, &shared) in shared.iter().enumerate() {
-            let shared = usize::from(shared);
-            if shared > outer.len() {
-                continue;
-            }
+        let mut ends = [false; BLOCK];
+        ends.iter_mut()
+            .zip(shared)
+            .for_each(|(end, &shared)| *end = usize::from(shared) <= outer.len());
+        if outer.is_empty() && 2 * ends.iter().filter(|&&end| end).count() > shared.len() {
+            return self.add_singly::<L>(leaf, sums);
+        }
+        let words = ends.as_chunks().0.iter().map(pack).enumerate();
+        for entry in words.flat_map(|(word, bits)| Ones(bits).map(move |bit| word * 64 + bit)) {
+            let shared = usize::from(shared[entry]);
             if let Some(&later) = self.slots.get(entry + AHEAD) {
                 prefetch_items(sums, later as usize * self.width, self.width);
             }

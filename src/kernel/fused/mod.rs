@@ -10,41 +10,38 @@
 //! compressed sparse tensor") without building one.
 
 mod block;
+mod factors;
 
 use std::ops::Range;
 
 use block::{Block, Level, Pick};
+pub(crate) use factors::{Factor, Group};
 use smallvec::SmallVec;
 
 use super::collect::{self, Output};
+use super::memory::Aligned;
 use super::parallel::{self, PIECE, Pool};
 use super::rank::Grid;
 use super::reduce::table_count;
+use super::simd::prefetch_after;
 use super::{BLOCK, Column, Entries, map, memory};
 use crate::element::{Element, Scalar};
 use crate::error::Result;
 
 const WHAT: &str = "the dense product";
 
-/// A dense operand, and for each entry the offset in it of the row that the entry picks.
-pub(crate) struct Factor<'a, T> {
-    pub(crate) data: &'a [T],
-    pub(crate) offsets: Column,
-}
-
-/// Factors whose rows have one non-zero `width`.
-pub(crate) struct Group<'a, T> {
-    pub(crate) width: usize,
-    pub(crate) factors: Vec<Factor<'a, T>>,
-}
+/// From this mean length up, searching for the end of each row beats reading every entry's.
+const LONG_ROW: u64 = 64;
 
 /// The values of a sparse tensor and what they are multiplied by.
-pub(crate) struct Product<'a, T> {
+pub(crate) struct Product<'a, T: Element> {
     values: &'a [T],
     summed: Vec<Group<'a, T>>,
     /// Outermost first, and never empty.
     kept: Vec<Group<'a, T>>,
     /// The length of an output row.
+    used: usize,
+    /// The length of a row of sums, which may end in padding.
     width: usize,
 }
 
@@ -62,49 +59,54 @@ struct Workspace<W> {
 struct Rows<W> {
     numbers: Vec<u64>,
     sums: Vec<W>,
-    /// For each entry, the place of its row in `numbers`.
-    slots: Vec<u64>,
     workspace: Workspace<W>,
 }
 
 impl<'a, T: Element> Product<'a, T> {
-    /// The widths of `kept` must multiply to a length that fits in memory.
+    /// The widths of `kept` must multiply to a length that fits in memory. Only a group that is
+    /// kept alone may be padded.
     pub(crate) fn new(
         values: &'a [T],
         summed: Vec<Group<'a, T>>,
         mut kept: Vec<Group<'a, T>>,
     ) -> Self {
         if kept.is_empty() {
-            kept.push(Group { width: 1, factors: Vec::new() });
+            kept.push(Group { used: 1, width: 1, tables: Vec::new() });
         }
         let width = kept.iter().map(|group| group.width).product();
-        Self { values, summed, kept, width }
+        let used = kept.iter().map(|group| group.used).product();
+        Self { values, summed, kept, used, width }
     }
 
     /// The `count` dense output rows, for entries in any order. Each thread keeps a copy of them.
     pub(crate) fn scatter(&self, rows: &Column, count: usize) -> Vec<T> {
         let sums =
             self.sum_in_tables(0..self.values.len(), count, &|start, out| rows.read(start, out));
-        parallel::build(sums.len(), &|start, out| map::assign(out, &sums[start..], Scalar::cast_to))
+        let mut out = memory::zeroed(count * self.used);
+        parallel::for_chunks(&mut out, PIECE.next_multiple_of(self.used), &|start, out| {
+            let sums = sums[start / self.used * self.width..].chunks(self.width);
+            out.chunks_mut(self.used).zip(sums).for_each(|(out, sums)| narrow(out, sums));
+        });
+        out
     }
 
     /// The `count` dense output rows, for entries sorted by row.
     pub(crate) fn to_dense(&self, rows: &Column, count: usize) -> Result<Vec<T>> {
-        let mut out = memory::try_zeroed(count * self.width, WHAT)?;
+        let mut out = memory::try_zeroed(count * self.used, WHAT)?;
         let pieces = self.pieces(rows);
         let first_row = |i: usize| if i < rows.len() { rows.get(i) as usize } else { count };
-        let owned = |i: usize| (first_row(pieces[i].end) - first_row(pieces[i].start)) * self.width;
+        let owned = |i: usize| (first_row(pieces[i].end) - first_row(pieces[i].start)) * self.used;
         let pool = Pool::<Rows<T::Wide>>::default();
         parallel::for_parts(
-            &mut out[first_row(0) * self.width..],
+            &mut out[first_row(0) * self.used..],
             pieces.len(),
             &owned,
             &|i, out| {
                 pool.with(|done| {
                     self.sum_sorted(rows, pieces[i].clone(), done);
                     for (&row, sums) in done.numbers.iter().zip(done.sums.chunks(self.width)) {
-                        let out = &mut out[(row - done.numbers[0]) as usize * self.width..];
-                        out.iter_mut().zip(sums).for_each(|(out, sum)| *out = sum.cast_to());
+                        let out = &mut out[(row - done.numbers[0]) as usize * self.used..];
+                        narrow(&mut out[..self.used], sums);
                     }
                 });
             },
@@ -137,13 +139,15 @@ impl<'a, T: Element> Product<'a, T> {
             }
             Ok(())
         };
-        let out = collect::collect(&self.pieces(&grid.rows), expected, &|piece, out| {
+        let work = |piece, out: &mut _| {
             pool.with(|done| {
                 self.sum_sorted(&grid.rows, piece, done);
                 emit(done, out)
             })
-        })?;
-        Ok(Entries::new(grid.keys(out.keys), out.values))
+        };
+        let mut cells = Vec::new();
+        let values = collect::collect(&self.pieces(&grid.rows), expected, &work, &mut cells)?;
+        Ok(grid.entries(cells, values))
     }
 
     /// The entries of the sparse output, were the factors' zeros spread evenly and no terms to
@@ -158,42 +162,40 @@ impl<'a, T: Element> Product<'a, T> {
             });
             changes
         });
-        let density = |factor: &Factor<'_, T>| {
-            factor.data.iter().filter(|item| !item.is_nil()).count() as f64
-                / factor.data.len() as f64
-        };
-        let density: f64 = self.kept.iter().flat_map(|group| &group.factors).map(density).product();
-        ((1 + changes.iter().sum::<usize>()) as f64 * self.width as f64 * density) as usize
+        let density: f64 = self.kept.iter().map(Group::density).product();
+        ((1 + changes.iter().sum::<usize>()) as f64 * self.used as f64 * density) as usize
     }
 
     /// Pieces of whole rows whose sums stay in the cache.
     fn pieces(&self, rows: &Column) -> Vec<Range<usize>> {
-        let step = (2 * PIECE / self.width).min(PIECE);
-        parallel::pieces_of_runs(rows.len(), &|i| rows.get(i), &|start| start + step)
+        let (len, most_rows) = (rows.len(), 2 * PIECE / self.width);
+        let reach = |start: usize| {
+            // Rows are no more than the entries, nor than the span of their numbers.
+            let end = len.min(start + PIECE.min(8 * most_rows).max(1));
+            let few = rows.get(end - 1) - rows.get(start) < most_rows as u64;
+            if few { end } else { start + most_rows.min(PIECE) }
+        };
+        parallel::pieces_of_runs(len, &|i| rows.get(i), &reach)
     }
 
     fn sum_sorted(&self, rows: &Column, piece: Range<usize>, done: &mut Rows<T::Wide>) {
-        let Rows { numbers, sums, slots, workspace } = done;
+        let Rows { numbers, sums, workspace } = done;
+        let (first, last) = (rows.get(piece.start), rows.get(piece.end - 1));
         numbers.clear();
-        numbers.push(rows.get(piece.start));
-        if rows.get(piece.end - 1) == numbers[0] {
-            // One row, of any length: it may need every thread.
-            *sums = self.sum_in_tables(piece, 1, &|_, slots| slots.fill(0));
-            return;
-        }
-        slots.resize(piece.len(), 0);
-        rows.read(piece.start, slots);
-        numbers.resize(piece.len(), 0);
-        let (mut slot, mut previous) = (0, numbers[0]);
-        for row in slots.iter_mut() {
-            slot += usize::from(*row != previous);
-            (numbers[slot], previous, *row) = (*row, *row, slot as u64);
-        }
-        numbers.truncate(slot + 1);
         sums.clear();
-        sums.resize(numbers.len() * self.width, Default::default());
-        for (start, slots) in piece.step_by(BLOCK).zip(slots.chunks(BLOCK)) {
-            self.add_block(start, slots, sums, workspace);
+        if first == last {
+            // One row, of any length: it may need every thread.
+            numbers.push(first);
+            return sums
+                .extend_from_slice(&self.sum_in_tables(piece, 1, &|_, slots| slots.fill(0)));
+        }
+        let mut slots = [0; BLOCK];
+        for block in parallel::ranges(piece, BLOCK) {
+            let slots = &mut slots[..block.len()];
+            rows.read(block.start, slots);
+            number_rows(slots, numbers);
+            sums.resize(numbers.len() * self.width, Default::default());
+            self.add_block(block.start, slots, sums, workspace);
         }
     }
 
@@ -203,9 +205,9 @@ impl<'a, T: Element> Product<'a, T> {
         range: Range<usize>,
         count: usize,
         slots: &(dyn Fn(usize, &mut [u64]) + Sync),
-    ) -> Vec<T::Wide> {
+    ) -> Aligned<T::Wide> {
         let fill = |share| {
-            let mut sums = memory::zeroed(count * self.width);
+            let mut sums = Aligned::zeroed(count * self.width);
             let (mut workspace, mut buffer) = (Workspace::default(), [0; BLOCK]);
             for block in parallel::ranges(share, BLOCK) {
                 slots(block.start, &mut buffer[..block.len()]);
@@ -214,7 +216,7 @@ impl<'a, T: Element> Product<'a, T> {
             sums
         };
         let tables = table_count(range.len() * self.width, count * self.width * self.width.min(8));
-        parallel::fold_shares(range, tables, &fill, &|sums: &mut Vec<T::Wide>, other| {
+        parallel::fold_shares(range, tables, &fill, &|sums: &mut Aligned<T::Wide>, other| {
             map::update(sums, &other, &other, |sum, other, _| sum.plus(other));
         })
     }
@@ -228,7 +230,7 @@ impl<'a, T: Element> Product<'a, T> {
         space: &mut Workspace<T::Wide>,
     ) {
         let len = slots.len();
-        let factors = || self.summed.iter().chain(&self.kept).flat_map(|group| &group.factors);
+        let factors = || self.summed.iter().chain(&self.kept).flat_map(|group| &group.tables);
         if space.offsets.is_empty() && space.partials.is_empty() {
             space.offsets.resize(factors().count(), [0; BLOCK]);
             let mut inner = self.width;
@@ -242,17 +244,18 @@ impl<'a, T: Element> Product<'a, T> {
         }
         let picks: SmallVec<[_; 4]> = factors()
             .zip(&space.offsets)
-            .map(|(factor, offsets)| Pick { data: factor.data, offsets })
+            .map(|(factor, offsets)| Pick { data: factor.items(), offsets })
             .collect();
         let mut rest = &picks[..];
         let mut next_group = |group: &Group<'_, T>| {
             let picks;
-            (picks, rest) = rest.split_at(group.factors.len());
+            (picks, rest) = rest.split_at(group.tables.len());
             Level { width: group.width, picks }
         };
 
         let weights = &mut [T::Wide::default(); BLOCK][..len];
         map::assign(weights, &self.values[start..], T::widened);
+        prefetch_after(self.values, start);
         for level in self.summed.iter().map(&mut next_group) {
             level.weigh(weights);
         }
@@ -260,4 +263,32 @@ impl<'a, T: Element> Product<'a, T> {
         let block = Block { levels: &levels, weights, slots, width: self.width };
         block.add_to(sums, &mut space.partials);
     }
+}
+
+/// Replaces each of the sorted `rows` by its place in `distinct`, to which new ones are added.
+fn number_rows(mut rows: &mut [u64], distinct: &mut Vec<u64>) {
+    if distinct.last() != Some(&rows[0]) {
+        distinct.push(rows[0]);
+    }
+    if rows[rows.len() - 1] - rows[0] < rows.len() as u64 / LONG_ROW {
+        while let Some(&row) = rows.first() {
+            let len = rows.partition_point(|&other| other == row);
+            parallel::take_front(&mut rows, len).fill(distinct.len() as u64 - 1);
+            distinct.extend(rows.first());
+        }
+        return;
+    }
+    let (mut place, mut previous) = (distinct.len() - 1, rows[0]);
+    distinct.resize(place + rows.len(), 0);
+    for row in rows {
+        place += usize::from(*row != previous);
+        (distinct[place], previous, *row) = (*row, *row, place as u64);
+    }
+    distinct.truncate(place + 1);
+}
+
+/// Rounds the first of `sums` to the element type.
+#[inline]
+fn narrow<T: Element>(out: &mut [T], sums: &[T::Wide]) {
+    out.iter_mut().zip(sums).for_each(|(out, sum)| *out = sum.cast_to());
 }

@@ -1,14 +1,14 @@
 //! Bitwise functions.
 
-use crate::element::math;
+use crate::element::{Bitwise, math};
 
 binary! {
     /// The bits set in both.
-    bitwise_and: Bitwise -> T = |a, b| math::bitwise(a, b, |a, b| a & b), [6, 0], 3 => [2, 0];
+    bitwise_and: Bitwise -> T = and, [6, 0], 3 => [2, 0];
     /// The bits set in either.
-    bitwise_or: Bitwise -> T = |a, b| math::bitwise(a, b, |a, b| a | b), [6, 0], 3 => [7, 3];
+    bitwise_or: Bitwise -> T = or, [6, 0], 3 => [7, 3];
     /// The bits set in exactly one.
-    bitwise_xor: Bitwise -> T = |a, b| math::bitwise(a, b, |a, b| a ^ b), [6, 0], 3 => [5, 3];
+    bitwise_xor: Bitwise -> T = xor, [6, 0], 3 => [5, 3];
     /// Shifts `a` left by `b` bits. A count that is negative or past the width gives 0.
     bitwise_left_shift: Bitwise & Numeric -> T = math::shift_left, [3, 3], array![2, 99] => [12, 0];
     /// Shifts `a` right by `b` bits, keeping its sign. A count that is negative or past the width
@@ -18,5 +18,25 @@ binary! {
 
 unary! {
     /// Flips every bit; for `bool`, negates.
-    bitwise_invert: Bitwise -> T = |x| math::bitwise(x, x, |x, _| !x), [5, 0] => [-6, -1];
+    bitwise_invert: Bitwise -> T = not, [5, 0] => [-6, -1];
+}
+
+#[inline]
+pub(super) fn and<T: Bitwise>(a: T, b: T) -> T {
+    math::bitwise(a, b, |a, b| a & b)
+}
+
+#[inline]
+pub(super) fn or<T: Bitwise>(a: T, b: T) -> T {
+    math::bitwise(a, b, |a, b| a | b)
+}
+
+#[inline]
+pub(super) fn xor<T: Bitwise>(a: T, b: T) -> T {
+    math::bitwise(a, b, |a, b| a ^ b)
+}
+
+#[inline]
+pub(super) fn not<T: Bitwise>(x: T) -> T {
+    math::bitwise(x, x, |x, _| !x)
 }

@@ -13,6 +13,7 @@ pub(super) mod comparison;
 pub(super) mod floats;
 pub(super) mod general;
 mod operators;
+mod order;
 pub(super) mod transcendental;
 mod with_dense;
 mod with_sparse;
@@ -23,9 +24,8 @@ pub(crate) use with_sparse::{broadcast, join, overlay, with_rank};
 
 use crate::element::Element;
 use crate::error::Result;
-use crate::format::{Coo, Input};
+use crate::format::{Coo, Input, Stored};
 use crate::kernel::map::Binary;
-use crate::shape;
 
 /// `f` of the items of `a` and `b`, broadcast together.
 pub(crate) fn binary<A: Element, B: Element, O: Element>(
@@ -33,7 +33,16 @@ pub(crate) fn binary<A: Element, B: Element, O: Element>(
     b: Input<'_, B>,
     f: impl Fn(A, B) -> O + Sync,
 ) -> Result<Coo<O>> {
-    Binary::with(f, |op| dispatch(a, b, op))
+    binary_as_stored(a, b, f).map(Stored::into_coo)
+}
+
+/// As [`binary`], in whichever order of axes is cheapest.
+fn binary_as_stored<A: Element, B: Element, O: Element>(
+    a: Input<'_, A>,
+    b: Input<'_, B>,
+    f: impl Fn(A, B) -> O + Sync,
+) -> Result<Stored<O>> {
+    Binary::with(f, |op| order::in_best_order(a, b, op))
 }
 
 /// Any operand as a tensor.
@@ -47,20 +56,19 @@ pub(crate) fn to_coo<T: Element>(x: Input<'_, T>) -> Result<Coo<T>> {
 fn dispatch<A: Element, B: Element, O: Element>(
     a: Input<'_, A>,
     b: Input<'_, B>,
+    shape: &[usize],
     op: Binary<'_, A, B, O>,
 ) -> Result<Coo<O>> {
-    let shape = shape::broadcast(&a.shape(), &b.shape())?;
-    shape::check_shape(&shape)?;
     match (a, b) {
         (Input::Sparse(a), Input::Sparse(b)) => {
-            with_sparse::combine(a.into_coo(), b.into_coo(), &shape, op)
+            with_sparse::combine(a.into_coo(), b.into_coo(), shape, op)
         }
-        (Input::Sparse(a), Input::Dense(b)) => with_dense::combine(a.into_coo(), b, &shape, op),
+        (Input::Sparse(a), Input::Dense(b)) => with_dense::combine(a.into_coo(), b, shape, op),
         (Input::Dense(a), Input::Sparse(b)) => {
-            op.flipped(|op| with_dense::combine(b.into_coo(), a, &shape, op))
+            op.flipped(|op| with_dense::combine(b.into_coo(), a, shape, op))
         }
         (Input::Dense(a), Input::Dense(b)) => {
-            with_sparse::combine(with_dense::sparsify(&a)?, with_dense::sparsify(&b)?, &shape, op)
+            with_sparse::combine(with_dense::sparsify(&a)?, with_dense::sparsify(&b)?, shape, op)
         }
     }
 }

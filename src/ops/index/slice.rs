@@ -83,7 +83,7 @@ fn apply<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
     }
     for (pick, axis) in picks() {
         if pick.reversed || !pick.is_whole(entries.shape()[axis]) {
-            entries.keys = entries.keys.map_axis(axis, pick.count, |i| pick.index_of(i));
+            entries.keys = entries.keys.map_axis(axis, pick.count, move |i| pick.index_of(i));
         }
     }
     let reversed = || picks().filter(|(pick, _)| pick.reversed).map(|(_, axis)| axis);

@@ -6,8 +6,11 @@ use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::Entries;
-use crate::ops::elementwise::to_coo;
+use crate::ops::elementwise::{overlay, to_coo};
 use crate::shape::{self, Count, Integer};
+
+/// Two rounds of merging take about as long as one sort.
+const MOST_MERGED: usize = 4;
 
 /// Joins tensors along an axis that they have. If their fill values differ, the result takes the one
 /// that covers the most positions, and stores the others.
@@ -75,10 +78,22 @@ fn join<T: Element>(parts: &[Coo<T>], axis: usize) -> Result<Coo<T>> {
         start += part.shape()[axis];
         Ok(entries.rekeyed(entries.keys.map_axis(axis, length, |i| offset + i)))
     });
-    Ok(Coo::from_entries(
-        Entries::concat(&placed.collect::<Result<Vec<_>>>()?).sorted_on(0..axis),
-        fill,
-    ))
+    let placed = placed.collect::<Result<Vec<_>>>()?;
+    let entries = if axis > 0 && placed.len() <= MOST_MERGED {
+        merged(placed)
+    } else {
+        Entries::concat(&placed).sorted_on(0..axis)
+    };
+    Ok(Coo::from_entries(entries, fill))
+}
+
+/// The union of one or more canonical `lists`.
+fn merged<T: Element>(mut lists: Vec<Entries<T>>) -> Entries<T> {
+    if lists.len() == 1 {
+        return lists.remove(0);
+    }
+    let second = lists.split_off(lists.len() / 2);
+    overlay(merged(lists), merged(second))
 }
 
 /// The fill value that the most positions have.

@@ -125,6 +125,14 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
         return Coo::from_entries(Entries::from_dense(&shape, &dense, &differs), fill);
     }
 
+    let prefix: Dims = (0..kept.len()).collect();
+    if !leading && kept.iter().all(|axis| prefix.contains(axis)) {
+        // The lanes are runs already, and there are fewer results to sort than entries.
+        return Coo::from_entries(
+            reduce_onto(entries, &prefix, lane, how).entries.arrange(kept),
+            fill,
+        );
+    }
     let Entries { keys, values } = if leading { entries.clone() } else { entries.arrange(kept) };
     let starts = keys.run_starts(kept.len());
     let results = {

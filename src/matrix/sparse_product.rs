@@ -1,0 +1,70 @@
+//! The product of two sparse matrices, written straight into a compressed one.
+
+use std::sync::Arc;
+
+use super::Oriented;
+use crate::contract::pair;
+use crate::element::Element;
+use crate::error::Result;
+use crate::format::{Compressed, SparseIndex, Stored, check_index_type};
+use crate::kernel::collect::Sink;
+use crate::kernel::rank::Grid;
+use crate::kernel::spgemm::{self, Side};
+use crate::kernel::{Column, memory, offsets};
+
+/// `left` times `right`, with the orientation of `left`. Their inner lengths agree.
+pub(super) fn multiply<T: Element, I: SparseIndex>(
+    left: Oriented<'_, T, I>,
+    right: &Stored<T>,
+) -> Result<Compressed<T, I>> {
+    let right = right.arrange(&[left.major, 1 - left.major]);
+    let operands = [(&left.lines.keys(), left.lines.values), (&right.keys, &right.values[..])];
+    // By columns, the operands hold their transposes, which multiply the other way round.
+    let [(a, a_values), (b, b_values)] = [operands[left.major], operands[1 - left.major]];
+    let (lines, line_len) = (a.shape()[0], b.shape()[1]);
+    check_index_type::<I>(line_len, 0)?;
+
+    let grid = pair::grid(a, &[0], b, &[1])?;
+    let indptr = memory::try_zeroed(lines + 1, "the indptr of the product")?;
+    let mut structure = Structure { grid: &grid, indptr, indices: Vec::new() };
+    let values = spgemm::multiply(
+        &grid,
+        Side { inner: Column::flat(a, &[1]), values: a_values },
+        Side { inner: Column::flat(b, &[0]), values: b_values },
+        &mut structure,
+    )?;
+    let Structure { mut indptr, mut indices, .. } = structure;
+    offsets::close_gaps(&mut indptr);
+    indices.shrink_to_fit();
+    Ok(Compressed { line_len, indptr, indices, values: Arc::new(values) })
+}
+
+/// The index arrays so far. The pointer after a line with no entries is still zero.
+struct Structure<'a, I> {
+    grid: &'a Grid,
+    indptr: Vec<I>,
+    indices: Vec<I>,
+}
+
+impl<I: SparseIndex> Sink for Structure<'_, I> {
+    fn reserve(&mut self, more: usize) -> Result<()> {
+        memory::try_reserve(&mut self.indices, more, "the product")
+    }
+
+    fn append(&mut self, cells: &mut Vec<u64>) -> Result<()> {
+        let (before, len) = (self.indices.len(), cells.len());
+        check_index_type::<I>(0, before + len)?;
+        let keys = self.grid.keys(std::mem::take(cells));
+        Column::flat(&keys, &[0]).for_blocks(0..len, &mut |start, lines| {
+            for (end, &line) in (before + start + 1..).zip(lines) {
+                self.indptr[line as usize + 1] = I::from_position(end);
+            }
+        });
+        Column::flat(&keys, &[1]).for_blocks(0..len, &mut |_, indices| {
+            self.indices.extend(indices.iter().map(|&index| I::from_position(index as usize)));
+        });
+        // The buffer goes back to be used again.
+        *cells = keys.into_first_word();
+        Ok(())
+    }
+}
