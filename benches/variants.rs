@@ -106,7 +106,7 @@ impl Column<'_> {
         let mut every_other = vec![(..).into(); x.ndim()];
         every_other[1] = ndarray::Slice::new(0, None, 2).into();
         self.time("slice every other", || slice(x, &every_other));
-        self.time("sort 2", || sort(x, -1, Order::Ascending));
+        self.time("sort 2", || sort(x, -1, SortOrder::Ascending));
         Ok(())
     }
 }

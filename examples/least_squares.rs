@@ -10,7 +10,7 @@ use faer::linalg::solvers::SolveLstsq;
 use faer::sparse::SparseColMat;
 use tenuis::ndarray::Array1;
 use tenuis::prelude::*;
-use tenuis::{Op, load_npz, reshape, slice, sum, unfold_csc};
+use tenuis::{MatrixOp, load_npz, reshape, slice, sum, unfold_csc};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures");
 
@@ -32,7 +32,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     // At the solution, the residual is orthogonal to every column.
     let mut residual = b.clone();
-    a.mul_add(-1.0, Op::None, &x, 1.0, &mut residual)?;
+    a.mul_add(-1.0, MatrixOp::Identity, &x, 1.0, &mut residual)?;
     let gradient = a.t().dot(&residual)?.abs().fold(0.0, |largest: f64, &item| largest.max(item));
     println!("relative residual {:.3}", (residual.dot(&residual) / b.dot(&b)).sqrt());
     assert!(gradient < 1e-6, "the normal equations are off by {gradient}");

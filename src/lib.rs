@@ -84,7 +84,7 @@ pub use matrix::*;
 pub use ndarray;
 pub use num_complex::Complex;
 pub use ops::*;
-pub use shape::{Axes, Integer};
+pub use shape::{Axes, IndexInt};
 
 /// The formats and traits that nearly every program needs.
 pub mod prelude {

@@ -118,8 +118,8 @@ fn every_function_takes_memory_in_proportion_to_the_entries() {
         gather(x, &[[1]; 4]),
         boolean_mask(x, mask),
         boolean_mask(x, &isnan(matrix)),
-        sort(x, 1, Order::Descending),
-        searchsorted(&sort(vector, 0, Order::Ascending).unwrap(), x, Side::Left),
+        sort(x, 1, SortOrder::Descending),
+        searchsorted(&sort(vector, 0, SortOrder::Ascending).unwrap(), x, Side::Left),
         tensordot(x, y, 2),
         dot(x, matrix),
         vecdot(x, x, 1),
@@ -177,9 +177,12 @@ fn mul_add_allocates_nothing() {
     let _turn = TURN.lock();
     let m = Csr::<f64, u32>::from_coo(&sparse(&[3000, 3000], 200_000, 1)).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    for (width, op) in
-        [(1, Op::None), (1, Op::Transpose), (5, Op::None), (5, Op::ConjugateTranspose)]
-    {
+    for (width, op) in [
+        (1, MatrixOp::Identity),
+        (1, MatrixOp::Transpose),
+        (5, MatrixOp::Identity),
+        (5, MatrixOp::ConjugateTranspose),
+    ] {
         let (x, mut y) = (Array2::ones((3000, width)), Array2::ones((width, 3000)).reversed_axes());
         let mut run =
             || pool.install(|| measured(|| m.mul_add(2.0, op, &x, 1.0, &mut y).unwrap()).1);

@@ -21,7 +21,7 @@ pub fn prepare<'a>(name: &str, inputs: &Inputs) -> Result<Work<'a>> {
     Ok(match (library, row) {
         ("tenuis", "spmv" | "spmm") => work(move || a.dot(&x)),
         ("tenuis", "spgemm") => work(move || a.dot(&a)),
-        ("tenuis", "csr_to_csc") => work(move || a.to_csc::<u32>()),
+        ("tenuis", "csr_to_csc") => work(move || a.to_csc()),
         ("sprs", _) => with_sprs(row, a, x),
         ("faer", _) => with_faer(row, a, &x),
         _ => panic!("there is no row called {name}"),

@@ -9,7 +9,7 @@ use crate::element::{Element, math};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand, Storage, dense};
 use crate::ops::reshape;
-use crate::shape::{self, Axes, Dims, Integer, merged_length};
+use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 
 /// The matrix product, as NumPy's `@`.
 ///
@@ -139,7 +139,7 @@ fn dot_product<'a, T: Element>(
 pub fn vecdot<T: Element>(
     a: &(impl Operand<T> + ?Sized),
     b: &(impl Operand<T> + ?Sized),
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<Coo<T>> {
     vector_product(a.as_input(), b.as_input(), &[axis].into(), Form::Sparse)?.into_coo()
 }
@@ -158,7 +158,7 @@ pub fn vecdot<T: Element>(
 pub fn vecdot_dense<T: Element>(
     a: &(impl Operand<T> + ?Sized),
     b: &(impl Operand<T> + ?Sized),
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<ArrayD<T>> {
     vector_product(a.as_input(), b.as_input(), &[axis].into(), Form::Dense)?.into_array()
 }

@@ -1,9 +1,7 @@
 //! The named products of tensor decompositions, in the notation of Kolda and Bader, "Tensor
 //! decompositions and applications".
 
-use std::borrow::Borrow;
-
-use ndarray::{Array2, ArrayD, ArrayRef2};
+use ndarray::{Array2, ArrayD};
 
 use super::einsum::{Subscripts, evaluate};
 use super::term::{Contracted, Form};
@@ -11,7 +9,7 @@ use crate::element::{Element, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand, SparseArray, dense};
 use crate::ops::reshape;
-use crate::shape::{self, Axes, Dims, Integer, merged_length};
+use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 
 /// The matricised tensor times Khatri-Rao product: the unfolding of `x` along `mode`, times the
 /// Khatri-Rao product of the other modes' factors, with neither of them formed.
@@ -32,28 +30,33 @@ use crate::shape::{self, Axes, Dims, Integer, merged_length};
 /// value is not zero, or the result does not fit in memory.
 pub fn mttkrp<T: Element>(
     x: &impl SparseArray<T>,
-    factors: &[impl Borrow<ArrayRef2<T>>],
-    mode: impl Integer,
+    factors: &[impl Operand<T>],
+    mode: impl IndexInt,
 ) -> Result<Array2<T>> {
     let (shape, rank) = (x.shape(), x.ndim());
     let mode = shape::resolve_axis(mode, rank)?;
-    ensure!(factors.len() == rank, Shape, "there are {} factors for {rank} axes", factors.len());
-    let columns = factors[mode].borrow().ncols();
+    ensure!(
+        factors.len() == rank,
+        Shape,
+        "shape {shape:?} needs a factor for each axis, the mode's own included, not {}",
+        factors.len()
+    );
+    let columns = factors[mode].as_input().shape().last().copied().unwrap_or(1);
     // With no other factor, a row of ones gives the result its columns.
     let one = true.cast_to::<T>();
     let ones = ndarray::aview0(&one);
     let mut subscripts = Subscripts::new().operand(0..rank).output([mode, rank]);
     let mut inputs = vec![x.as_input()];
     for axis in shape::other_axes(rank, &[mode]) {
-        let (factor, needed) = (factors[axis].borrow(), [shape[axis], columns]);
+        let (factor, needed) = (factors[axis].as_input(), [shape[axis], columns]);
         ensure!(
-            factor.shape() == needed,
+            *factor.shape() == needed,
             Shape,
             "factor {axis} has shape {:?}, not {needed:?}",
             factor.shape()
         );
         subscripts = subscripts.operand([axis, rank]);
-        inputs.push(Input::Dense(factor.view().into_dyn()));
+        inputs.push(factor);
     }
     if let Some(ones) = ones.broadcast(columns).filter(|_| rank == 1) {
         subscripts = subscripts.operand([rank]);
@@ -79,7 +82,7 @@ pub fn mttkrp<T: Element>(
 pub fn ttm<T: Element>(
     x: &impl SparseArray<T>,
     matrix: &(impl Operand<T> + ?Sized),
-    mode: impl Integer,
+    mode: impl IndexInt,
 ) -> Result<Coo<T>> {
     along(x.as_input(), matrix.as_input(), 2, &[mode].into(), Form::Sparse)?.into_coo()
 }
@@ -98,7 +101,7 @@ pub fn ttm<T: Element>(
 pub fn ttm_dense<T: Element>(
     x: &impl SparseArray<T>,
     matrix: &(impl Operand<T> + ?Sized),
-    mode: impl Integer,
+    mode: impl IndexInt,
 ) -> Result<ArrayD<T>> {
     along(x.as_input(), matrix.as_input(), 2, &[mode].into(), Form::Dense)?.into_array()
 }
@@ -117,7 +120,7 @@ pub fn ttm_dense<T: Element>(
 pub fn ttv<T: Element>(
     x: &impl SparseArray<T>,
     vector: &(impl Operand<T> + ?Sized),
-    mode: impl Integer,
+    mode: impl IndexInt,
 ) -> Result<Coo<T>> {
     along(x.as_input(), vector.as_input(), 1, &[mode].into(), Form::Sparse)?.into_coo()
 }
@@ -136,7 +139,7 @@ pub fn ttv<T: Element>(
 pub fn ttv_dense<T: Element>(
     x: &impl SparseArray<T>,
     vector: &(impl Operand<T> + ?Sized),
-    mode: impl Integer,
+    mode: impl IndexInt,
 ) -> Result<ArrayD<T>> {
     along(x.as_input(), vector.as_input(), 1, &[mode].into(), Form::Dense)?.into_array()
 }
@@ -151,12 +154,14 @@ fn along<'a, T: Element>(
 ) -> Result<Contracted<'a, T>> {
     let (shape, factor_shape) = (x.shape(), factor.shape());
     let (rank, mode) = (shape.len(), mode.resolve(shape.len())?[0]);
+    let transposed = axes == 2 && factor_shape.first() == Some(&shape[mode]);
     ensure!(
         factor_shape.len() == axes && factor_shape[axes - 1] == shape[mode],
         Shape,
-        "mode {mode} of {shape:?} needs a {} whose last length is {}, not shape {factor_shape:?}",
+        "mode {mode} of {shape:?} needs a {} whose last length is {}, not shape {factor_shape:?}{}",
         ["vector", "matrix"][axes - 1],
-        shape[mode]
+        shape[mode],
+        if transposed { "; pass its transpose" } else { "" }
     );
     let new = &[rank][..axes - 1];
     let output = (0..mode).chain(new.iter().copied()).chain(mode + 1..rank);
@@ -171,7 +176,7 @@ fn along<'a, T: Element>(
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0], [0, 2]]);
-/// let product = tenuis::khatri_rao(&[&x, &array![[1, 2], [3, 4]]])?;
+/// let product = tenuis::khatri_rao(&[x, Coo::from_dense(&array![[1, 2], [3, 4]])])?;
 /// assert_eq!(product.to_dense()?, array![[1, 0], [3, 0], [0, 4], [0, 8]].into_dyn());
 /// # Ok::<(), tenuis::Error>(())
 /// ```
@@ -179,7 +184,7 @@ fn along<'a, T: Element>(
 /// # Errors
 /// There are no matrices, they differ in their columns, a fill value is not zero, or the result is
 /// too large.
-pub fn khatri_rao<T: Element>(matrices: &[&dyn Operand<T>]) -> Result<Coo<T>> {
+pub fn khatri_rao<T: Element>(matrices: &[impl Operand<T>]) -> Result<Coo<T>> {
     let (product, shape) = column_wise(matrices, Form::Sparse)?;
     reshape(&product.into_coo()?, shape)
 }
@@ -195,7 +200,7 @@ pub fn khatri_rao<T: Element>(matrices: &[&dyn Operand<T>]) -> Result<Coo<T>> {
 ///
 /// # Errors
 /// As for [`khatri_rao`].
-pub fn khatri_rao_dense<T: Element>(matrices: &[&dyn Operand<T>]) -> Result<Array2<T>> {
+pub fn khatri_rao_dense<T: Element>(matrices: &[impl Operand<T>]) -> Result<Array2<T>> {
     let (product, shape) = column_wise(matrices, Form::Dense)?;
     let items = product.into_array()?.into_iter().collect();
     Ok(dense::into_matrix(dense::from_vec(&shape, items)))
@@ -203,7 +208,7 @@ pub fn khatri_rao_dense<T: Element>(matrices: &[&dyn Operand<T>]) -> Result<Arra
 
 /// The product with an axis for each matrix's rows, and the shape that merges those axes.
 fn column_wise<'a, T: Element>(
-    matrices: &[&'a dyn Operand<T>],
+    matrices: &'a [impl Operand<T>],
     form: Form,
 ) -> Result<(Contracted<'a, T>, [usize; 2])> {
     let inputs: Vec<_> = matrices.iter().map(|matrix| matrix.as_input()).collect();

@@ -110,9 +110,9 @@ impl Problem {
         ensure!(
             factors.len() == modes.len(),
             Shape,
-            "there are {} initial factors for {} modes",
-            factors.len(),
-            modes.len()
+            "each mode needs an initial factor, which makes {}, not {}",
+            modes.len(),
+            factors.len()
         );
         for (i, (factor, mode)) in factors.iter().zip(modes).enumerate() {
             let needed = [self.shape[mode.axis], mode.rank];

@@ -114,7 +114,7 @@ impl Tucker {
         ensure!(
             ranks.len() == axes.len(),
             Shape,
-            "there are {} ranks for the modes {axes:?}",
+            "the modes {axes:?} need a rank each, not {}; to leave some whole, name the others with `modes`",
             ranks.len()
         );
         let mode = |(&axis, &rank): (&usize, &usize)| {

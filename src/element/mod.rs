@@ -8,6 +8,7 @@ mod scalar;
 mod total;
 
 use std::fmt::{Debug, Display};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use half::f16;
 use num_complex::Complex;
@@ -23,6 +24,10 @@ pub(crate) use total::Total;
 ///
 /// Arithmetic is NumPy's: integers wrap, and for `bool` a sum is an or and a product an and.
 /// [`Default`] gives zero. The trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "a tensor cannot hold `{Self}`",
+    note = "the element types are `bool`, `i8` to `i64`, `u8` to `u64`, `f16`, `f32`, `f64` and `Complex`"
+)]
 pub trait Element:
     Scalar + Copy + Default + PartialEq + Debug + Display + Send + Sync + 'static
 {
@@ -42,13 +47,27 @@ pub trait Element:
 pub trait Numeric: Element {}
 
 /// Every [`Element`] that is not complex.
-pub trait Real: Element {}
+pub trait Real: Element + PartialOrd {}
 
 /// The integers and `bool`.
 pub trait Bitwise: Real {}
 
-/// [`f16`](struct@f16), `f32` and `f64`.
-pub trait Float: Real + Numeric {}
+/// [`f16`](struct@f16), `f32` and `f64`. Their sums, means and norms have their own type.
+#[diagnostic::on_unimplemented(
+    message = "this needs real floats, not `{Self}`",
+    note = "convert the tensor with `astype::<f64>()`"
+)]
+pub trait Float:
+    Element<Sum = Self, Mean = Self, Real = Self, Norm = Self>
+    + Real
+    + Numeric
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+}
 
 macro_rules! elements {
     ($($type:ty: $dtype:ident, $sum:ty, $mean:ty, $real:ty, $norm:ty, $($class:ident)+;)+) => {$(

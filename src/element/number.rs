@@ -8,7 +8,7 @@ use super::Scalar;
 
 /// The exact value of any element. Casts inline through it and leave no trace of it.
 #[derive(Clone, Copy, Debug)]
-pub enum Number {
+pub(crate) enum Number {
     Signed(i64),
     Unsigned(u64),
     Real(f64),

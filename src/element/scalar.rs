@@ -6,9 +6,8 @@ use num_complex::Complex;
 
 use super::{Element, Number};
 
-/// The private half of [`Element`]. Its names avoid those of `std` and `num-traits`, because
-/// they are in scope wherever a caller's code is generic over elements.
-pub trait Scalar: Copy + Default + PartialEq + Zeroable + NoUninit {
+/// The private half of [`Element`].
+pub(crate) trait Scalar: Copy + Default + PartialEq + Zeroable + NoUninit {
     /// The type in which sums and sums of products accumulate: `f64` precision for floats.
     type Wide: Element;
 

@@ -9,13 +9,14 @@ use num_complex::Complex;
 use super::{Coo, SparseArray};
 use crate::element::{DType, Element, Scalar};
 use crate::error::Result;
-use crate::shape::Integer;
+use crate::shape::IndexInt;
 
 macro_rules! any_coo {
     ($($name:ident $type:ty),+) => {
         /// A [`Coo`] of any element type, such as one from a file that has not been seen before.
         ///
-        /// Match on it, or convert it with [`astype`](Self::astype).
+        /// Match on it, or convert it with [`astype`](Self::astype). Tensors of different element types
+        /// are never equal.
         ///
         /// ```
         /// # use tenuis::{prelude::*, AnyCoo, DType, ndarray::array};
@@ -24,7 +25,7 @@ macro_rules! any_coo {
         /// assert!(any.as_coo::<u8>().is_some() && any.as_coo::<f64>().is_none());
         /// assert_eq!(any.astype::<f64>().values(), [7.0]);
         /// ```
-        #[derive(Clone)]
+        #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub enum AnyCoo {
             $(#[doc = concat!("A tensor of `", stringify!($type), "`.")] $name(Coo<$type>),)+
@@ -60,7 +61,7 @@ macro_rules! any_coo {
             ///
             /// # Errors
             /// The axis is out of range.
-            pub fn coords(&self, axis: impl Integer) -> Result<Vec<usize>> {
+            pub fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
                 match self { $(Self::$name(x) => x.coords(axis),)+ }
             }
 

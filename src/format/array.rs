@@ -14,7 +14,7 @@ use crate::kernel::map::Binary;
 use crate::shape::{self, Count, Dims, Progression};
 
 /// The private half of [`SparseArray`].
-pub trait Storage<T> {
+pub(crate) trait Storage<T> {
     /// The entries, in the order in which the format keeps them.
     fn stored(&self) -> Stored<T>;
     /// Some of the entries, including all that `picks` select. A format leaves out what its order
@@ -28,7 +28,7 @@ pub trait Storage<T> {
 }
 
 /// How a format orders and indexes its entries.
-pub enum Arrangement<'a> {
+pub(crate) enum Arrangement<'a> {
     Coordinates,
     /// [`Gcxs`] with these compressed axes.
     Compressed(&'a [usize]),
@@ -52,7 +52,13 @@ pub enum Arrangement<'a> {
 /// assert_eq!(x, Gcxs::from_coo(&x, 1)?);
 /// # Ok::<(), tenuis::Error>(())
 /// ```
-pub trait SparseArray<T: Element>: Storage<T> + Operand<T> + Send + Sync {
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a sparse tensor with a known element type",
+    note = "convert an `AnyCoo` with `astype`, and a dense array with `Coo::from_dense`"
+)]
+pub trait SparseArray<T: Element>:
+    Storage<T> + Operand<T> + fmt::Debug + fmt::Display + Send + Sync
+{
     /// The length of each axis.
     fn shape(&self) -> &[usize];
 
@@ -113,12 +119,65 @@ pub trait SparseArray<T: Element>: Storage<T> + Operand<T> + Send + Sync {
         self.stored().into_coo()
     }
 
+    /// The same entries converted to another element type; see [`astype`](crate::astype).
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, ndarray::array};
+    /// assert_eq!(Coo::from_dense(&array![300, 0, 256]).astype::<u8>().values(), [44]);
+    /// ```
+    fn astype<U: Element>(&self) -> Coo<U>
+    where
+        Self: Sized,
+    {
+        let Coo { entries, fill } = self.to_coo();
+        Coo::computed(entries.cast(), fill.cast_to())
+    }
+
     /// The dense array, in standard layout.
     ///
     /// # Errors
     /// It does not fit in memory.
     fn to_dense(&self) -> Result<ArrayD<T>> {
         dense::scatter(&self.stored())
+    }
+}
+
+impl<'a, T: Element, S: SparseArray<T> + ?Sized> SparseArray<T> for &'a S
+where
+    &'a S: Operand<T>,
+{
+    fn shape(&self) -> &[usize] {
+        S::shape(self)
+    }
+
+    fn nnz(&self) -> usize {
+        S::nnz(self)
+    }
+
+    fn fill_value(&self) -> T {
+        S::fill_value(self)
+    }
+
+    fn nbytes(&self) -> usize {
+        S::nbytes(self)
+    }
+}
+
+impl<T, S: Storage<T> + ?Sized> Storage<T> for &S {
+    fn stored(&self) -> Stored<T> {
+        S::stored(self)
+    }
+
+    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
+        S::stored_near(self, picks)
+    }
+
+    fn stored_at(&self, index: &[usize]) -> Option<T> {
+        S::stored_at(self, index)
+    }
+
+    fn arrangement(&self) -> Arrangement<'_> {
+        S::arrangement(self)
     }
 }
 

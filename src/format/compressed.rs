@@ -113,5 +113,9 @@ mod tests {
         let error = Csc::<f64, u8>::from_coo(&ones(52)).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::TooLarge);
         assert_eq!(error.to_string(), "u8 cannot count 260 entries; use usize indices");
+
+        let tall = Csr::<f64, u8>::from_coo(&ones(16)).unwrap();
+        let error = tall.dot(&tall.t()).unwrap_err();
+        assert_eq!(error.to_string(), "u8 cannot count 256 entries; use usize indices");
     }
 }

@@ -6,7 +6,7 @@ use super::{Arrangement, SparseArray, Storage, Stored, dense};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::{Column, Entries, pack};
-use crate::shape::{self, Integer, Progression};
+use crate::shape::{self, IndexInt, Progression};
 
 /// A sparse tensor as a sorted list of positions and values: the format that functions return.
 ///
@@ -107,16 +107,6 @@ impl<T: Element> Coo<T> {
         Self { entries: self.entries.clone(), fill }
     }
 
-    /// Converts to another element type; see [`astype`](crate::astype).
-    ///
-    /// ```
-    /// # use tenuis::{prelude::*, ndarray::array};
-    /// assert_eq!(Coo::from_dense(&array![300, 0, 256]).astype::<u8>().values(), [44]);
-    /// ```
-    pub fn astype<U: Element>(&self) -> Coo<U> {
-        Coo::computed(self.entries.cast(), self.fill.cast_to())
-    }
-
     /// The stored values, in row-major order.
     pub fn values(&self) -> &[T] {
         &self.entries.values
@@ -133,7 +123,7 @@ impl<T: Element> Coo<T> {
     ///
     /// # Errors
     /// The axis is out of range.
-    pub fn coords(&self, axis: impl Integer) -> Result<Vec<usize>> {
+    pub fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
         let axis = [shape::resolve_axis(axis, self.ndim())?];
         Ok(Column::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
     }

@@ -40,7 +40,7 @@ impl<T: Element> Gcxs<T> {
     ///
     /// # Errors
     /// As for [`from_coo`](Self::from_coo).
-    pub fn from_sparse(x: &impl SparseArray<T>) -> Result<Self> {
+    pub fn compress(x: &impl SparseArray<T>) -> Result<Self> {
         let shortest = (0..x.ndim()).min_by_key(|&axis| x.shape()[axis]).filter(|_| x.ndim() > 1);
         Self::from_coo(x, shortest.as_slice())
     }
@@ -68,7 +68,7 @@ impl<T: Element> Gcxs<T> {
     /// # Errors
     /// `indptr` does not fit in memory.
     pub fn from_dense<D: Dimension>(array: &ArrayRef<T, D>) -> Result<Self> {
-        Self::from_sparse(&Coo::from_dense(array))
+        Self::compress(&Coo::from_dense(array))
     }
 
     /// A tensor from its three arrays, with a zero fill. Indices within a row may come in any
@@ -105,7 +105,12 @@ impl<T: Element> Gcxs<T> {
 
     /// The same entries with another value at every position that is not stored.
     #[must_use]
-    pub fn with_fill_value(self, fill: T) -> Self {
+    pub fn with_fill_value(&self, fill: T) -> Self {
+        self.clone().into_filled(fill)
+    }
+
+    /// As [`with_fill_value`](Self::with_fill_value), without a copy of the indices.
+    pub(crate) fn into_filled(self, fill: T) -> Self {
         Self { fill, ..self }
     }
 

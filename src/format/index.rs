@@ -3,38 +3,39 @@
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
-mod sealed {
-    pub trait Sealed: Copy + Default + bytemuck::Zeroable {
-        /// The largest number that the type holds.
-        const LIMIT: usize;
+/// The private half of [`SparseIndex`].
+pub(crate) trait Bounded: Default + bytemuck::Zeroable {
+    /// The largest number that the type holds.
+    const LIMIT: usize;
 
-        /// The number must not exceed `LIMIT`.
-        fn from_position(position: usize) -> Self;
-        fn to_position(self) -> usize;
-    }
+    /// The number must not exceed `LIMIT`.
+    fn from_position(number: usize) -> Self;
 }
 
 /// The index type of a [`Csr`](crate::Csr) or [`Csc`](crate::Csc) matrix: `usize`, or `u32` for
 /// half the memory. The trait is sealed.
 pub trait SparseIndex:
-    sealed::Sealed + Copy + Ord + Hash + Debug + Display + Send + Sync + 'static
+    Bounded + Copy + Ord + Hash + Debug + Display + Send + Sync + 'static
 {
+    /// The same number as a `usize`.
+    fn as_usize(self) -> usize;
 }
 
 macro_rules! indices {
     ($($type:ty),+) => {$(
-        impl SparseIndex for $type {}
+        impl SparseIndex for $type {
+            #[inline]
+            fn as_usize(self) -> usize {
+                self as usize
+            }
+        }
 
-        impl sealed::Sealed for $type {
+        impl Bounded for $type {
             const LIMIT: usize = Self::MAX as usize;
 
             #[inline]
-            fn from_position(position: usize) -> Self {
-                position as Self
-            }
-            #[inline]
-            fn to_position(self) -> usize {
-                self as usize
+            fn from_position(number: usize) -> Self {
+                number as Self
             }
         }
     )+};

@@ -11,7 +11,7 @@ use crate::shape::Progression;
 
 /// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
 #[derive(Clone, Copy)]
-pub struct Lines<'a, T, I> {
+pub(crate) struct Lines<'a, T, I> {
     pub(crate) line_len: usize,
     pub(crate) indptr: &'a [I],
     pub(crate) indices: &'a [I],
@@ -39,7 +39,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
 
     /// Checks the bounds of the indices in `piece`, and finds a line in which they do not rise.
     fn check_lines(&self, piece: Range<usize>) -> Result<Option<usize>> {
-        let outside = |index: &I| index.to_position() >= self.line_len;
+        let outside = |index: &I| index.as_usize() >= self.line_len;
         if let Some(i) = self.indices[piece.clone()].iter().position(outside) {
             let (entry, limit) = (piece.start + i, self.line_len);
             let index = self.indices[entry];
@@ -64,18 +64,18 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
     /// The entries of a line.
     #[inline]
     pub(crate) fn line(&self, line: usize) -> Range<usize> {
-        self.indptr[line].to_position()..self.indptr[line + 1].to_position()
+        self.indptr[line].as_usize()..self.indptr[line + 1].as_usize()
     }
 
     /// Calls `visit` with each line that has entries in `range`, and with those entries.
     #[inline]
     pub(crate) fn for_lines(&self, range: Range<usize>, visit: impl FnMut(usize, Range<usize>)) {
-        offsets::for_rows(|line| self.indptr[line].to_position(), self.lines(), range, visit);
+        offsets::for_rows(|line| self.indptr[line].as_usize(), self.lines(), range, visit);
     }
 
     pub(crate) fn get(&self, line: usize, index: usize) -> Option<T> {
         let entries = self.line(line);
-        let found = self.indices[entries.clone()].binary_search_by_key(&index, |i| i.to_position());
+        let found = self.indices[entries.clone()].binary_search_by_key(&index, |i| i.as_usize());
         found.ok().map(|i| self.values[entries.start + i])
     }
 
@@ -92,7 +92,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
             });
         };
         let indices = |start: usize, out: &mut [u64]| {
-            map::assign(out, &self.indices[start..], |index| index.to_position() as u64);
+            map::assign(out, &self.indices[start..], |index| index.as_usize() as u64);
         };
         Keys::unflatten(shape, split, self.values.len(), [&lines, &indices])
     }
@@ -126,7 +126,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         let minors: Vec<usize> = ranges
             .iter()
             .flat_map(|range| &self.indices[range.clone()])
-            .map(|i| i.to_position())
+            .map(|i| i.as_usize())
             .collect();
         let keys = pack::pack(&[self.lines(), self.line_len], &[&majors, &minors], majors.len());
         Some(Entries::new(
@@ -169,14 +169,14 @@ pub(crate) fn check_indptr<I: SparseIndex>(
         "indptr has {} items, but the shape needs {lines} + 1",
         indptr.len()
     );
-    ensure!(indptr[0].to_position() == 0, Structure, "indptr starts at {}, not 0", indptr[0]);
+    ensure!(indptr[0].as_usize() == 0, Structure, "indptr starts at {}, not 0", indptr[0]);
     if let Some(i) = indptr.windows(2).position(|pair| pair[0] > pair[1]) {
         let (from, to) = (indptr[i], indptr[i + 1]);
         return Err(error!(Structure, "indptr falls from {from} to {to} at item {}", i + 1));
     }
     let last = indptr[lines];
     ensure!(
-        last.to_position() == entries,
+        last.as_usize() == entries,
         Structure,
         "indptr ends at {last}, but there are {entries} entries"
     );

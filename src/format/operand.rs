@@ -2,7 +2,9 @@
 
 use ndarray::{ArrayBase, ArrayRef, ArrayViewD, Data, Dimension, aview0};
 
-use super::{Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, SparseIndex, Storage, Stored};
+use super::{
+    Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, SparseArray, SparseIndex, Storage, Stored,
+};
 use crate::element::Element;
 use crate::shape::Dims;
 
@@ -17,16 +19,20 @@ use crate::shape::Dims;
 /// assert_eq!(multiply(&3, &x)?.values(), [3, 6]);
 /// # Ok::<(), tenuis::Error>(())
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an operand with elements of type `{T}`",
+    note = "operands must have one element type: convert a tensor with `astype`, and write `2.0`, not `2`, beside floats"
+)]
 pub trait Operand<T: Element>: AsInput<T> {}
 
 /// The private half of [`Operand`].
-pub trait AsInput<T> {
+pub(crate) trait AsInput<T> {
     fn as_input(&self) -> Input<'_, T>;
 }
 
 /// An operand with its type erased. A scalar is a dense array of rank 0.
 #[derive(Clone)]
-pub enum Input<'a, T> {
+pub(crate) enum Input<'a, T> {
     Sparse(Stored<T>),
     Dense(ArrayViewD<'a, T>),
 }
@@ -54,24 +60,33 @@ macro_rules! operands {
     )+};
 }
 
-// References are operands too, so that an operator can take `&x` on its right.
+/// Makes each sparse `[generics] type`, and a reference to it, an operand.
+macro_rules! sparse_operands {
+    ($($generics:tt $type:ty;)+) => {
+        operands! {$(
+            $generics $type: |x| Input::Sparse(x.stored());
+            $generics &$type: |x| Input::Sparse((**x).stored());
+        )+}
+    };
+}
+
+// References are operands too, for the right of an operator and for lists.
 operands! {
     [] T: |x| Input::Dense(aview0(x).into_dyn());
     [D: Dimension] ArrayRef<T, D>: |x| Input::Dense(x.view().into_dyn());
+    [D: Dimension] &ArrayRef<T, D>: |x| Input::Dense(x.view().into_dyn());
     [S: Data<Elem = T>, D: Dimension] ArrayBase<S, D, T>: |x| Input::Dense(x.view().into_dyn());
     [S: Data<Elem = T>, D: Dimension] &ArrayBase<S, D, T>: |x| Input::Dense(x.view().into_dyn());
-    [] Coo<T>: |x| Input::Sparse(x.stored());
-    [] &Coo<T>: |x| Input::Sparse(x.stored());
-    [] Gcxs<T>: |x| Input::Sparse(x.stored());
-    [] &Gcxs<T>: |x| Input::Sparse(x.stored());
-    [] Dok<T>: |x| Input::Sparse(x.stored());
-    [] &Dok<T>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] Csr<T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] &Csr<T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] CsrView<'_, T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] &CsrView<'_, T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] CscView<'_, T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] &CscView<'_, T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] Csc<T, I>: |x| Input::Sparse(x.stored());
-    [I: SparseIndex] &Csc<T, I>: |x| Input::Sparse(x.stored());
+    [] &(dyn Operand<T> + '_): |x| (**x).as_input();
+    [] &(dyn SparseArray<T> + '_): |x| (**x).as_input();
+}
+
+sparse_operands! {
+    [] Coo<T>;
+    [] Gcxs<T>;
+    [] Dok<T>;
+    [I: SparseIndex] Csr<T, I>;
+    [I: SparseIndex] Csc<T, I>;
+    [I: SparseIndex] CsrView<'_, T, I>;
+    [I: SparseIndex] CscView<'_, T, I>;
 }

@@ -11,7 +11,7 @@ use crate::shape::{self, Dims};
 /// A compressed format yields its entries with the compressed axes first. A function that
 /// rearranges them anyway starts from there, and saves the sort into row-major order.
 #[derive(Clone)]
-pub struct Stored<T> {
+pub(crate) struct Stored<T> {
     pub(crate) entries: Entries<T>,
     pub(crate) fill: T,
     /// For each axis of the tensor, its place among the axes of `entries`.

@@ -49,10 +49,9 @@ fn close_gaps<T: Copy, I: SparseIndex>(
 ) -> (Vec<I>, Vec<I>, Vec<T>) {
     let (lines, mut end) = (indptr.len() - 1, 0);
     for line in 0..lines {
-        let start = indptr[line].to_position();
-        let len = lengths
-            .as_ref()
-            .map_or(indptr[line + 1].to_position() - start, |it| it[line].to_position());
+        let start = indptr[line].as_usize();
+        let len =
+            lengths.as_ref().map_or(indptr[line + 1].as_usize() - start, |it| it[line].as_usize());
         if start != end {
             indices.copy_within(start..start + len, end);
             values.copy_within(start..start + len, end);

@@ -103,7 +103,7 @@ compressed_formats! {
 fn gcxs<T: Element>(parts: Compressed<'_, T, usize>) -> Result<Gcxs<T>> {
     let Compressed { shape, compressed_axes, indptr, indices, values, fill_value } = parts;
     Ok(Gcxs::from_parts(&shape, &*compressed_axes, indptr.into(), indices.into(), values.into())?
-        .with_fill_value(fill_value))
+        .into_filled(fill_value))
 }
 
 fn matrix<T: Element, I: SparseIndex, M>(

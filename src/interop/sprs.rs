@@ -27,8 +27,8 @@ macro_rules! conversions {
                 let (shape, same) = ([matrix.rows(), matrix.cols()], matrix.$same());
                 let (mut indptr, indices, values) = matrix.into_raw_storage();
                 // The pointers of a matrix that was sliced from another need not start at zero.
-                let offset = indptr.first().map_or(0, |first| first.to_position());
-                indptr.iter_mut().for_each(|pointer| *pointer = I::from_position(pointer.to_position() - offset));
+                let offset = indptr.first().map_or(0, |first| first.as_usize());
+                indptr.iter_mut().for_each(|pointer| *pointer = I::from_position(pointer.as_usize() - offset));
                 match same {
                     true => Self::from_parts(shape, indptr, indices, values),
                     false => Self::from_coo(&$other::from_parts(shape, indptr, indices, values)?),

@@ -12,7 +12,7 @@ use super::npz::{Archive, Source};
 use super::target::{Contents, Opened};
 use super::text::Lines;
 use super::{FileFormat, Loadable, mtx, tns};
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::kernel::memory::describe_bytes;
 
 /// The settings of loading, and its general form: any format of tensor, from a path or a reader.
@@ -101,7 +101,8 @@ impl LoadOptions {
         self
     }
 
-    /// The shape of a `.tns` file, in place of the one that its header or its indices give.
+    /// The shape of a `.tns` file, in place of the one that its header or its indices give. Any other
+    /// format refuses it.
     #[must_use]
     pub fn shape(mut self, shape: &[usize]) -> Self {
         self.shape = Some(shape.into());
@@ -109,7 +110,7 @@ impl LoadOptions {
     }
 
     /// Whether the indices of a `.tns` file count from 0 or from 1. By default they count from 1
-    /// unless one of them is 0.
+    /// unless one of them is 0. Any other format refuses it.
     #[must_use]
     pub fn index_base(mut self, base: usize) -> Self {
         self.index_base = Some(base);
@@ -136,7 +137,7 @@ impl LoadOptions {
         path: impl AsRef<Path>,
         mut progress: impl FnMut(usize) + Send,
     ) -> Result<(A, FileInfo)> {
-        finish(|visit| {
+        self.finish(|visit| {
             self.open_path(path.as_ref(), &mut progress, visit)
                 .map_err(|error| error.within(path.as_ref().display()))
         })
@@ -147,7 +148,7 @@ impl LoadOptions {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn read<A: Loadable>(&self, mut reader: impl Read + Seek + Send) -> Result<A> {
-        Ok(finish(|visit| self.open_seekable(&mut reader, None, visit))?.0)
+        Ok(self.finish(|visit| self.open_seekable(&mut reader, None, visit))?.0)
     }
 
     /// Loads from a reader that cannot seek. An npz archive is then held in memory as it is read.
@@ -155,7 +156,7 @@ impl LoadOptions {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn read_stream<A: Loadable>(&self, mut reader: impl Read) -> Result<A> {
-        Ok(finish(|visit| self.open_stream(&mut reader, None, 0, visit))?.0)
+        Ok(self.finish(|visit| self.open_stream(&mut reader, None, 0, visit))?.0)
     }
 
     fn open_path(
@@ -222,6 +223,12 @@ impl LoadOptions {
                 visit(Opened(Contents::Npy(array)), FileFormat::Npy)
             }
             None => {
+                if let Some(found) = sniff(&magic) {
+                    return Err(error!(
+                        Format,
+                        "it is an {found} file, not text; `load` opens any format"
+                    ));
+                }
                 let mut lines = Lines::new(&mut source)?;
                 match self
                     .format
@@ -236,6 +243,9 @@ impl LoadOptions {
                         (Err(_), Some(format @ (FileFormat::Npz | FileFormat::Npy))) => {
                             Err(error!(Format, "it does not start as an {format} file does"))
                         }
+                        (Err(error), None) if error.kind() == ErrorKind::Format => {
+                            Err(error.advise("it was read as tns, since it is not npz, npy or mtx"))
+                        }
                         (reader, _) => visit(Opened(Contents::Tns(reader?)), FileFormat::Tns),
                     },
                 }
@@ -245,15 +255,37 @@ impl LoadOptions {
 
     /// The format of a file that starts with `magic`, unless it is text.
     fn binary_format(&self, magic: &[u8]) -> Option<FileFormat> {
-        let found = [
-            (FileFormat::Npz, &[b"PK\x03\x04", b"PK\x05\x06"][..]),
-            (FileFormat::Npy, &[b"\x93NUM"]),
-        ];
-        let found =
-            found.into_iter().find(|(_, starts)| starts.iter().any(|start| magic == *start));
         self.format
-            .or(found.map(|(format, _)| format))
+            .or(sniff(magic))
             .filter(|format| matches!(format, FileFormat::Npz | FileFormat::Npy))
+    }
+
+    /// Runs `open`, and reads the file that it visits.
+    fn finish<A: Loadable>(
+        &self,
+        open: impl FnOnce(Visit<'_>) -> Result<()>,
+    ) -> Result<(A, FileInfo)> {
+        let mut loaded = None;
+        open(&mut |file, format| {
+            ensure!(
+                format == FileFormat::Tns || self.shape.is_none() && self.index_base.is_none(),
+                Value,
+                "a shape or an index base can be given only for tns; this {format} file has its own"
+            );
+            let (x, index_base) = A::from_file(file)?;
+            loaded = Some((x, FileInfo { format, index_base }));
+            Ok(())
+        })?;
+        Ok(loaded.expect("opening either fails or visits the file"))
+    }
+}
+
+/// The binary format that starts with `magic`.
+fn sniff(magic: &[u8]) -> Option<FileFormat> {
+    match magic {
+        b"PK\x03\x04" | b"PK\x05\x06" => Some(FileFormat::Npz),
+        b"\x93NUM" => Some(FileFormat::Npy),
+        _ => None,
     }
 }
 
@@ -261,15 +293,6 @@ const GZIP: &[u8] = b"\x1f\x8b";
 
 /// What to do with a file once it is open. Opening does not depend on the element type.
 type Visit<'v> = &'v mut dyn FnMut(Opened<'_>, FileFormat) -> Result<()>;
-
-fn finish<A: Loadable>(open: impl FnOnce(Visit<'_>) -> Result<()>) -> Result<(A, FileInfo)> {
-    let mut loaded = None;
-    open(&mut |file, format| {
-        A::from_file(file)
-            .map(|(x, index_base)| loaded = Some((x, FileInfo { format, index_base })))
-    })?;
-    Ok(loaded.expect("opening either fails or visits the file"))
-}
 
 /// Takes the first four bytes, or as many as there are.
 fn peek<R: Read + ?Sized>(source: &mut R) -> Result<Vec<u8>> {

@@ -94,6 +94,11 @@ impl SaveOptions {
     pub fn write<T: Element>(&self, mut writer: impl Write, x: &impl SparseArray<T>) -> Result<()> {
         let format = self.format.unwrap_or(FileFormat::Npz);
         let compressed = self.compressed.unwrap_or(format == FileFormat::Npz);
+        ensure!(
+            format == FileFormat::Mtx || self.mtx == mtx::Settings::default(),
+            Value,
+            "symmetry, dense and pattern are settings of mtx, not of {format}"
+        );
         let writer: &mut dyn Write = &mut writer;
         match format {
             FileFormat::Npz => npz::save(writer, &x.stored(), x.arrangement(), compressed),

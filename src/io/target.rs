@@ -11,13 +11,13 @@ use crate::kernel::Entries;
 pub trait Loadable: FromFile {}
 
 /// The private half of [`Loadable`].
-pub trait FromFile: Sized {
+pub(crate) trait FromFile: Sized {
     /// The tensor, and the base of the file's indices if it has any.
     fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)>;
 }
 
 /// A file whose format and header are known, and whose values are still to be read.
-pub struct Opened<'a>(pub(super) Contents<'a>);
+pub(crate) struct Opened<'a>(pub(super) Contents<'a>);
 
 pub(super) enum Contents<'a> {
     Npz(&'a npz::Archive<'a>),
@@ -100,7 +100,7 @@ loadable! {
     Dok: |loaded| Dok::from_coo(&loaded.into_coo());
     Gcxs: |loaded| match loaded {
         Loaded::Coordinates(x, Some(axes)) => Gcxs::from_coo(&x, axes)?,
-        Loaded::Coordinates(x, None) => Gcxs::from_sparse(&x)?,
+        Loaded::Coordinates(x, None) => Gcxs::compress(&x)?,
         Loaded::Compressed(x) => x,
     };
     Csr<I>: |loaded| match loaded {

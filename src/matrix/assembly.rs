@@ -39,7 +39,7 @@ impl<M: OwnedMatrix> Assembly<M> {
     /// its values sum to zero.
     ///
     /// # Errors
-    /// As for [`Triplets::to_csr`].
+    /// As for [`Csr::from_triplets`].
     pub fn new(triplets: &Triplets<M::Value>) -> Result<Self> {
         let plain = || (triplets.coords.clone(), map::tabulate(triplets.len(), |i| i));
         let (coords, sources) = triplets.mirrored().unwrap_or_else(plain);

@@ -13,8 +13,8 @@ mod vector;
 
 pub use assembly::Assembly;
 pub use owned::OwnedMatrix;
-pub use product::{Dot, Op};
-pub use scaling::Norm;
+pub use product::{Dot, MatrixOp};
+pub use scaling::VectorNorm;
 pub use triplets::{Triangle, Triplets};
 pub use vector::SparseVector;
 

@@ -13,10 +13,11 @@ use crate::kernel::{map, memory, spmm};
 
 /// How a product takes its sparse matrix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Op {
+#[non_exhaustive]
+pub enum MatrixOp {
     /// As it is.
     #[default]
-    None,
+    Identity,
     /// Transposed.
     Transpose,
     /// Transposed and conjugated.
@@ -43,7 +44,8 @@ impl<T: Element, M: OwnedMatrix<Value = T>, D: Dimension> Multiply<M, Array<T, D
 {
     fn multiply(&self, matrix: Oriented<'_, T, M::Index>) -> Result<Array<T, D>> {
         let (Oriented { lines, major }, x) = (matrix, as_matrix(self)?);
-        let (rows, mut shape) = (matrix.checked_rows(Op::None, x.shape())?, self.raw_dim());
+        let (rows, mut shape) =
+            (matrix.checked_rows(MatrixOp::Identity, x.shape())?, self.raw_dim());
         shape[0] = rows;
         let items = memory::try_zeroed(dense::checked_size::<T>(shape.slice())?, "the product")?;
         let mut y = Array::from_shape_vec(shape, items).expect("the size was checked");
@@ -55,7 +57,9 @@ impl<T: Element, M: OwnedMatrix<Value = T>, D: Dimension> Multiply<M, Array<T, D
             as_matrix_mut(&mut y)?
                 .zip_mut_with(&matrix.wide_product(x, rows)?, |item, sum| *item = sum.cast_to());
         } else {
-            matrix.product(true.cast_to(), Op::None, T::default()).apply(x, as_matrix_mut(&mut y)?);
+            matrix
+                .product(true.cast_to(), MatrixOp::Identity, T::default())
+                .apply(x, as_matrix_mut(&mut y)?);
         }
         Ok(y)
     }
@@ -91,7 +95,7 @@ macro_rules! sparse_operands {
 
         impl<T: Element, J: SparseIndex, M: OwnedMatrix<Value = T>> Multiply<M, M> for $type {
             fn multiply(&self, left: Oriented<'_, T, M::Index>) -> Result<M> {
-                left.checked_rows(Op::None, self.shape())?;
+                left.checked_rows(MatrixOp::Identity, self.shape())?;
                 sparse_product::multiply(left, &self.stored()).map(M::owning)
             }
         }
@@ -120,12 +124,12 @@ fn as_matrix_mut<T, D: Dimension>(y: &mut ArrayRef<T, D>) -> Result<ArrayViewMut
 }
 
 impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
-    fn by_rows(&self, op: Op) -> bool {
-        (self.major == 0) == (op == Op::None)
+    fn by_rows(&self, op: MatrixOp) -> bool {
+        (self.major == 0) == (op == MatrixOp::Identity)
     }
 
     /// The rows of the product with a matrix of shape `right`, if the two fit together.
-    fn checked_rows(&self, op: Op, right: &[usize]) -> Result<usize> {
+    fn checked_rows(&self, op: MatrixOp, right: &[usize]) -> Result<usize> {
         let (lines, len) = (self.lines.lines(), self.lines.line_len);
         let [rows, inner] = if self.by_rows(op) { [lines, len] } else { [len, lines] };
         ensure!(
@@ -147,14 +151,14 @@ impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
         let wide =
             Oriented { lines: Lines { line_len, indptr, indices, values }, major: self.major };
         let mut y = Array2::default((rows, x.ncols()));
-        wide.product(true.cast_to(), Op::None, Default::default())
+        wide.product(true.cast_to(), MatrixOp::Identity, Default::default())
             .apply(x.mapv(T::widened).view(), y.view_mut());
         Ok(y)
     }
 
-    fn product(&self, alpha: T, op: Op, beta: T) -> spmm::Product<'a, T, I> {
+    fn product(&self, alpha: T, op: MatrixOp, beta: T) -> spmm::Product<'a, T, I> {
         let Lines { indptr, indices, values, .. } = self.lines;
-        let (by_rows, conjugate) = (self.by_rows(op), op == Op::ConjugateTranspose);
+        let (by_rows, conjugate) = (self.by_rows(op), op == MatrixOp::ConjugateTranspose);
         spmm::Product { indptr, indices, values, by_rows, conjugate, alpha, beta }
     }
 }
@@ -162,7 +166,7 @@ impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
 impl<I: SparseIndex> spmm::Index for I {
     #[inline(always)]
     fn get(self) -> usize {
-        self.to_position()
+        self.as_usize()
     }
 }
 
@@ -193,10 +197,10 @@ macro_rules! products {
             /// sums of `f32` or `f16` lose more than in [`dot`](Self::dot).
             ///
             /// ```
-            /// # use tenuis::{prelude::*, Op, ndarray::array};
+            /// # use tenuis::{prelude::*, MatrixOp, ndarray::array};
             /// let m = Csr::<f64>::from_dense(&array![[1., 0., 2.], [0., 3., 0.]])?;
             /// let mut y = array![1., 1., 1.];
-            /// m.mul_add(2.0, Op::Transpose, &array![1., 10.], -1.0, &mut y)?;
+            /// m.mul_add(2.0, MatrixOp::Transpose, &array![1., 10.], -1.0, &mut y)?;
             /// assert_eq!(y, array![1., 59., 3.]);
             /// # Ok::<(), tenuis::Error>(())
             /// ```
@@ -206,7 +210,7 @@ macro_rules! products {
             pub fn mul_add<D: Dimension>(
                 &self,
                 alpha: T,
-                op: Op,
+                op: MatrixOp,
                 x: &ArrayRef<T, D>,
                 beta: T,
                 y: &mut ArrayRef<T, D>,

@@ -14,13 +14,13 @@ use crate::ops::{map, sum, vector_norm};
 /// A norm of a row or a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Norm {
+pub enum VectorNorm {
     /// The sum of the magnitudes.
-    L1,
+    One,
     /// The square root of the sum of their squares.
-    L2,
+    Two,
     /// The largest of them.
-    Max,
+    Infinity,
 }
 
 /// The most rounds of equilibration. Each halves the logarithm of what is left to do.
@@ -34,12 +34,12 @@ fn to_vector<T: Element>(x: &Coo<T>) -> Result<Array1<T>> {
 fn norms<T: Element>(
     matrix: &impl SparseArray<T>,
     axis: usize,
-    norm: Norm,
+    norm: VectorNorm,
 ) -> Result<Array1<T::Norm>> {
     let order = match norm {
-        Norm::L1 => 1.0,
-        Norm::L2 => 2.0,
-        Norm::Max => f64::INFINITY,
+        VectorNorm::One => 1.0,
+        VectorNorm::Two => 2.0,
+        VectorNorm::Infinity => f64::INFINITY,
     };
     to_vector(&vector_norm(matrix, 1 - axis, order)?)
 }
@@ -67,7 +67,7 @@ macro_rules! measuring {
             ///
             /// # Errors
             /// The result does not fit in memory.
-            pub fn row_norms(&self, norm: Norm) -> Result<Array1<T::Norm>> {
+            pub fn row_norms(&self, norm: VectorNorm) -> Result<Array1<T::Norm>> {
                 norms(self, 0, norm)
             }
 
@@ -75,7 +75,7 @@ macro_rules! measuring {
             ///
             /// # Errors
             /// The result does not fit in memory.
-            pub fn column_norms(&self, norm: Norm) -> Result<Array1<T::Norm>> {
+            pub fn column_norms(&self, norm: VectorNorm) -> Result<Array1<T::Norm>> {
                 norms(self, 1, norm)
             }
         }
@@ -99,11 +99,7 @@ fn update<T: Element, I: SparseIndex>(
             {
                 *value = f(
                     *value,
-                    if major == 0 {
-                        [line, index.to_position()]
-                    } else {
-                        [index.to_position(), line]
-                    },
+                    if major == 0 { [line, index.as_usize()] } else { [index.as_usize(), line] },
                 );
             }
         });
@@ -142,16 +138,16 @@ macro_rules! scaling {
             /// Divides each row by its norm, unless that is zero, and returns the norms.
             ///
             /// ```
-            /// # use tenuis::{prelude::*, Norm, ndarray::array};
+            /// # use tenuis::{prelude::*, VectorNorm, ndarray::array};
             /// let mut m = Csr::<f64>::from_dense(&array![[3., 0., -4.], [0., 0., 0.]])?;
-            /// assert_eq!(m.normalize_rows(Norm::L2)?, array![5., 0.]);
+            /// assert_eq!(m.normalize_rows(VectorNorm::Two)?, array![5., 0.]);
             /// assert_eq!(m.values(), [0.6, -0.8]);
             /// # Ok::<(), tenuis::Error>(())
             /// ```
             ///
             /// # Errors
             /// The norms do not fit in memory.
-            pub fn normalize_rows(&mut self, norm: Norm) -> Result<Array1<T::Norm>> {
+            pub fn normalize_rows(&mut self, norm: VectorNorm) -> Result<Array1<T::Norm>> {
                 self.normalize(0, norm)
             }
 
@@ -159,11 +155,11 @@ macro_rules! scaling {
             ///
             /// # Errors
             /// The norms do not fit in memory.
-            pub fn normalize_columns(&mut self, norm: Norm) -> Result<Array1<T::Norm>> {
+            pub fn normalize_columns(&mut self, norm: VectorNorm) -> Result<Array1<T::Norm>> {
                 self.normalize(1, norm)
             }
 
-            fn normalize(&mut self, axis: usize, norm: Norm) -> Result<Array1<T::Norm>> {
+            fn normalize(&mut self, axis: usize, norm: VectorNorm) -> Result<Array1<T::Norm>> {
                 // A norm can overflow a narrow type where the quotients do not.
                 let norms = norms(&map(self, T::widened), axis, norm)?.mapv(Scalar::cast_to::<f64>);
                 update(&mut self.matrix, $major, |value, at| match norms[at[axis]] {
@@ -213,7 +209,10 @@ fn ruiz_scales<I: SparseIndex>(
     // Read by its lines, the matrix is a `Csr` of itself or of its transpose.
     let mut matrix = Csr::from_compressed(magnitudes);
     let largest = |matrix: &Csr<f64, I>| {
-        Ok::<_, crate::Error>([norms(matrix, 0, Norm::Max)?, norms(matrix, 1, Norm::Max)?])
+        Ok::<_, crate::Error>([
+            norms(matrix, 0, VectorNorm::Infinity)?,
+            norms(matrix, 1, VectorNorm::Infinity)?,
+        ])
     };
     let mut sizes = largest(&matrix)?;
     let mut scales = sizes.each_ref().map(|sizes| Array1::ones(sizes.len()));

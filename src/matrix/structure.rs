@@ -14,19 +14,19 @@ use crate::ops;
 macro_rules! reading {
     ($type:ty, $major:literal, $owned:ty) => {
         impl<T: Element, I: SparseIndex> $type {
-            /// A copy stored by rows, with indices of any type.
+            /// A copy stored by rows. [`Csr::from_coo`] can change the index type as well.
             ///
             /// # Errors
-            /// `J` cannot hold every index or count every entry, or `indptr` does not fit in memory.
-            pub fn to_csr<J: SparseIndex>(&self) -> Result<Csr<T, J>> {
+            /// `I` cannot hold every index, or `indptr` does not fit in memory.
+            pub fn to_csr(&self) -> Result<Csr<T, I>> {
                 Csr::from_coo(self)
             }
 
-            /// A copy stored by columns, with indices of any type.
+            /// A copy stored by columns.
             ///
             /// # Errors
             /// As for [`to_csr`](Self::to_csr).
-            pub fn to_csc<J: SparseIndex>(&self) -> Result<Csc<T, J>> {
+            pub fn to_csc(&self) -> Result<Csc<T, I>> {
                 Csc::from_coo(self)
             }
 

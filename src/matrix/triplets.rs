@@ -147,20 +147,20 @@ impl<T: Element> Triplets<T> {
         self.values.push(value);
     }
 
-    /// The matrix, stored by rows.
+    /// The matrix, stored by rows. [`Csr::from_triplets`] offers other index types.
     ///
     /// # Errors
-    /// `I` cannot hold every index or count every entry, or `indptr` does not fit in memory.
-    pub fn to_csr<I: SparseIndex>(&self) -> Result<Csr<T, I>> {
-        Csr::from_coo(&self.by_lines(0)?)
+    /// `indptr` does not fit in memory.
+    pub fn to_csr(&self) -> Result<Csr<T>> {
+        Csr::from_triplets(self)
     }
 
     /// The matrix, stored by columns.
     ///
     /// # Errors
     /// As for [`to_csr`](Self::to_csr).
-    pub fn to_csc<I: SparseIndex>(&self) -> Result<Csc<T, I>> {
-        Ok(Csr::from_coo(&self.by_lines(1)?)?.transpose())
+    pub fn to_csc(&self) -> Result<Csc<T>> {
+        Csc::from_triplets(self)
     }
 
     /// The matrix with axis `major` first.
@@ -188,5 +188,25 @@ impl<T: Element> Triplets<T> {
             self.coords[axis].iter().copied().chain(mirror).collect()
         };
         Some(([axis(0), axis(1)], sources))
+    }
+}
+
+impl<T: Element, I: SparseIndex> Csr<T, I> {
+    /// The sum of `triplets`.
+    ///
+    /// # Errors
+    /// `I` cannot hold every index or count every entry, or `indptr` does not fit in memory.
+    pub fn from_triplets(triplets: &Triplets<T>) -> Result<Self> {
+        Self::from_coo(&triplets.by_lines(0)?)
+    }
+}
+
+impl<T: Element, I: SparseIndex> Csc<T, I> {
+    /// The sum of `triplets`.
+    ///
+    /// # Errors
+    /// As for [`Csr::from_triplets`].
+    pub fn from_triplets(triplets: &Triplets<T>) -> Result<Self> {
+        Ok(Csr::from_coo(&triplets.by_lines(1)?)?.transpose())
     }
 }

@@ -56,7 +56,7 @@ impl<'a, T: Element, I: SparseIndex> SparseVector<'a, T, I> {
     pub fn iter(
         &self,
     ) -> impl ExactSizeIterator<Item = (usize, T)> + DoubleEndedIterator + use<'a, T, I> {
-        self.indices.iter().zip(self.values).map(|(index, &value)| (index.to_position(), value))
+        self.indices.iter().zip(self.values).map(|(index, &value)| (index.as_usize(), value))
     }
 
     /// The value at `index`, stored or not.
@@ -67,7 +67,7 @@ impl<'a, T: Element, I: SparseIndex> SparseVector<'a, T, I> {
         crate::shape::check_index(&[index], &[self.dim])?;
         Ok(self
             .indices
-            .binary_search_by_key(&index, |it| it.to_position())
+            .binary_search_by_key(&index, |it| it.as_usize())
             .map_or(T::default(), |i| self.values[i]))
     }
 

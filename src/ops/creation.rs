@@ -5,7 +5,7 @@ use crate::element::{Element, Scalar};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
 use crate::kernel::{Entries, Keys, map, memory};
-use crate::shape::{self, Integer};
+use crate::shape::{self, IndexInt};
 
 /// A tensor of zeros, with no entries.
 ///
@@ -119,7 +119,7 @@ pub(super) fn diagonal_extent([rows, columns]: [usize; 2], offset: isize) -> ([u
 /// # Errors
 /// The axis is out of range, there would be too many axes, or a non-zero fill makes the diagonal too
 /// large for memory.
-pub fn diagonalize<T: Element>(x: &impl SparseArray<T>, axis: impl Integer) -> Result<Coo<T>> {
+pub fn diagonalize<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Result<Coo<T>> {
     let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
     let shape = shape::chain(x.shape(), &[x.shape()[axis]]);
     shape::check_shape(&shape)?;

@@ -1,27 +1,26 @@
 //! Axes as callers write them.
 
-use std::ops::{Range, RangeFull};
+use std::ops::{Range, RangeFrom, RangeFull, RangeInclusive, RangeTo};
 
 use smallvec::SmallVec;
 
 use super::Dims;
 use crate::error::{Result, ensure};
 
-mod sealed {
-    pub trait Sealed: Copy {
-        fn to_wide_integer(self) -> i128;
-    }
+/// The private half of [`IndexInt`].
+pub(crate) trait Widen {
+    fn to_wide_integer(self) -> i128;
 }
 
 /// An integer type in which axes and lengths can be written: `i32` (the type of a bare literal),
 /// `i64`, `isize`, `u32`, `u64` or `usize`. The trait is sealed.
-pub trait Integer: sealed::Sealed {}
+pub trait IndexInt: Widen + Copy {}
 
 macro_rules! integers {
     ($($type:ty),+) => {$(
-        impl Integer for $type {}
+        impl IndexInt for $type {}
 
-        impl sealed::Sealed for $type {
+        impl Widen for $type {
             fn to_wide_integer(self) -> i128 {
                 self as i128
             }
@@ -37,8 +36,8 @@ macro_rules! integers {
 
 integers!(i32, i64, isize, u32, u64, usize);
 
-/// A choice of axes: `..` for all, one integer, or an array, slice, vector or range of them.
-/// Negative axes count from the end.
+/// A choice of axes: one integer, an array, slice or vector of them, or a range such as `..`, `1..`
+/// or `0..-1`. Negative numbers count from the end.
 ///
 /// Functions take `impl Into<Axes>`, so the type is named only to ask for
 /// [`keepdims`](Self::keepdims).
@@ -49,19 +48,26 @@ integers!(i32, i64, isize, u32, u64, usize);
 /// assert_eq!(sum(&x, -1)?.shape(), [2, 3]);
 /// assert_eq!(sum(&x, [0, 2])?.shape(), [3]);
 /// assert_eq!(sum(&x, Axes::from([0, 2]).keepdims())?.shape(), [1, 3, 1]);
+/// assert_eq!(sum(&x, ..-1)?.shape(), [4]);
 /// assert_eq!(sum(&x, ..)?.ndim(), 0);
 /// # Ok::<(), tenuis::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axes {
-    /// `None` stands for all axes.
-    list: Option<SmallVec<[i128; 3]>>,
+    choice: Choice,
     keepdims: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Choice {
+    List(SmallVec<[i128; 3]>),
+    /// From one place up to another or to the end. How many that makes depends on the rank.
+    Between(i128, Option<i128>),
 }
 
 impl Axes {
     /// Makes a reduction keep these axes, with length 1, so that its result broadcasts against
-    /// its input. It means nothing to other functions.
+    /// its input. Any other function refuses it.
     #[must_use]
     pub fn keepdims(self) -> Self {
         Self { keepdims: true, ..self }
@@ -73,24 +79,56 @@ impl Axes {
 
     /// Whether this is `..`.
     pub(crate) fn is_all(&self) -> bool {
-        self.list.is_none()
+        self.choice == Choice::Between(0, None)
     }
 
-    /// The number of axes meant in a tensor of this rank.
-    pub(crate) fn count(&self, rank: usize) -> usize {
-        self.list.as_ref().map_or(rank, SmallVec::len)
+    /// The number of axes meant, unless that depends on the rank.
+    pub(crate) fn count(&self) -> Option<usize> {
+        match &self.choice {
+            Choice::List(list) => Some(list.len()),
+            Choice::Between(..) => None,
+        }
     }
 
-    fn of<I: Integer>(axes: impl IntoIterator<Item = I>) -> Self {
-        Self { list: Some(axes.into_iter().map(I::to_wide_integer).collect()), keepdims: false }
+    fn of(axes: impl IntoIterator<Item = i128>) -> Self {
+        Self { choice: Choice::List(axes.into_iter().collect()), keepdims: false }
+    }
+
+    fn between(start: i128, end: Option<i128>) -> Self {
+        match end {
+            // One more than any tensor has is enough to make `resolve` fail.
+            Some(end) if start <= end && (start >= 0 || end <= 0) => {
+                Self::of((start..end).take(super::MAX_RANK + 1))
+            }
+            _ => Self { choice: Choice::Between(start, end), keepdims: false },
+        }
     }
 
     /// The distinct axes of a tensor of this rank that are meant, in the order given.
     pub(crate) fn resolve(&self, rank: usize) -> Result<Dims> {
-        let Some(list) = &self.list else { return Ok((0..rank).collect()) };
+        ensure!(!self.keepdims, Axis, "keepdims is only for reductions");
+        self.resolve_reduced(rank)
+    }
+
+    /// As [`resolve`](Self::resolve), for a reduction.
+    pub(crate) fn resolve_reduced(&self, rank: usize) -> Result<Dims> {
+        let place = |given: i128| if given < 0 { given + rank as i128 } else { given };
+        let list = match self.choice {
+            Choice::List(ref list) => list,
+            Choice::Between(start, end) => {
+                let (first, last) = (place(start), end.map_or(rank as i128, place));
+                ensure!(
+                    [0, first, last, rank as i128].is_sorted(),
+                    Axis,
+                    "{start}..{} is not a range of the axes of a tensor of rank {rank}",
+                    end.map_or(String::new(), |end| end.to_string())
+                );
+                return Ok((first as usize..last as usize).collect());
+            }
+        };
         let mut axes = Dims::new();
         for &given in list {
-            let axis = if given < 0 { given + rank as i128 } else { given };
+            let axis = place(given);
             ensure!(
                 (0..rank as i128).contains(&axis),
                 Axis,
@@ -104,12 +142,12 @@ impl Axes {
 }
 
 /// The axis of a tensor of this rank that `axis` means.
-pub(crate) fn resolve_axis(axis: impl Integer, rank: usize) -> Result<usize> {
+pub(crate) fn resolve_axis(axis: impl IndexInt, rank: usize) -> Result<usize> {
     Ok(Axes::from([axis]).resolve(rank)?[0])
 }
 
 /// The position that `index` means on an axis of this length; a negative one counts from the end.
-pub(crate) fn resolve_index(index: impl Integer, length: usize) -> Result<usize> {
+pub(crate) fn resolve_index(index: impl IndexInt, length: usize) -> Result<usize> {
     let (given, length) = (index.to_wide_integer(), length as i128);
     ensure!(
         (-length..length).contains(&given),
@@ -121,46 +159,38 @@ pub(crate) fn resolve_index(index: impl Integer, length: usize) -> Result<usize>
 
 impl From<RangeFull> for Axes {
     fn from(_: RangeFull) -> Self {
-        Self { list: None, keepdims: false }
+        Self::between(0, None)
     }
 }
 
-impl<I: Integer> From<Range<I>> for Axes
-where
-    Range<I>: Iterator<Item = I>,
-{
-    fn from(axes: Range<I>) -> Self {
-        // One more than any tensor has is enough to make `resolve` fail.
-        Self::of(axes.take(super::MAX_RANK + 1))
+impl From<ndarray::Axis> for Axes {
+    fn from(axis: ndarray::Axis) -> Self {
+        axis.index().into()
     }
 }
 
-impl<I: Integer> From<&[I]> for Axes {
-    fn from(axes: &[I]) -> Self {
-        Self::of(axes.iter().copied())
-    }
+/// Implements `From` for each `[generics] type: |x| axes`.
+macro_rules! conversions {
+    ($([$($generics:tt)*] $type:ty: |$x:ident| $axes:expr;)+) => {$(
+        impl<I: IndexInt, $($generics)*> From<$type> for Axes {
+            fn from($x: $type) -> Self {
+                $axes
+            }
+        }
+    )+};
 }
 
-impl<I: Integer, const N: usize> From<[I; N]> for Axes {
-    fn from(axes: [I; N]) -> Self {
-        Self::of(axes)
-    }
-}
-
-impl<I: Integer, const N: usize> From<&[I; N]> for Axes {
-    fn from(axes: &[I; N]) -> Self {
-        Self::of(*axes)
-    }
-}
-
-impl<I: Integer> From<Vec<I>> for Axes {
-    fn from(axes: Vec<I>) -> Self {
-        Self::of(axes)
-    }
-}
-
-impl<I: Integer> From<&Vec<I>> for Axes {
-    fn from(axes: &Vec<I>) -> Self {
-        axes.as_slice().into()
-    }
+conversions! {
+    [] Range<I>: |x| Self::between(x.start.to_wide_integer(), Some(x.end.to_wide_integer()));
+    [] RangeFrom<I>: |x| Self::between(x.start.to_wide_integer(), None);
+    [] RangeTo<I>: |x| Self::between(0, Some(x.end.to_wide_integer()));
+    [] RangeInclusive<I>: |x| {
+        let end = x.end().to_wide_integer() + 1;
+        Self::between(x.start().to_wide_integer(), Some(end).filter(|&end| end != 0))
+    };
+    [] &[I]: |x| Self::of(x.iter().map(|axis| axis.to_wide_integer()));
+    [const N: usize] [I; N]: |x| x[..].into();
+    [const N: usize] &[I; N]: |x| x[..].into();
+    [] Vec<I>: |x| x[..].into();
+    [] &Vec<I>: |x| x[..].into();
 }

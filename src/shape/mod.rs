@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use crate::error::{Result, ensure, error};
 
-pub use axes::{Axes, Integer};
+pub use axes::{Axes, IndexInt};
 pub(crate) use axes::{resolve_axis, resolve_index};
 pub(crate) use broadcast::{broadcast, pad_to_rank};
 pub(crate) use count::Count;
@@ -59,6 +59,13 @@ pub(crate) fn check_index(index: &[usize], shape: &[usize]) -> Result<()> {
         "index {index:?} is outside shape {shape:?}"
     );
     Ok(())
+}
+
+/// The last two axes, which make a tensor a stack of matrices.
+pub(crate) fn matrix_axes(shape: &[usize]) -> Result<[usize; 2]> {
+    let rank = shape.len();
+    ensure!(rank >= 2, Axis, "this needs at least two axes, not shape {shape:?}");
+    Ok([rank - 2, rank - 1])
 }
 
 /// The number of positions, if it could be the length of an axis.

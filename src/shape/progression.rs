@@ -9,7 +9,7 @@ use crate::error::{Result, ensure};
 
 /// `count` positions, `step` apart, from `first` up.
 #[derive(Clone, Copy, Debug)]
-pub struct Progression {
+pub(crate) struct Progression {
     pub(crate) first: usize,
     pub(crate) step: usize,
     pub(crate) count: usize,

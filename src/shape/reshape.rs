@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::{Count, Dims, Integer, MAX_LENGTH, check_shape};
+use super::{Count, Dims, IndexInt, MAX_LENGTH, check_shape};
 use crate::error::{Result, ensure, error};
 
 /// The shape that `request` asks of a tensor of shape `from`, with its -1 worked out.
-pub(crate) fn resolve_shape<I: Integer>(from: &[usize], request: &[I]) -> Result<Dims> {
+pub(crate) fn resolve_shape<I: IndexInt>(from: &[usize], request: &[I]) -> Result<Dims> {
     let request: Vec<i128> = request.iter().map(|length| length.to_wide_integer()).collect();
     fill_in(from, &request)
         .map_err(|error| error.within(format_args!("cannot reshape {from:?} to {request:?}")))

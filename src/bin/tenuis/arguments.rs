@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 use tenuis::{FileFormat, LoadOptions};
@@ -33,8 +33,12 @@ pub struct Loading {
 }
 
 impl Loading {
-    pub fn options(&self) -> LoadOptions {
+    /// Inputs in other formats may stand beside the .tns ones that the settings are for.
+    pub fn options(&self, path: &Path) -> LoadOptions {
         let options = LoadOptions::new().size_limit(self.size_limit);
+        if FileFormat::from_path(path).is_some_and(|format| format != FileFormat::Tns) {
+            return options;
+        }
         let options = self.shape.iter().fold(options, |options, shape| options.shape(shape));
         self.index_base.into_iter().fold(options, LoadOptions::index_base)
     }

@@ -50,11 +50,11 @@ fn fail(message: &str, code: u8) -> ExitCode {
 
 /// Does the work, and returns what to print.
 fn run(arguments: &Arguments) -> Result<String> {
-    let options = arguments.loading.options();
-    let load = |path| progress::load(&options, path).map(|(x, _)| x);
+    let open = |path| progress::load(&arguments.loading.options(path), path);
+    let load = |path| open(path).map(|(x, _)| x);
     match &arguments.command {
         Command::Info { file, json } => {
-            let (x, found) = progress::load(&options, file)?;
+            let (x, found) = open(file)?;
             info::report(&x, found, *json)
         }
         Command::Convert { input, output } => compute::convert(&load(input)?, output),

@@ -10,7 +10,7 @@ use crate::io::pieces::{self, Part};
 use crate::io::text::{Note, Style, entry_lines, value_lines};
 use crate::ops::refill;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::io) struct Settings {
     pub(in crate::io) symmetry: Symmetry,
     pub(in crate::io) dense: bool,

@@ -147,7 +147,11 @@ impl<'a> Archive<'a> {
         body: &mut dyn FnMut(&mut Reader<'_>) -> Result<()>,
     ) -> Result<()> {
         let index = self.index_of(name).ok_or_else(|| {
-            error!(Format, "it is not a sparse tensor: there is no member `{name}`")
+            let found: Vec<_> = self.zip.file_names().flatten().take(8).collect();
+            error!(
+                Format,
+                "it is not a sparse tensor: there is no member `{name}` beside {found:?}"
+            )
         })?;
         let mut read = || {
             let mut zip = self.zip.clone();

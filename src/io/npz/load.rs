@@ -51,7 +51,7 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
     let fill = fill?.unwrap_or_default();
     Ok(match loaded {
         Loaded::Coordinates(x, axes) => Loaded::Coordinates(x.with_fill_value(fill), axes),
-        Loaded::Compressed(x) => Loaded::Compressed(x.with_fill_value(fill)),
+        Loaded::Compressed(x) => Loaded::Compressed(x.into_filled(fill)),
     })
 }
 

@@ -4,6 +4,8 @@ mod archive;
 mod load;
 mod save;
 mod scipy;
+#[cfg(all(test, target_pointer_width = "64"))]
+mod zip64_tests;
 mod zip_writer;
 
 pub(super) use archive::{Archive, Source};

@@ -53,7 +53,7 @@ pub fn elemwise<A: Element, B: Element, U: Element>(
 /// assert_eq!(y.values(), [1, -2]);
 /// ```
 pub fn astype<U: Element, T: Element>(x: &impl SparseArray<T>) -> Coo<U> {
-    x.to_coo().astype()
+    x.astype()
 }
 
 /// `a` where `condition` holds and `b` elsewhere, all three broadcast together. It is also

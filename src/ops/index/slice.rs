@@ -8,7 +8,7 @@ use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Stored};
 use crate::kernel::{Column, Mask, memory};
-use crate::shape::{self, Dims, Integer, Progression};
+use crate::shape::{self, Dims, IndexInt, Progression};
 
 /// Slices `x` with ndarray's [`s!`](ndarray::s), in ndarray's meaning: a range keeps an axis, an
 /// index drops it, `NewAxis` adds one, and a negative step walks the range backwards.
@@ -41,8 +41,7 @@ fn resolve(slices: &[SliceInfoElem], shape: &[usize]) -> Result<(Vec<Progression
     ensure!(
         given == shape.len(),
         Shape,
-        "there are {given} ranges or indices for the {} axes of {shape:?}",
-        shape.len()
+        "shape {shape:?} needs a range or an index for each axis, not {given}; `..` takes a whole axis"
     );
     let (mut picks, mut result) = (Vec::new(), Dims::new());
     for slice in slices {
@@ -105,7 +104,7 @@ fn apply<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
 ///
 /// # Errors
 /// The axis is out of range.
-pub fn axis_iter<T: Element>(x: &impl SparseArray<T>, axis: impl Integer) -> Result<AxisIter<T>> {
+pub fn axis_iter<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Result<AxisIter<T>> {
     let axis = shape::resolve_axis(axis, x.ndim())?;
     let entries = x.stored().arrange(&shape::chain(&[axis], &shape::other_axes(x.ndim(), &[axis])));
     Ok(AxisIter { remaining: 0..x.shape()[axis], x: Coo::from_entries(entries, x.fill_value()) })
@@ -122,7 +121,7 @@ pub fn axis_iter<T: Element>(x: &impl SparseArray<T>, axis: impl Integer) -> Res
 ///
 /// # Errors
 /// The axis is out of range, or too long for a tensor of each slice to fit in memory.
-pub fn unstack<T: Element>(x: &impl SparseArray<T>, axis: impl Integer) -> Result<Vec<Coo<T>>> {
+pub fn unstack<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Result<Vec<Coo<T>>> {
     let slices = axis_iter(x, axis)?;
     memory::ensure_room(slices.len() as f64, 2 * size_of::<Coo<T>>(), "a tensor for each slice")
         .map_err(|error| error.advise("use axis_iter"))?;

@@ -11,7 +11,7 @@ use crate::kernel::offsets::Directory;
 use crate::kernel::{Column, Entries, Keys, join, pack};
 use crate::ops::elementwise::{self, overlay, to_coo};
 use crate::ops::elemwise;
-use crate::shape::{self, Dims, Integer};
+use crate::shape::{self, Dims, IndexInt};
 
 /// The slices at `indices` along `axis`. Indices may repeat, and negative ones count from the end.
 ///
@@ -24,10 +24,10 @@ use crate::shape::{self, Dims, Integer};
 ///
 /// # Errors
 /// The axis or an index is out of range, or the result does not fit in memory.
-pub fn take<T: Element, I: Integer>(
+pub fn take<T: Element, I: IndexInt>(
     x: &impl SparseArray<T>,
     indices: impl AsRef<[I]>,
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<Coo<T>> {
     let axis = shape::resolve_axis(axis, x.ndim())?;
     let length = x.shape()[axis];
@@ -82,7 +82,7 @@ pub fn gather<T: Element>(
 pub fn take_along_axis<T: Element>(
     x: &impl SparseArray<T>,
     indices: &(impl Operand<i64> + ?Sized),
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<Coo<T>> {
     let (x, indices) = (x.to_coo(), to_coo(indices.as_input())?);
     let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);

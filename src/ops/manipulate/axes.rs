@@ -1,9 +1,9 @@
 //! Reordering, merging and splitting axes.
 
 use crate::element::Element;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::format::{Coo, SparseArray};
-use crate::shape::{self, Axes, Dims, Integer};
+use crate::shape::{self, Axes, Dims, IndexInt};
 
 /// Gives the same values, in row-major order, another shape. One length may be -1, to be inferred.
 ///
@@ -17,7 +17,7 @@ use crate::shape::{self, Axes, Dims, Integer};
 ///
 /// # Errors
 /// The new shape has another number of positions, or is beyond the limits of a shape.
-pub fn reshape<T: Element, I: Integer>(
+pub fn reshape<T: Element, I: IndexInt>(
     x: &impl SparseArray<T>,
     shape: impl AsRef<[I]>,
 ) -> Result<Coo<T>> {
@@ -57,7 +57,7 @@ pub fn permute_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) 
 /// # Errors
 /// There are fewer than two axes.
 pub fn matrix_transpose<T: Element>(x: &impl SparseArray<T>) -> Result<Coo<T>> {
-    moveaxis(x, -2, -1)
+    moveaxis(x, shape::matrix_axes(x.shape())?[0], -1)
 }
 
 /// Moves the `source` axes to the places `destination`. The others keep their order.
@@ -123,11 +123,11 @@ pub fn squeeze<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
 /// An axis is `..`, out of range or given twice, or there would be too many axes.
 pub fn expand_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
     let axes = axes.into();
-    ensure!(!axes.is_all(), Axis, "expand_dims needs the places of the new axes, not `..`");
-    let rank = x.ndim() + axes.count(0);
+    let open = || error!(Axis, "expand_dims needs the places of the new axes, not an open range");
+    let rank = x.ndim() + axes.count().ok_or_else(open)?;
+    let axes = axes.resolve(rank).map_err(|error| error.within("in the result"))?;
     let mut shape = Dims::from_elem(1, rank);
-    for (axis, &length) in shape::other_axes(rank, &axes.resolve(rank)?).into_iter().zip(x.shape())
-    {
+    for (axis, &length) in shape::other_axes(rank, &axes).into_iter().zip(x.shape()) {
         shape[axis] = length;
     }
     shape::check_shape(&shape)?;

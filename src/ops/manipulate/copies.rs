@@ -5,7 +5,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::{Entries, join, map};
 use crate::ops::elementwise::{broadcast, to_coo, with_rank};
-use crate::shape::{self, Dims, Integer};
+use crate::shape::{self, Dims, IndexInt};
 
 /// The shape to which all of `shapes` broadcast.
 ///
@@ -51,18 +51,18 @@ pub fn broadcast_to<T: Element>(x: &(impl Operand<T> + ?Sized), shape: &[usize])
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 0, 2]);
-/// let both = tenuis::broadcast_arrays(&[&x, &array![[5], [6]]])?;
+/// let both = tenuis::broadcast_arrays(&[x, Coo::from_dense(&array![[5], [6]])])?;
 /// assert_eq!((both[0].shape(), both[1].nnz()), (&[2, 3][..], 6));
 /// # Ok::<(), tenuis::Error>(())
 /// ```
 ///
 /// # Errors
 /// They do not broadcast, or a result does not fit in memory.
-pub fn broadcast_arrays<T: Element>(operands: &[&dyn Operand<T>]) -> Result<Vec<Coo<T>>> {
+pub fn broadcast_arrays<T: Element>(operands: &[impl Operand<T>]) -> Result<Vec<Coo<T>>> {
     let shape = operands
         .iter()
         .try_fold(Dims::new(), |all, x| shape::broadcast(&all, &x.as_input().shape()))?;
-    operands.iter().map(|&x| broadcast_to(x, &shape)).collect()
+    operands.iter().map(|x| broadcast_to(x, &shape)).collect()
 }
 
 /// Repeats the whole of `x` along each axis. The shorter of its shape and `repetitions` gets leading ones.
@@ -111,14 +111,14 @@ pub fn tile<T: Element>(x: &impl SparseArray<T>, repetitions: &[usize]) -> Resul
 pub fn repeat<T: Element>(
     x: &impl SparseArray<T>,
     repeats: &[usize],
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<Coo<T>> {
     let axis = shape::resolve_axis(axis, x.ndim())?;
     let length = x.shape()[axis];
     ensure!(
         repeats.len() == 1 || repeats.len() == length,
         Shape,
-        "there are {} counts for an axis of length {length}",
+        "an axis of length {length} needs one count, or one for each position, not {}",
         repeats.len()
     );
     let total = repeats.iter().map(|&count| count as u128).sum::<u128>();

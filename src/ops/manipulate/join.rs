@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::Entries;
 use crate::ops::elementwise::{overlay, to_coo};
-use crate::shape::{self, Count, Integer};
+use crate::shape::{self, Count, IndexInt};
 
 /// Two rounds of merging take about as long as one sort.
 const MOST_MERGED: usize = 4;
@@ -18,14 +18,17 @@ const MOST_MERGED: usize = 4;
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 0, 2]);
-/// assert_eq!(tenuis::concat(&[&x, &array![0, 7]], 0)?.to_dense()?, array![1, 0, 2, 0, 7].into_dyn());
+/// assert_eq!(tenuis::concat(&vec![x.clone(); 2], 0)?.values(), [1, 2, 1, 2]);
+///
+/// let mixed: [&dyn Operand<_>; 2] = [&x, &array![0, 7]];
+/// assert_eq!(tenuis::concat(&mixed, 0)?.to_dense()?, array![1, 0, 2, 0, 7].into_dyn());
 /// # Ok::<(), tenuis::Error>(())
 /// ```
 ///
 /// # Errors
 /// There are no operands, the axis is out of range, the shapes differ on another axis, or the result
 /// is too large.
-pub fn concat<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> Result<Coo<T>> {
+pub fn concat<T: Element>(operands: &[impl Operand<T>], axis: impl IndexInt) -> Result<Coo<T>> {
     let parts = parts(operands)?;
     join(&parts, shape::resolve_axis(axis, parts[0].ndim())?)
 }
@@ -41,7 +44,7 @@ pub fn concat<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> R
 ///
 /// # Errors
 /// There are no operands, the axis is out of range, or the shapes differ.
-pub fn stack<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> Result<Coo<T>> {
+pub fn stack<T: Element>(operands: &[impl Operand<T>], axis: impl IndexInt) -> Result<Coo<T>> {
     let parts = parts(operands)?;
     let (first, axis) = (parts[0].shape(), shape::resolve_axis(axis, parts[0].ndim() + 1)?);
     let expanded = parts.iter().map(|part| {
@@ -56,7 +59,7 @@ pub fn stack<T: Element>(operands: &[&dyn Operand<T>], axis: impl Integer) -> Re
     join(&expanded.collect::<Result<Vec<_>>>()?, axis)
 }
 
-fn parts<T: Element>(operands: &[&dyn Operand<T>]) -> Result<Vec<Coo<T>>> {
+fn parts<T: Element>(operands: &[impl Operand<T>]) -> Result<Vec<Coo<T>>> {
     ensure!(!operands.is_empty(), Shape, "there are no tensors to join");
     operands.iter().map(|operand| to_coo(operand.as_input())).collect()
 }

@@ -4,7 +4,7 @@ use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray};
 use crate::kernel::Entries;
-use crate::shape::{self, Axes, Integer};
+use crate::shape::{self, Axes, IndexInt};
 
 /// Reverses the order along `axes`.
 ///
@@ -36,7 +36,7 @@ pub fn flip<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Resul
 ///
 /// # Errors
 /// An axis is out of range or given twice, or the amounts do not suit the axes.
-pub fn roll<T: Element, I: Integer>(
+pub fn roll<T: Element, I: IndexInt>(
     x: &impl SparseArray<T>,
     shifts: impl AsRef<[I]>,
     axes: impl Into<Axes>,
@@ -45,7 +45,7 @@ pub fn roll<T: Element, I: Integer>(
     ensure!(
         shifts.len() == 1 || shifts.len() == axes.len(),
         Shape,
-        "there are {} shifts for the axes {axes:?}",
+        "the axes {axes:?} need one shift, or one each, not {}",
         shifts.len()
     );
     let lengths = shape::pick(x.shape(), &axes);
@@ -89,7 +89,8 @@ pub fn pad<T: Element>(x: &impl SparseArray<T>, widths: &[(usize, usize)]) -> Re
     ensure!(
         widths.len() == 1 || widths.len() == rank,
         Shape,
-        "there are {} widths for {rank} axes",
+        "shape {:?} needs one pair of widths, or one for each axis, not {}",
+        x.shape(),
         widths.len()
     );
     let Coo { mut entries, fill } = x.to_coo();

@@ -39,7 +39,7 @@ pub fn triu<T: Element>(x: &impl SparseArray<T>, offset: isize) -> Result<Coo<T>
 }
 
 fn triangle<T: Element>(x: &Coo<T>, keep: impl Fn(isize) -> bool + Sync + Copy) -> Result<Coo<T>> {
-    let axes = two_axes(&[-2, -1].into(), x.ndim())?;
+    let axes = shape::matrix_axes(x.shape())?;
     let Coo { entries, fill } = refill(x, T::default())?;
     Ok(Coo::from_entries(by_diagonal(entries, axes, keep), fill))
 }

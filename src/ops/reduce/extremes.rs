@@ -78,7 +78,7 @@ fn first_best<T: Element>(
 ) -> Result<Coo<i64>> {
     let shape = x.shape();
     check_not_empty(&shape, axes)?;
-    let along = axes.resolve(x.ndim())?;
+    let along = axes.resolve_reduced(x.ndim())?;
     let lanes = Lanes::new(x, &along)?;
     let beats = |a: T, b: T| !math::is_nan(b) && (math::is_nan(a) || better(a, b));
     let indices = lanes.starts.map_runs(|run| {

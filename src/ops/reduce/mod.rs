@@ -81,7 +81,7 @@ pub(crate) fn reduce_axes<T: Element, R: Reduction<T>>(
     how: &R,
 ) -> Result<Coo<R::Output>> {
     let shape = x.shape();
-    let reduced = axes.resolve(x.ndim())?;
+    let reduced = axes.resolve_reduced(x.ndim())?;
     let lane = Lane::new(&shape::pick(&shape, &reduced), x.fill);
     let kept = x.places_of(&shape::other_axes(x.ndim(), &reduced));
     Ok(with_kept_dims(reduce_onto(&x.entries, &kept, &lane, how), &shape, &reduced, axes))

@@ -8,7 +8,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Storage, Stored};
 use crate::kernel::Mask;
 use crate::ops::{astype, diagonal};
-use crate::shape::Axes;
+use crate::shape::{self, Axes};
 
 /// A norm of a matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,8 +68,7 @@ pub fn vector_norm<T: Element>(
 /// # Errors
 /// There are fewer than two axes.
 pub fn matrix_norm<T: Element>(x: &impl SparseArray<T>, which: MatrixNorm) -> Result<Coo<T::Norm>> {
-    let (x, both) = (x.stored(), Axes::from([-2, -1]));
-    both.resolve(x.ndim())?;
+    let (both, x) = (Axes::from(shape::matrix_axes(x.shape())?), x.stored());
     let largest_sum = |axis: i32| {
         lane_norms(&lane_norms(&x, &axis.into(), 1.0)?.stored(), &(-1).into(), f64::INFINITY)
     };

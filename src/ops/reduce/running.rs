@@ -11,7 +11,7 @@ use crate::format::{Coo, SparseArray, Storage};
 use crate::kernel::{Entries, join, map};
 use crate::ops::lanes::Lanes;
 use crate::ops::{elemwise, refill, slice};
-use crate::shape::{self, Integer};
+use crate::shape::{self, IndexInt};
 
 /// The running sum along `axis`. Every position at which it is not the fill value is stored, so the
 /// result can be far larger than `x`.
@@ -27,7 +27,7 @@ use crate::shape::{self, Integer};
 /// The axis is out of range, or the result does not fit in memory.
 pub fn cumulative_sum<T: Element>(
     x: &impl SparseArray<T>,
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<Coo<T::Sum>> {
     scan(x.to_coo(), shape::resolve_axis(axis, x.ndim())?, Scalar::plus)
 }
@@ -45,7 +45,7 @@ pub fn cumulative_sum<T: Element>(
 /// The axis is out of range, or the result does not fit in memory.
 pub fn cumulative_prod<T: Element>(
     x: &impl SparseArray<T>,
-    axis: impl Integer,
+    axis: impl IndexInt,
 ) -> Result<Coo<T::Sum>> {
     scan(x.to_coo(), shape::resolve_axis(axis, x.ndim())?, Scalar::times)
 }
@@ -119,7 +119,7 @@ fn scan<T: Element>(
 ///
 /// # Errors
 /// The axis is out of range.
-pub fn diff<T: Element>(x: &impl SparseArray<T>, axis: impl Integer, n: usize) -> Result<Coo<T>> {
+pub fn diff<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt, n: usize) -> Result<Coo<T>> {
     let axis = shape::resolve_axis(axis, x.ndim())?;
     let part = |x: &Coo<T>, range: SliceInfoElem| {
         let mut ranges = vec![(..).into(); x.ndim()];

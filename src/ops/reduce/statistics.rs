@@ -137,7 +137,7 @@ pub fn count_nonzero<T: Element>(
 ) -> Result<Coo<i64>> {
     let axes = axes.into();
     if !x.fill_value().is_nil() {
-        shape::merged_length(&shape::pick(x.shape(), &axes.resolve(x.ndim())?))?;
+        shape::merged_length(&shape::pick(x.shape(), &axes.resolve_reduced(x.ndim())?))?;
     }
     reduce_axes(&x.stored(), &axes, &sum_of(|value: T| i64::from(!value.is_nil()), |count| count))
 }
@@ -208,7 +208,7 @@ pub(super) fn reduce_with<T: Element>(
 }
 
 pub(super) fn check_not_empty(shape: &[usize], axes: &Axes) -> Result<()> {
-    for axis in axes.resolve(shape.len())? {
+    for axis in axes.resolve_reduced(shape.len())? {
         ensure!(
             shape[axis] > 0,
             Shape,

@@ -1,6 +1,6 @@
 //! Distinct values and membership. The two zeros are one value, and so are all NaNs.
 
-use super::sort::{Order, sorted_indices};
+use super::sort::{SortOrder, sorted_indices};
 use crate::element::{Element, math};
 use crate::error::{Result, error};
 use crate::format::{Coo, Input, Operand, SparseArray, dense};
@@ -33,7 +33,7 @@ struct Class<T> {
 
 /// The distinct values, in order, of a tensor that does not store its fill value.
 fn classes<T: Element>(x: &Coo<T>) -> Vec<Class<T>> {
-    let sorted = sorted_indices(x.values(), None, Order::Ascending);
+    let sorted = sorted_indices(x.values(), None, SortOrder::Ascending);
     let runs = sorted
         .keys
         .run_starts(sorted.shape().len())

@@ -12,11 +12,11 @@ use crate::kernel::{Column, Entries, Keys, map as tables, memory, parallel};
 use crate::ops::elementwise::{map, to_coo};
 use crate::ops::eliminate_zeros;
 use crate::ops::lanes::Lanes;
-use crate::shape::{self, Integer, Layout};
+use crate::shape::{self, IndexInt, Layout};
 
 /// The direction of a sort. Either way, equal values keep their order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Order {
+pub enum SortOrder {
     /// Smallest first, and NaN last.
     #[default]
     Ascending,
@@ -34,7 +34,7 @@ pub enum Side {
     Right,
 }
 
-impl Order {
+impl SortOrder {
     #[inline]
     fn key<T: Element>(self, value: T) -> [u64; 2] {
         math::sort_key(value).map(|word| if self == Self::Ascending { word } else { !word })
@@ -46,7 +46,7 @@ impl Order {
 pub(super) fn sorted_indices<T: Element>(
     values: &[T],
     lanes: Option<Vec<u64>>,
-    order: Order,
+    order: SortOrder,
 ) -> Entries<usize> {
     let words = (0..1 + usize::from(T::DTYPE.is_complex()))
         .map(|w| tables::tabulate(values.len(), |i| order.key(values[i])[w]));
@@ -61,11 +61,11 @@ struct Sorted<T> {
     lanes: Lanes<T>,
     entries: Vec<usize>,
     fill_key: [u64; 2],
-    order: Order,
+    order: SortOrder,
 }
 
 impl<T: Element> Sorted<T> {
-    fn new(x: &Coo<T>, axis: usize, order: Order) -> Result<Self> {
+    fn new(x: &Coo<T>, axis: usize, order: SortOrder) -> Result<Self> {
         let lanes = Lanes::new(&x.stored(), &[axis])?;
         let numbers = (lanes.starts.count() > 1).then(|| lanes.starts.run_numbers());
         let entries =
@@ -86,9 +86,9 @@ impl<T: Element> Sorted<T> {
 /// Sorts each lane along `axis`.
 ///
 /// ```
-/// # use tenuis::{prelude::*, ndarray::array, Order};
+/// # use tenuis::{prelude::*, ndarray::array, SortOrder};
 /// let x = Coo::from_dense(&array![3, 0, -1, 0, 3]);
-/// assert_eq!(tenuis::sort(&x, 0, Order::Ascending)?.to_dense()?, array![-1, 0, 0, 3, 3].into_dyn());
+/// assert_eq!(tenuis::sort(&x, 0, SortOrder::Ascending)?.to_dense()?, array![-1, 0, 0, 3, 3].into_dyn());
 /// # Ok::<(), tenuis::Error>(())
 /// ```
 ///
@@ -96,8 +96,8 @@ impl<T: Element> Sorted<T> {
 /// The axis is out of range.
 pub fn sort<T: Element>(
     x: &impl SparseArray<T>,
-    axis: impl Integer,
-    order: Order,
+    axis: impl IndexInt,
+    order: SortOrder,
 ) -> Result<Coo<T>> {
     let sorted = Sorted::new(&eliminate_zeros(x), shape::resolve_axis(axis, x.ndim())?, order)?;
     let lanes = &sorted.lanes;
@@ -112,9 +112,9 @@ pub fn sort<T: Element>(
 /// The indices that would sort each lane along `axis`. Every position has one, so the result is dense.
 ///
 /// ```
-/// # use tenuis::{prelude::*, ndarray::array, Order};
+/// # use tenuis::{prelude::*, ndarray::array, SortOrder};
 /// let x = Coo::from_dense(&array![3, 0, -1, 0, 3]);
-/// assert_eq!(tenuis::argsort(&x, 0, Order::Descending)?, array![0, 4, 1, 3, 2].into_dyn());
+/// assert_eq!(tenuis::argsort(&x, 0, SortOrder::Descending)?, array![0, 4, 1, 3, 2].into_dyn());
 /// # Ok::<(), tenuis::Error>(())
 /// ```
 ///
@@ -122,8 +122,8 @@ pub fn sort<T: Element>(
 /// The axis is out of range, or the result does not fit in memory.
 pub fn argsort<T: Element>(
     x: &impl SparseArray<T>,
-    axis: impl Integer,
-    order: Order,
+    axis: impl IndexInt,
+    order: SortOrder,
 ) -> Result<ArrayD<i64>> {
     let axis = shape::resolve_axis(axis, x.ndim())?;
     let (size, others) =

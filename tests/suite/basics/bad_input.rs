@@ -132,7 +132,7 @@ fn results_too_large_to_hold_are_refused() {
         &["80.0 PB", "unfold_compact"],
     );
     assert_fails(unfold_csr(&zeros(&[n; 5]), 0), TooLarge, &["1.000e24", "unfold_compact"]);
-    assert_fails(Gcxs::from_sparse(&zeros(&[n; 5])), TooLarge, &["Coo"]);
+    assert_fails(Gcxs::compress(&zeros(&[n; 5])), TooLarge, &["Coo"]);
     assert_fails(
         Csr::<f64, u32>::from_coo(&zeros(&[1, (1 << 32) + 1])),
         TooLarge,

@@ -174,7 +174,7 @@ fn equality_compares_the_arrays_meant() {
 #[test]
 fn the_shortest_axis_is_compressed_by_default() {
     let axes = |shape: &[usize]| {
-        Gcxs::from_sparse(&Coo::<f32>::new(shape).unwrap()).unwrap().compressed_axes().to_vec()
+        Gcxs::compress(&Coo::<f32>::new(shape).unwrap()).unwrap().compressed_axes().to_vec()
     };
     assert_eq!((axes(&[5, 2, 9, 2]), axes(&[7]), axes(&[])), (vec![1], vec![], vec![]));
 }
@@ -183,7 +183,7 @@ fn the_shortest_axis_is_compressed_by_default() {
 fn sizes_are_reported() {
     let x = Coo::from_coords(&[10, 20, 5], &[[1, 2], [3, 4], [0, 0]], &[1.0, 2.0]).unwrap();
     assert_eq!((x.ndim(), x.nnz(), x.density(), x.nbytes()), (3, 2, 0.002, 32));
-    assert_eq!(Gcxs::from_sparse(&x).unwrap().nbytes(), 8 * (6 + 2 + 2));
+    assert_eq!(Gcxs::compress(&x).unwrap().nbytes(), 8 * (6 + 2 + 2));
     assert_eq!(Coo::<f64>::new(&[4, 0]).unwrap().density(), 0.0);
 }
 

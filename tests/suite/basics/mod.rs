@@ -1,10 +1,12 @@
 //! The formats and the core functions, against plain dense arrays.
 
+mod arguments;
 mod bad_input;
 mod element_types;
 mod elementwise;
 mod extreme_shapes;
 mod formats;
+mod large;
 mod rearrange;
 mod reduce;
 mod tensordot;

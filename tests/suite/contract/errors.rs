@@ -57,6 +57,6 @@ fn the_named_products_check_their_operands() {
     assert_fails(ttm(&x, &m, 1), Shape, &["last length is 3", "[3, 5]"]);
     assert_fails(ttv(&x, &m, 1), Shape, &["vector"]);
     assert_fails(mttkrp(&x, &[m.clone(), m.clone(), m.clone()], 0), Shape, &["factor 2", "[4, 5]"]);
-    assert_fails(khatri_rao(&[&m, &m.t()]), Shape, &["[3, 5]", "[5, 3]"]);
+    assert_fails(khatri_rao(&[m.view(), m.t()]), Shape, &["[3, 5]", "[5, 3]"]);
     assert_fails(kron(&zeros(&[1 << 40]), &zeros(&[1 << 40])), ErrorKind::TooLarge, &["1.209e24"]);
 }

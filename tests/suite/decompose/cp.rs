@@ -141,7 +141,7 @@ fn the_scale_and_precision_of_the_values_do_not_matter() {
                 && (model.weights()[0] / scale / plain.weights()[0] - 1.0).abs() < 1e-9
         );
     }
-    let single = settings.decompose(&Gcxs::from_sparse(&x.astype::<f32>()).unwrap()).unwrap();
+    let single = settings.decompose(&Gcxs::compress(&x.astype::<f32>()).unwrap()).unwrap();
     assert!(
         (single.fit() - plain.fit()).abs() < 1e-5
             && (f64::from(single.weights()[0]) / plain.weights()[0] - 1.0).abs() < 1e-4

@@ -121,7 +121,7 @@ fn flights_reaches_the_fit_of_other_libraries_on_any_number_of_threads() {
 fn bad_input_is_refused() {
     let x = Coo::from_dense(&array![[1.0, 0.0, 3.0], [0.0, 2.0, 0.0]]);
     assert_fails(Tucker::new([3, 1]).decompose(&x), Shape, &["rank 3", "length 2 of mode 0"]);
-    assert_fails(Tucker::new([1]).decompose(&x), Shape, &["1 ranks"]);
+    assert_fails(Tucker::new([1]).decompose(&x), Shape, &["a rank each, not 1"]);
     assert_fails(Tucker::new([1, 0]).decompose(&x), Value, &["at least 1"]);
     assert_fails(Tucker::new([1, 1]).modes([1, 1]).decompose(&x), Axis, &["repeated"]);
     assert_fails(

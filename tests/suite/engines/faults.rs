@@ -49,7 +49,7 @@ fn an_axis_of_2_to_the_32_is_reduced() {
     assert_means(&max(&x, 1).unwrap(), &array![5, 0].into_dyn());
     assert_means(&argmax(&x, 1).unwrap(), &array![last as i64, 1].into_dyn());
     assert_means(&prod(&x.with_fill_value(-1), 1).unwrap(), &array![-5, 12].into_dyn());
-    assert_eq!(sort(&x, 1, Order::Ascending).unwrap().coords(1).unwrap(), [last, 0, 1]);
+    assert_eq!(sort(&x, 1, SortOrder::Ascending).unwrap().coords(1).unwrap(), [last, 0, 1]);
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn scalar_operations_work_at_rank_zero() {
 #[test]
 fn bad_arguments_are_refused() {
     let x = Coo::from_dense(&array![[1i64, 0, 2], [0, 0, 3]]);
-    assert_fails(slice(&x, s![..]), Shape, &["1 ranges", "2 axes"]);
+    assert_fails(slice(&x, s![..]), Shape, &["for each axis, not 1", "[2, 3]"]);
     assert_fails(slice(&x, s![2, ..]), OutOfBounds, &["axis 0", "index 2"]);
     assert_fails(slice(&x, s![.., -4..]), OutOfBounds, &["axis 1", "-4"]);
     assert_fails(
@@ -110,9 +110,9 @@ fn bad_arguments_are_refused() {
     assert_fails(squeeze(&x, 0), Shape, &["axis 0"]);
     assert_fails(moveaxis(&x, [0, 1], 0), Axis, &[]);
     assert_fails(diagonal(&x, 0, 0), Axis, &["two axes"]);
-    assert_fails(concat::<i64>(&[], 0), Shape, &["no tensors"]);
-    assert_fails(concat(&[&x, &array![[1]]], 0), Shape, &["[2, 3]", "[1, 1]"]);
-    assert_fails(repeat(&x, &[1, 2], 1), Shape, &["2 counts", "length 3"]);
+    assert_fails(concat(&Vec::<Coo<i64>>::new(), 0), Shape, &["no tensors"]);
+    assert_fails(concat(&[&x as &dyn Operand<i64>, &array![[1]]], 0), Shape, &["[2, 3]", "[1, 1]"]);
+    assert_fails(repeat(&x, &[1, 2], 1), Shape, &["not 2", "length 3"]);
     assert_fails(interp(&x, &[1.0, 0.0], &[0.0, 1.0]), Value, &["ascending"]);
 }
 
@@ -123,7 +123,7 @@ fn results_that_are_dense_by_nature_are_checked_first() {
     let ones = x.with_fill_value(1);
     assert_fails(cumulative_sum(&x, 1), TooLarge, &["1125899906842624"]);
     assert_fails(cumulative_sum(&ones, 1), TooLarge, &["fill value 1"]);
-    assert_fails(argsort(&x, 1, Order::Ascending), TooLarge, &[]);
+    assert_fails(argsort(&x, 1, SortOrder::Ascending), TooLarge, &[]);
     assert_fails(nonzero(&ones), TooLarge, &[]);
     assert_fails(tril(&ones, n as isize), TooLarge, &[]);
     assert_fails(concat(&[&x, &ones], 0), TooLarge, &[]);
@@ -164,7 +164,10 @@ fn vast_arguments_that_hold_little_take_no_time() {
     let x = Coo::from_coords(&[n, n], &[[1], [2]], &[3i64]).unwrap();
     let (two, zero, half) = (arr0(2), arr0(0), array![[0], [1]]);
     assert_eq!(pow(&x, &two.broadcast((n, n)).unwrap()).unwrap().values(), [9]);
-    assert_eq!(concat(&[&x, &zero.broadcast((n, n)).unwrap()], 0).unwrap().nnz(), 1);
+    assert_eq!(
+        concat(&[&x as &dyn Operand<i64>, &zero.broadcast((n, n)).unwrap()], 0).unwrap().nnz(),
+        1
+    );
     assert_eq!(Coo::from_dense(&zero.broadcast((n, n)).unwrap()).nnz(), 0);
     assert!(isin(&x, &half.broadcast((n, 2, n)).unwrap()).fill_value());
     assert_fails(broadcast_to(&half.broadcast((n, 2, n)).unwrap(), &[n, 2, n]), TooLarge, &[]);

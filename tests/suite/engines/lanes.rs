@@ -63,8 +63,8 @@ proptest! {
         let case = Case::new(&shape, INTEGERS, fill, seed);
         let x = Gcxs::from_coo(&case.coo(), subset(shape.len(), seed))?;
         let sorted = rewritten(&case.dense, axis, |lane| lane.sort());
-        assert_computed(&sort(&x, axis, Order::Ascending)?, &sorted);
-        let order = argsort(&x, axis, Order::Ascending)?;
+        assert_computed(&sort(&x, axis, SortOrder::Ascending)?, &sorted);
+        let order = argsort(&x, axis, SortOrder::Ascending)?;
         prop_assert_eq!(&order, &rewritten(&case.dense, axis, |lane| {
             let values = std::mem::replace(lane, (0..shape[axis] as i64).collect());
             lane.sort_by_key(|&i| values[i as usize]);

@@ -27,8 +27,8 @@ proptest! {
         assert_means(&tile(&x, &twice)?, &picking(&mut (0..length).chain(0..length)));
 
         let views = [a.dense.view(), b.dense.view()];
-        assert_means(&concat(&[&x, b.any_format().operand()], axis)?, &concatenate(Axis(axis), &views).unwrap());
-        assert_means(&stack(&[&x, &b.dense], axis + 1)?, &ndarray::stack(Axis(axis + 1), &views).unwrap());
+        assert_means(&concat(&[&x as &dyn Operand<_>, b.any_format().operand()], axis)?, &concatenate(Axis(axis), &views).unwrap());
+        assert_means(&stack(&[&x as &dyn Operand<_>, &b.dense], axis + 1)?, &ndarray::stack(Axis(axis + 1), &views).unwrap());
     }
 
     #[test]

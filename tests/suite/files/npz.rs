@@ -102,7 +102,7 @@ fn saved_members_are_those_that_python_expects() {
         "coords data fill_value format shape"
     );
     let gcxs = "compressed_axes data fill_value format indices indptr shape";
-    assert_eq!(names(written(&Gcxs::from_sparse(&x).unwrap(), true)), gcxs);
+    assert_eq!(names(written(&Gcxs::compress(&x).unwrap(), true)), gcxs);
     assert_eq!(
         names(written(&Csc::<f64, u32>::from_coo(&x).unwrap(), true)),
         format!("_is_array {gcxs}")

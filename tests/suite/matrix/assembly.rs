@@ -42,7 +42,7 @@ proptest! {
         let mut triplets = triangle.map_or(Triplets::new([size, size]), |triangle| Triplets::symmetric(size, triangle))?;
         let expected = assemble(&mut triplets, size, &elements, seed).into_dyn();
         let (mut by_rows, mut by_columns) = (Assembly::<Csr<f64>>::new(&triplets)?, Assembly::<Csc<f64, u32>>::new(&triplets)?);
-        for x in [triplets.to_csr::<usize>()?.to_coo(), triplets.to_csc::<u32>()?.to_coo(), by_rows.matrix().to_coo(), by_columns.matrix().to_coo()] {
+        for x in [triplets.to_csr()?.to_coo(), Csc::<_, u32>::from_triplets(&triplets)?.to_coo(), by_rows.matrix().to_coo(), by_columns.matrix().to_coo()] {
             assert_means(&x, &expected);
         }
         let expected = assemble(&mut triplets, size, &elements, !seed).into_dyn();
@@ -56,7 +56,7 @@ fn rows_and_columns_are_not_confused() {
     let mut triplets = Triplets::new([2, 3]).unwrap();
     triplets.push_block(&[1], &[2, 0], &array![[5.0, 6.0]]).unwrap();
     let expected = array![[0.0, 0.0, 0.0], [6.0, 0.0, 5.0]].into_dyn();
-    assert_means(&triplets.to_csc::<usize>().unwrap().to_coo(), &expected);
+    assert_means(&triplets.to_csc().unwrap().to_coo(), &expected);
     assert_means(&Assembly::<Csc<f64>>::new(&triplets).unwrap().into_matrix().to_coo(), &expected);
 }
 

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use tenuis::ErrorKind::{Shape, TooLarge};
 use tenuis::ndarray::{Array1, Array2, Array3, ShapeBuilder, array};
 use tenuis::prelude::*;
-use tenuis::{Complex, Op};
+use tenuis::{Complex, MatrixOp};
 
 use super::{both_ways, dense, sides};
 use crate::common::*;
@@ -42,7 +42,7 @@ proptest! {
     #[test]
     fn mul_add_matches_its_formula(shape in sides(), width in 0..20usize, which in 0..3usize, layouts in [0..3usize, 0..3], beta in 0..3, seed: u64) {
         let values = [Complex::new(1.0, -2.0), Complex::new(0.5, 0.0), Complex::new(0.0, 3.0)];
-        let (a, op) = (dense(shape, &values, seed), [Op::None, Op::Transpose, Op::ConjugateTranspose][which]);
+        let (a, op) = (dense(shape, &values, seed), [MatrixOp::Identity, MatrixOp::Transpose, MatrixOp::ConjugateTranspose][which]);
         let applied = [a.clone(), a.t().to_owned(), a.t().mapv(|z| z.conj())][which].clone();
         let (x, old) = (dense([applied.ncols(), width], &values, !seed), dense([applied.nrows(), width], &values, seed ^ 9));
         let (alpha, beta) = (values[0], Complex::from(f64::from(beta)));
@@ -86,7 +86,7 @@ fn mismatched_shapes_are_refused_and_change_nothing() {
     assert_fails(m.dot(&Array3::zeros((3, 1, 1))), Shape, &["[3, 1, 1]"]);
     let mut y = array![5.0, 5.0];
     assert_fails(
-        m.mul_add(1.0, Op::Transpose, &array![1.0, 2.0], 0.0, &mut y),
+        m.mul_add(1.0, MatrixOp::Transpose, &array![1.0, 2.0], 0.0, &mut y),
         Shape,
         &["[3, 1]", "[2, 1]"],
     );

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use tenuis::ErrorKind::{Shape, Value};
 use tenuis::ndarray::{Array1, Array2, ArrayView1, Axis, array};
 use tenuis::prelude::*;
-use tenuis::{Complex, Norm};
+use tenuis::{Complex, VectorNorm};
 
 use super::{both_ways, dense, sides};
 use crate::common::*;
@@ -16,7 +16,7 @@ proptest! {
 
     #[test]
     fn sums_norms_and_scalings_match_ndarray(shape in sides(), which in 0..3usize, seed: u64) {
-        let (a, norm) = (dense(shape, EXACT, seed), [Norm::L1, Norm::L2, Norm::Max][which]);
+        let (a, norm) = (dense(shape, EXACT, seed), [VectorNorm::One, VectorNorm::Two, VectorNorm::Infinity][which]);
         let norms = |axis| a.map_axis(Axis(axis), |lane| [lane.abs().sum(), lane.dot(&lane).sqrt(), largest(lane)][which]);
         let divisors = |axis| norms(axis).mapv(|norm| if norm == 0.0 { 1.0 } else { norm }).insert_axis(Axis(axis));
         let [rows, columns] = shape.map(|len| Array1::from_iter((0..len).map(|i| (i % 4) as f64 - 1.0)));
@@ -52,7 +52,7 @@ fn complex_rows_are_normalised_by_their_magnitudes() {
     let mut m =
         Csr::<Complex<f64>>::from_dense(&array![[Complex::new(3.0, 4.0), Complex::new(0.0, 5.0)]])
             .unwrap();
-    assert_eq!(m.normalize_rows(Norm::L1).unwrap(), array![10.0]);
+    assert_eq!(m.normalize_rows(VectorNorm::One).unwrap(), array![10.0]);
     assert_eq!(m.values(), [Complex::new(0.3, 0.4), Complex::new(0.0, 0.5)]);
 }
 

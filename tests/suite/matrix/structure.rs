@@ -15,8 +15,8 @@ proptest! {
         let a = dense(shape, EXACT, seed);
         let (plain, transposed) = (a.clone().into_dyn(), a.t().into_owned().into_dyn());
         both_ways!(&a, mut m => {
-            assert_means(&m.to_csr::<u32>()?.to_coo(), &plain);
-            assert_means(&m.view().to_csc::<usize>()?.to_coo(), &plain);
+            assert_means(&m.to_csr()?.to_coo(), &plain);
+            assert_means(&m.view().to_csc()?.to_coo(), &plain);
             assert_means(&m.t().to_coo(), &transposed);
             assert_means(&m.clone().transpose().to_coo(), &transposed);
             assert_means(&(&m * &m - &m).to_coo(), &(&plain * &plain - &plain));
@@ -69,7 +69,7 @@ fn each_broken_rule_is_named() {
     assert_fails(m.row(2), OutOfBounds, &["no row 2"]);
     assert_fails(m.with_values(vec![1.0]), Shape, &["1 values for 2 entries"]);
     assert_fails(
-        Csr::<f64>::zeros([1, 1 << 33]).unwrap().to_csr::<u32>(),
+        Csr::<f64, u32>::from_coo(&Csr::<f64>::zeros([1, 1 << 33]).unwrap()),
         TooLarge,
         &["8589934591", "u32"],
     );

@@ -108,7 +108,7 @@ pub fn search(name: &str, args: Args<'_>) -> Result<Value> {
 
 fn search_in<T: Text>(name: &str, args: Args<'_>) -> Result<Value> {
     let x = &args.tensor::<T>(0);
-    let order = if *args.get(2) == true { Order::Descending } else { Order::Ascending };
+    let order = if *args.get(2) == true { SortOrder::Descending } else { SortOrder::Ascending };
     let side = if *args.get(2) == "right" { Side::Right } else { Side::Left };
     Ok(match name {
         "sort" => sort(x, args.int(1), order)?.json(),
