@@ -101,7 +101,7 @@ impl Column<'_> {
             }
         }
         for mode in [0, 2] {
-            self.time(format!("concat {mode}"), || concat(&[x, y], axis(mode)));
+            self.time(format!("concat {mode}"), || concat(&[x as &dyn Operand<T>, y], axis(mode)));
         }
         let mut every_other = vec![(..).into(); x.ndim()];
         every_other[1] = ndarray::Slice::new(0, None, 2).into();

@@ -61,7 +61,7 @@ pub(crate) fn contract<'a, T: Element>(
         Ok(Group::new(keys, family.shape.iter().product(), factors, may_pad))
     };
     let product = Product::new(
-        &x.entries.values,
+        &x.entries,
         summed_families.iter().map(|it| group(it, false)).collect::<Result<_>>()?,
         kept_families
             .iter()

@@ -155,47 +155,83 @@ impl<T: Element> Product<'_, T> {
                     .min(self.grid.columns.max().saturating_add(1) as usize),
             )?;
             let base = self.grid.row_base(run[0]);
-            let mut emit = |column: u64, sum: T::Wide| {
-                let value: T = sum.cast_to();
-                if !value.is_nil() {
-                    out.push(base | column, value);
-                }
-            };
             if row.len() == 1 {
-                self.for_terms(ahead, weights, emit);
+                self.for_terms(ahead, weights, |column, term| emit(out, base | column, term));
             } else if table.suits(count) {
                 self.for_terms(ahead, weights, |column, term| table.add(column as usize, term));
-                table.drain(emit);
+                table.drain(|column, sum| emit(out, base | column, sum));
             } else {
                 terms.keys.clear();
                 terms.values.clear();
-                self.for_terms(ahead, weights, |column, term| terms.push(column, term));
+                self.for_rows(ahead, weights, |weight, columns, values| {
+                    terms
+                        .keys
+                        .extend(columns.iter().map(|column| base | column & self.column_mask));
+                    terms.values.extend(values.iter().map(|value| weight.times(value.widened())));
+                });
                 sorter.sort(&mut terms.keys, &mut terms.values, 0);
-                let mut values = terms.values.iter().copied();
-                for same in terms.keys.chunk_by(u64::eq) {
-                    let total = values.by_ref().take(same.len()).fold(Total::default(), Total::add);
-                    emit(same[0], total.value());
-                }
+                emit_sorted(out, terms);
             }
         }
         Ok(())
     }
 
-    /// Calls `visit` with the column and value of each term of the row that has these `weights`.
-    /// `row` goes on into the rows after it, whose terms are prefetched.
+    /// Calls `visit` with each of a left row's `weights` and the right row that it meets. `row` goes
+    /// on into the rows after it, whose partners are prefetched.
     #[inline(always)]
-    fn for_terms(&self, row: &[Range<usize>], weights: &[T], mut visit: impl FnMut(u64, T::Wide)) {
+    fn for_rows(
+        &self,
+        row: &[Range<usize>],
+        weights: &[T],
+        mut visit: impl FnMut(T::Wide, &[u64], &[T]),
+    ) {
         for (i, (partners, weight)) in row.iter().zip(weights).enumerate() {
             if let Some(later) = row.get(i + AHEAD) {
-                prefetch(self.columns.as_ptr().wrapping_add(later.start), 0);
-                prefetch(self.values.as_ptr().wrapping_add(later.start), 0);
+                // Even a short row mostly spans two cache lines.
+                for place in [later.start, later.end.wrapping_sub(1)] {
+                    prefetch(self.columns.as_ptr().wrapping_add(place), 0);
+                    prefetch(self.values.as_ptr().wrapping_add(place), 0);
+                }
             }
-            let (columns, values) =
-                (&self.columns[partners.clone()], &self.values[partners.clone()]);
-            for (&column, value) in columns.iter().zip(values) {
-                visit(column & self.column_mask, weight.widened().times(value.widened()));
-            }
+            visit(
+                weight.widened(),
+                &self.columns[partners.clone()],
+                &self.values[partners.clone()],
+            );
         }
+    }
+
+    /// As [`for_rows`](Self::for_rows), with the column and value of each term.
+    #[inline(always)]
+    fn for_terms(&self, row: &[Range<usize>], weights: &[T], mut visit: impl FnMut(u64, T::Wide)) {
+        self.for_rows(row, weights, |weight, columns, values| {
+            for (&column, value) in columns.iter().zip(values) {
+                visit(column & self.column_mask, weight.times(value.widened()));
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn emit<T: Element>(out: &mut Output<T>, cell: u64, sum: T::Wide) {
+    let value: T = sum.cast_to();
+    if !value.is_nil() {
+        out.push(cell, value);
+    }
+}
+
+/// Emits the sum of each run of `terms` that have one cell.
+fn emit_sorted<T: Element>(out: &mut Output<T>, terms: &Output<T::Wide>) {
+    let rounded = terms.values.iter().map(|term| term.cast_to::<T>());
+    let distinct = terms.keys.windows(2).fold(true, |all, pair| all & (pair[0] != pair[1]));
+    if distinct && rounded.clone().fold(true, |all, value| all & !value.is_nil()) {
+        out.keys.extend_from_slice(&terms.keys);
+        return out.values.extend(rounded);
+    }
+    let mut values = terms.values.iter().copied();
+    for same in terms.keys.chunk_by(u64::eq) {
+        let total = values.by_ref().take(same.len()).fold(Total::default(), Total::add);
+        emit(out, same[0], total.value());
     }
 }
 

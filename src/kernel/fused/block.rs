@@ -79,20 +79,21 @@ impl<T: Element> Level<'_, T> {
         for_steps!((column, covered) in self.width, L, {
             let mut sums = [T::Wide::default(); L];
             // Four entries at a time share the walk over the factors, and their reads overlap.
+            let (fours, rest) = weights[entries.clone()].as_chunks();
             let mut start = entries.start;
-            while start + 4 <= entries.end {
-                let (mut a, mut b) = ([weights[start]; L], [weights[start + 1]; L]);
-                let (mut c, mut d) = ([weights[start + 2]; L], [weights[start + 3]; L]);
+            for &[a, b, c, d] in fours {
+                let (mut a, mut b, mut c, mut d) = ([a; L], [b; L], [c; L], [d; L]);
                 for pick in self.picks {
                     pick.multiply(&mut a, start, column);
                     pick.multiply(&mut b, start + 1, column);
                     pick.multiply(&mut c, start + 2, column);
                     pick.multiply(&mut d, start + 3, column);
                 }
+                // Summed as a tree, these vectorise across the entries and take twice as long.
                 each(&mut sums, |l, sum| sum.plus(a[l]).plus(b[l]).plus(c[l]).plus(d[l]));
                 start += 4;
             }
-            for (entry, &weight) in (start..).zip(&weights[start..entries.end]) {
+            for (entry, &weight) in (start..).zip(rest) {
                 let product = self.product::<L>(weight, entry, column);
                 each(&mut sums, |l, sum| sum.plus(product[l]));
             }

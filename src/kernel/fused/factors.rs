@@ -11,7 +11,7 @@ use crate::shape::{self, Dims};
 /// A factor repays a copy once it has this many entries for each of its rows.
 const OFTEN: usize = 16;
 /// The largest table of products of small factors. A few of them stay in the L2 cache.
-const PRODUCT_BYTES: usize = 1 << 18;
+const PRODUCT_BYTES: usize = 1 << 17;
 
 /// A dense operand with a row for each position on some `axes` of the sparse one.
 pub(crate) struct Factor<'a, T: Element> {

@@ -12,6 +12,7 @@
 mod block;
 mod factors;
 
+use std::any::Any;
 use std::ops::Range;
 
 use block::{Block, Level, Pick};
@@ -36,6 +37,8 @@ const LONG_ROW: u64 = 64;
 /// The values of a sparse tensor and what they are multiplied by.
 pub(crate) struct Product<'a, T: Element> {
     values: &'a [T],
+    /// The values again, if they need no widening and no summed group scales them.
+    weights: Option<&'a [T::Wide]>,
     summed: Vec<Group<'a, T>>,
     /// Outermost first, and never empty.
     kept: Vec<Group<'a, T>>,
@@ -52,6 +55,7 @@ struct Workspace<W> {
     offsets: Vec<[u64; BLOCK]>,
     /// For each kept group but the first, the sum so far over it and the groups inside it.
     partials: Vec<Vec<W>>,
+    weights: Vec<W>,
 }
 
 /// The distinct output rows of a piece, and their sums.
@@ -66,7 +70,7 @@ impl<'a, T: Element> Product<'a, T> {
     /// The widths of `kept` must multiply to a length that fits in memory. Only a group that is
     /// kept alone may be padded.
     pub(crate) fn new(
-        values: &'a [T],
+        entries: &'a Entries<T>,
         summed: Vec<Group<'a, T>>,
         mut kept: Vec<Group<'a, T>>,
     ) -> Self {
@@ -75,7 +79,9 @@ impl<'a, T: Element> Product<'a, T> {
         }
         let width = kept.iter().map(|group| group.width).product();
         let used = kept.iter().map(|group| group.used).product();
-        Self { values, summed, kept, used, width }
+        let wide = (entries as &dyn Any).downcast_ref::<Entries<T::Wide>>();
+        let weights = wide.filter(|_| summed.is_empty()).map(|it| &it.values[..]);
+        Self { values: &entries.values, weights, summed, kept, used, width }
     }
 
     /// The `count` dense output rows, for entries in any order. Each thread keeps a copy of them.
@@ -230,22 +236,20 @@ impl<'a, T: Element> Product<'a, T> {
         space: &mut Workspace<T::Wide>,
     ) {
         let len = slots.len();
-        let factors = || self.summed.iter().chain(&self.kept).flat_map(|group| &group.tables);
+        let tables = || self.summed.iter().chain(&self.kept).flat_map(|group| &group.tables);
         if space.offsets.is_empty() && space.partials.is_empty() {
-            space.offsets.resize(factors().count(), [0; BLOCK]);
+            space.offsets.resize(tables().count(), [0; BLOCK]);
             let mut inner = self.width;
             for group in &self.kept[..self.kept.len() - 1] {
                 inner /= group.width;
                 space.partials.push(vec![Default::default(); inner]);
             }
         }
-        for (factor, offsets) in factors().zip(&mut space.offsets) {
-            factor.offsets.read(start, &mut offsets[..len]);
+        let mut picks = SmallVec::<[_; 4]>::new();
+        for (table, offsets) in tables().zip(&mut space.offsets) {
+            table.offsets.read(start, &mut offsets[..len]);
+            picks.push(Pick { data: table.items(), offsets });
         }
-        let picks: SmallVec<[_; 4]> = factors()
-            .zip(&space.offsets)
-            .map(|(factor, offsets)| Pick { data: factor.items(), offsets })
-            .collect();
         let mut rest = &picks[..];
         let mut next_group = |group: &Group<'_, T>| {
             let picks;
@@ -253,12 +257,18 @@ impl<'a, T: Element> Product<'a, T> {
             Level { width: group.width, picks }
         };
 
-        let weights = &mut [T::Wide::default(); BLOCK][..len];
-        map::assign(weights, &self.values[start..], T::widened);
-        prefetch_after(self.values, start);
-        for level in self.summed.iter().map(&mut next_group) {
-            level.weigh(weights);
-        }
+        let weights = match self.weights {
+            Some(weights) => &weights[start..start + len],
+            None => {
+                space.weights.resize(len, Default::default());
+                map::assign(&mut space.weights, &self.values[start..], T::widened);
+                prefetch_after(self.values, start);
+                for level in self.summed.iter().map(&mut next_group) {
+                    level.weigh(&mut space.weights);
+                }
+                &space.weights
+            }
+        };
         let levels: SmallVec<[_; 4]> = self.kept.iter().map(next_group).collect();
         let block = Block { levels: &levels, weights, slots, width: self.width };
         block.add_to(sums, &mut space.partials);
