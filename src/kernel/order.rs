@@ -142,7 +142,9 @@ fn sort_wide<V: Item>(
 fn sort_words(words: &mut [&mut [u64]], lows: &[u32], sorter: &mut Sorter<usize>) -> Vec<usize> {
     let (first, rest) = words.split_first_mut().expect("a key has a word");
     let mut order = map::tabulate(first.len(), |i| i);
-    sorter.sort(first, &mut order, lows[0]);
+    if !first.is_sorted() {
+        sorter.sort(first, &mut order, lows[0]);
+    }
     let tie_breakers: Vec<_> =
         rest.iter().map(|word| &**word).zip(lows[1..].iter().copied()).collect();
     let pieces = parallel::pieces_of_runs(first.len(), &|i| first[i], &|start| start + PIECE);

@@ -50,10 +50,12 @@ pub(super) fn sorted_indices<T: Element>(
 ) -> Entries<usize> {
     let words = (0..1 + usize::from(T::DTYPE.is_complex()))
         .map(|w| tables::tabulate(values.len(), |i| order.key(values[i])[w]));
+    let in_order = if lanes.is_some() { 2 } else { 0 };
     let words: Vec<_> = lanes.into_iter().chain(words).collect();
     // An axis has at most 63 bits, so each word is two axes of 32.
     let keys = Keys::new(Layout::new(&vec![1 << 32; 2 * words.len()]), words);
-    Entries::sorting(&keys, &tables::tabulate(values.len(), |i| i))
+    let unsorted = in_order..keys.shape().len();
+    Entries::new(keys, tables::tabulate(values.len(), |i| i)).sorted_on(unsorted)
 }
 
 /// The lanes of a tensor that does not store its fill value, and their entries in sorted order.
