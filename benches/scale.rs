@@ -1,6 +1,6 @@
 //! Each row at its usual size and at ten times the entries: how its time grows, and its memory.
 //!
-//! `cargo bench --bench scale --all-features -- [TENSOR or ROW ...]` needs about 12 GB.
+//! `cargo bench --bench scale --all-features -- [TENSOR or ROW ...]` needs about 8 GB.
 
 #[allow(dead_code, reason = "only the comparison saves results")]
 mod workload;

@@ -16,9 +16,9 @@
 //!
 //! A tensor stands for the dense array in which every position that is not stored holds its *fill
 //! value*. Functions have the names of the Python array API and give what NumPy would give on that
-//! array, in time and memory that follow the stored entries. They take any format, return a
-//! [`Coo`], and report bad input as an [`Error`]. Work runs in the current rayon pool, and gives
-//! the same bits on any number of threads.
+//! array, in time and memory that follow the stored entries. They take any format, return any
+//! sparse result as a [`Coo`], and report bad input as an [`Error`]. Work runs in the current rayon
+//! pool, and gives the same bits on any number of threads.
 //!
 //! | to | start at |
 //! |---|---|

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .rows import SIZE_LIMIT, TINY_SECONDS, WIDE_SLOWDOWN, Row
+from .rows import SIZE_LIMIT, STRUCTURAL, TINY_SECONDS, WIDE_SLOWDOWN, Row
 from .timing import Timing
 
 HEADING = "| tensor | row | tenuis ms | peak MB | peers, ms | result | aim |\n" + "|---" * 7 + "|"
@@ -54,6 +54,12 @@ class Measurement:
     def line(self, earlier: list["Measurement"]) -> str:
         result, aim, reached = self.verdict(earlier)
         cells = [self.tensor, self.row.name, milliseconds(self.seconds)]
+        for other in earlier:
+            if (other.tensor, other.row.name) == (
+                self.tensor,
+                "copy",
+            ) and self.row.name in STRUCTURAL:
+                cells[-1] += f" ({self.seconds / other.seconds:.1f}x copy)"
         cells.append("" if self.peak is None else f"{self.peak / 1e6:.0f}")
         cells.append(", ".join(describe(name, it) for name, it in self.peers.items()))
         cells += [result, aim if reached else f"{aim}: **short**"]

@@ -14,6 +14,9 @@ TINY_SECONDS = 5e-6
 #: A saved file aims for at most this multiple of the peer's size.
 SIZE_LIMIT = 1.1
 
+#: The rows that only move entries, for which the row `copy` is the floor.
+STRUCTURAL = ("build", "permute", "reshape", "unfold_1")
+
 ARRAYS = ("pydata/sparse", "SciPy")
 MATRICES = ("SciPy", "GraphBLAS", "sprs", "faer")
 
@@ -48,7 +51,7 @@ ROWS = (
     Row("multiply_dense_broadcast", 15, ("vector",)),
     Row("unfold_1", 3),
     Row("tensordot_sparse", 4, ("matrix",)),
-    Row("tensordot_two_axes", 3, ("y",), ("uniform",)),
+    Row("tensordot_two_axes", 3, ("y",), ("uniform", "flights")),
     Row("einsum_mttkrp", 40, ("factors",), peers=("pydata/sparse", "pyttb")),
     Row("save_npz", 6, peers=ARRAYS[:1]),
     Row("load_npz", 1.5, peers=ARRAYS[:1]),

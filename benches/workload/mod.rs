@@ -1,5 +1,7 @@
 //! The benchmark's inputs and rows, shared by every benchmark.
 
+#[cfg(feature = "faer")]
+mod faer_peer;
 pub mod inputs;
 pub mod matrices;
 pub mod outcome;

@@ -81,11 +81,6 @@ saved_as_tensor! {
         let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) = entries.collect();
         Coo::from_coords(&[x.rows(), x.cols()], &[rows, columns], &values)?
     };
-    [] faer::Mat<f64>: |x| Coo::from_dense(&Array::from_shape_fn(x.shape(), |at| x[at]));
-    [] faer::sparse::SparseColMat<u32, f64>: |x| {
-        let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) = x.triplet_iter().map(|it| (it.row, it.col, *it.val)).collect();
-        Coo::from_coords(&[x.nrows(), x.ncols()], &[rows, columns], &values)?
-    };
 }
 
 /// The row's work was to write this file.
