@@ -1,19 +1,19 @@
-//! Opening a file: its format, its compression, and the limit on its size.
+//! Opening a file: telling its format and its compression.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Mutex;
 
 use flate2::read::MultiGzDecoder;
 
+use super::counted::{Limited, SizeLimit, Watched};
 use super::npy::{self, read_failure};
 use super::npz::{Archive, Source};
 use super::target::{Contents, Opened};
 use super::text::Lines;
 use super::{FileFormat, Loadable, mtx, tns};
-use crate::error::{Error, ErrorKind, Result, ensure, error};
-use crate::kernel::memory::describe_bytes;
+use crate::error::{ErrorKind, Result, ensure, error};
 
 /// The settings of loading, and its general form: any format of tensor, from a path or a reader.
 ///
@@ -46,23 +46,6 @@ pub struct FileInfo {
     pub format: FileFormat,
     /// Whether its indices count from 0 or from 1. A dense file has none.
     pub index_base: Option<usize>,
-}
-
-/// The most bytes that a file may come to once it is decompressed.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct SizeLimit(u64);
-
-impl SizeLimit {
-    pub(super) fn check(self, bytes: f64) -> Result<()> {
-        ensure!(
-            bytes <= self.0 as f64,
-            TooLarge,
-            "it comes to at least {}, above the size limit of {}; raise the limit to load it",
-            describe_bytes(bytes),
-            describe_bytes(self.0 as f64)
-        );
-        Ok(())
-    }
 }
 
 impl Default for LoadOptions {
@@ -206,7 +189,7 @@ impl LoadOptions {
             source = Box::new(MultiGzDecoder::new(source));
         }
         let magic = peek(&mut source)?;
-        let mut source = Limited { source: magic.chain(source), count: 0, limit: self.size_limit };
+        let mut source = Limited::new(magic.chain(source), self.size_limit);
         match self.binary_format(&magic) {
             Some(FileFormat::Npz) => {
                 let mut bytes = Vec::new();
@@ -299,37 +282,4 @@ fn peek<R: Read + ?Sized>(source: &mut R) -> Result<Vec<u8>> {
     let mut magic = Vec::new();
     source.take(4).read_to_end(&mut magic).map_err(read_failure)?;
     Ok(magic)
-}
-
-/// A reader that fails once it has passed the size limit.
-struct Limited<R> {
-    source: R,
-    count: u64,
-    limit: SizeLimit,
-}
-
-impl<R: Read> Read for Limited<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(buffer)?;
-        self.count += count as u64;
-        self.limit.check(self.count as f64).map(|()| count).map_err(io::Error::other::<Error>)
-    }
-}
-
-/// A file that reports its reads.
-struct Watched<'a> {
-    file: File,
-    progress: &'a mut (dyn FnMut(usize) + Send),
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).inspect(|&count| (self.progress)(count))
-    }
-}
-
-impl Seek for Watched<'_> {
-    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        self.file.seek(target)
-    }
 }

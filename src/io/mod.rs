@@ -1,6 +1,7 @@
 //! Files. `docs/files.md` describes each format.
 
 mod atomic;
+mod counted;
 mod deflate;
 mod file_format;
 mod load;

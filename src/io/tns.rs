@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::LoadOptions;
-use super::load::SizeLimit;
+use super::counted::SizeLimit;
 use super::pieces::{self, Part};
 use super::text::{Body, Columns, Fields, Line, Lines, Note, Style, entry_lines, skip_titles};
 use crate::element::{DType, Element};

@@ -3,7 +3,7 @@
 use super::{Symmetry, dense_order, where_rows_and_columns};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
-use crate::io::load::SizeLimit;
+use crate::io::counted::SizeLimit;
 use crate::io::text::{Body, Columns, Fields, Line, Lines, Note, plain_text, skip_titles};
 use crate::io::tns::counts;
 use crate::kernel::{Entries, Keys, Mask, pack};

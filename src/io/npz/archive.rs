@@ -8,7 +8,7 @@ use zip::result::ZipError;
 
 use crate::element::DType;
 use crate::error::{Error, Result, ensure, error};
-use crate::io::load::SizeLimit;
+use crate::io::counted::SizeLimit;
 use crate::io::npy::{Reader, read_failure};
 use crate::kernel::parallel::lock;
 
