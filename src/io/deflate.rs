@@ -4,47 +4,71 @@ use std::io;
 
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
-/// The lowest level that builds its own Huffman codes, without which floats do not shrink at all.
-const QUICK: (i32, Strategy) = (2, Strategy::Default);
-/// NumPy's level. On regular data it is fast and halves the size; on the rest it is slow and gains
-/// a few percent.
-const THOROUGH: (i32, Strategy) = (6, Strategy::Default);
-/// No search for repeats. On measured floats, which have none, that is three times as fast.
-const CODES_ONLY: (i32, Strategy) = (2, Strategy::HuffmanOnly);
+type Setting = (i32, Strategy);
 
-/// A piece that shrinks by this factor is regular.
-const REGULAR: usize = 6;
-/// The bytes at each of a few places by which a piece is judged.
-const SAMPLE: usize = 1 << 14;
+// Each setting comes within a tenth of NumPy's size on the data that `choose` picks it for. The
+// times are for a megabyte of that data, and in brackets for level 6.
+
+/// Measured floats, which have no repeats to search for: 6 ms (23).
+const CODES_ONLY: Setting = (2, Strategy::HuffmanOnly);
+/// Scattered coordinates: 5 ms (25).
+const QUICK: Setting = (2, Strategy::Default);
+/// Sorted coordinates and rounded floats: 10 ms (25).
+const MEDIUM: Setting = (4, Strategy::Default);
+/// Small counts: 20 ms.
+const THOROUGH: Setting = (6, Strategy::Default);
+/// Long runs, which lower levels leave two or three times as large: 2 ms (1).
+const LAZY: Setting = (7, Strategy::Default);
+
+/// What shrinks to this share of its size is made of long runs.
+const RUNS: f64 = 1.0 / 30.0;
+
+/// The bytes at each of two places by which a piece is judged: more than deflate's 32 kB window,
+/// so that any repeat which it could use shows.
+const SAMPLE: usize = 48 << 10;
 
 /// A final block with nothing in it, to end a stream of pieces.
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
 /// Replaces `out` by blocks that hold `plain` and end on a byte boundary.
 pub(super) fn piece(plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    if lacks_repeats(plain, out)? {
-        return deflate(CODES_ONLY, plain, out);
+    let (setting, expected) =
+        if plain.len() >= 4 * SAMPLE { choose(plain, out)? } else { (THOROUGH, 0.0) };
+    deflate(setting, plain, out)?;
+    // A piece can prove more regular than its samples were.
+    let share = out.len() as f64 / plain.len() as f64;
+    if setting != LAZY && share <= RUNS {
+        deflate(LAZY, plain, out)?;
+    } else if setting.0 < THOROUGH.0 && share < 0.85 * expected {
+        deflate(THOROUGH, plain, out)?;
     }
-    deflate(QUICK, plain, out)?;
-    if out.len() * REGULAR <= plain.len() { deflate(THOROUGH, plain, out) } else { Ok(()) }
+    Ok(())
 }
 
-/// Whether a search for repeats gains under 2% at the start, the middle and the end of `plain`.
-fn lacks_repeats(plain: &[u8], scratch: &mut Vec<u8>) -> io::Result<bool> {
-    if plain.len() < 16 * SAMPLE {
-        return Ok(false);
-    }
-    for start in [0, plain.len() / 2, plain.len() - SAMPLE] {
-        let mut size =
-            |how| deflate(how, &plain[start..][..SAMPLE], scratch).map(|()| scratch.len());
-        if 50 * size(CODES_ONLY)? > 51 * size(QUICK)? {
-            return Ok(false);
+/// The setting that suits samples of `plain`, and about the share of their size that it leaves.
+fn choose(plain: &[u8], scratch: &mut Vec<u8>) -> io::Result<(Setting, f64)> {
+    let mut share = |setting| {
+        let mut size = 0;
+        for start in [plain.len() / 4, plain.len() / 4 * 3] {
+            deflate(setting, &plain[start..][..SAMPLE], scratch)?;
+            size += scratch.len();
         }
-    }
-    Ok(true)
+        io::Result::Ok(size as f64 / (2 * SAMPLE) as f64)
+    };
+    let quick = share(QUICK)?;
+    Ok(if quick <= RUNS {
+        (LAZY, quick)
+    } else if quick <= 1.0 / 6.0 {
+        (THOROUGH, quick)
+    } else if quick >= 0.5 && share(CODES_ONLY)? <= 1.02 * quick {
+        (CODES_ONLY, quick)
+    } else {
+        let medium = share(MEDIUM)?;
+        if medium <= 0.92 * quick { (MEDIUM, medium) } else { (QUICK, quick) }
+    })
 }
 
-fn deflate((level, strategy): (i32, Strategy), plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+fn deflate((level, strategy): Setting, plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
     // Negative window bits leave out the zlib wrapper.
     let config = DeflateConfig { level, strategy, window_bits: -15, ..DeflateConfig::default() };
     let mut deflater = Deflate::new_with_config(config);

@@ -136,7 +136,9 @@ fn long_division<'a>(
                     .fold(0, |flat, (base, digit)| flat * u128::from(base) + u128::from(digit));
                 write(&mut |base| {
                     let quotient = flat / u128::from(base);
-                    (std::mem::replace(&mut flat, quotient) - quotient * u128::from(base)) as u64
+                    let remainder = flat - quotient * u128::from(base);
+                    flat = quotient;
+                    remainder as u64
                 });
             } else {
                 let mut flat = Count::default();

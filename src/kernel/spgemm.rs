@@ -144,8 +144,8 @@ impl<T: Element> Product<'_, T> {
 
         let (mut partners, mut all_weights) = (&partners[..], &self.left.values[piece]);
         for run in rows.chunk_by(u64::eq) {
-            let (ahead, row, weights);
-            ahead = partners;
+            let ahead = partners;
+            let (row, weights);
             (weights, all_weights) = all_weights.split_at(run.len());
             (row, partners) = partners.split_at(run.len());
             let count: usize = row.iter().map(Range::len).sum();
@@ -166,7 +166,7 @@ impl<T: Element> Product<'_, T> {
                 self.for_rows(ahead, weights, |weight, columns, values| {
                     terms
                         .keys
-                        .extend(columns.iter().map(|column| base | column & self.column_mask));
+                        .extend(columns.iter().map(|column| base | (column & self.column_mask)));
                     terms.values.extend(values.iter().map(|value| weight.times(value.widened())));
                 });
                 sorter.sort(&mut terms.keys, &mut terms.values, 0);
@@ -176,17 +176,17 @@ impl<T: Element> Product<'_, T> {
         Ok(())
     }
 
-    /// Calls `visit` with each of a left row's `weights` and the right row that it meets. `row` goes
+    /// Calls `visit` with each of a left row's `weights` and the right row that it meets. `ahead` goes
     /// on into the rows after it, whose partners are prefetched.
     #[inline(always)]
     fn for_rows(
         &self,
-        row: &[Range<usize>],
+        ahead: &[Range<usize>],
         weights: &[T],
         mut visit: impl FnMut(T::Wide, &[u64], &[T]),
     ) {
-        for (i, (partners, weight)) in row.iter().zip(weights).enumerate() {
-            if let Some(later) = row.get(i + AHEAD) {
+        for (i, (partners, weight)) in ahead.iter().zip(weights).enumerate() {
+            if let Some(later) = ahead.get(i + AHEAD) {
                 // Even a short row mostly spans two cache lines.
                 for place in [later.start, later.end.wrapping_sub(1)] {
                     prefetch(self.columns.as_ptr().wrapping_add(place), 0);
@@ -203,8 +203,13 @@ impl<T: Element> Product<'_, T> {
 
     /// As [`for_rows`](Self::for_rows), with the column and value of each term.
     #[inline(always)]
-    fn for_terms(&self, row: &[Range<usize>], weights: &[T], mut visit: impl FnMut(u64, T::Wide)) {
-        self.for_rows(row, weights, |weight, columns, values| {
+    fn for_terms(
+        &self,
+        ahead: &[Range<usize>],
+        weights: &[T],
+        mut visit: impl FnMut(u64, T::Wide),
+    ) {
+        self.for_rows(ahead, weights, |weight, columns, values| {
             for (&column, value) in columns.iter().zip(values) {
                 visit(column & self.column_mask, weight.times(value.widened()));
             }

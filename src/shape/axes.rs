@@ -63,6 +63,7 @@ enum Choice {
     List(SmallVec<[i128; 3]>),
     /// From one place up to another or to the end. How many that makes depends on the rank.
     Between(i128, Option<i128>),
+    All,
 }
 
 impl Axes {
@@ -79,14 +80,14 @@ impl Axes {
 
     /// Whether this is `..`.
     pub(crate) fn is_all(&self) -> bool {
-        self.choice == Choice::Between(0, None)
+        self.choice == Choice::All
     }
 
     /// The number of axes meant, unless that depends on the rank.
     pub(crate) fn count(&self) -> Option<usize> {
         match &self.choice {
             Choice::List(list) => Some(list.len()),
-            Choice::Between(..) => None,
+            Choice::Between(..) | Choice::All => None,
         }
     }
 
@@ -97,7 +98,7 @@ impl Axes {
     fn between(start: i128, end: Option<i128>) -> Self {
         match end {
             // One more than any tensor has is enough to make `resolve` fail.
-            Some(end) if start <= end && (start >= 0 || end <= 0) => {
+            Some(end) if start < end && (start >= 0 || end <= 0) => {
                 Self::of((start..end).take(super::MAX_RANK + 1))
             }
             _ => Self { choice: Choice::Between(start, end), keepdims: false },
@@ -115,13 +116,14 @@ impl Axes {
         let place = |given: i128| if given < 0 { given + rank as i128 } else { given };
         let list = match self.choice {
             Choice::List(ref list) => list,
+            Choice::All => return Ok((0..rank).collect()),
             Choice::Between(start, end) => {
                 let (first, last) = (place(start), end.map_or(rank as i128, place));
                 ensure!(
                     [0, first, last, rank as i128].is_sorted(),
                     Axis,
-                    "{start}..{} is not a range of the axes of a tensor of rank {rank}",
-                    end.map_or(String::new(), |end| end.to_string())
+                    "the axes from {start} up to {} are not a range within a tensor of rank {rank}",
+                    end.map_or("the end".into(), |end| end.to_string())
                 );
                 return Ok((first as usize..last as usize).collect());
             }
@@ -159,7 +161,7 @@ pub(crate) fn resolve_index(index: impl IndexInt, length: usize) -> Result<usize
 
 impl From<RangeFull> for Axes {
     fn from(_: RangeFull) -> Self {
-        Self::between(0, None)
+        Self { choice: Choice::All, keepdims: false }
     }
 }
 
@@ -186,7 +188,8 @@ conversions! {
     [] RangeTo<I>: |x| Self::between(0, Some(x.end.to_wide_integer()));
     [] RangeInclusive<I>: |x| {
         let end = x.end().to_wide_integer() + 1;
-        Self::between(x.start().to_wide_integer(), Some(end).filter(|&end| end != 0))
+        let start = x.start().to_wide_integer();
+        Self::between(start, Some(end).filter(|&end| end != 0 || start < 0))
     };
     [] &[I]: |x| Self::of(x.iter().map(|axis| axis.to_wide_integer()));
     [const N: usize] [I; N]: |x| x[..].into();

@@ -111,6 +111,29 @@ def test_tns_goes_to_and_from_numpy_text():
     assert_same(np.loadtxt("ours.tns.gz"), table)
 
 
+VALUES = {
+    "measured": lambda noise: noise,
+    "rounded": lambda noise: noise.round(2) + 1,
+    "counts": lambda noise: (noise * 5).astype("i4") + 1,
+    "ones": np.ones_like,
+    "tiled": lambda noise: np.resize(noise[:3000], noise.size),
+    "mostly ones": lambda noise: np.where(np.arange(noise.size) % 65536 < 4000, noise, 1),
+}
+
+
+@pytest.mark.parametrize("kind", VALUES)
+def test_a_file_is_at_most_a_tenth_larger_than_numpys(kind):
+    rng, shape = np.random.default_rng(1), (4000, 1000)
+    values = VALUES[kind](rng.random(400_000))
+    coords = np.unravel_index(np.sort(rng.choice(4_000_000, values.size, replace=False)), shape)
+    np.savez("plain.npz", coords=coords, data=values, shape=shape)
+    run("tenuis", "convert", "plain.npz", "ours.npz")
+    with np.load("ours.npz") as members:
+        assert_same(members["data"], values)
+        np.savez_compressed("theirs.npz", **members)
+    assert Path("ours.npz").stat().st_size <= 1.1 * Path("theirs.npz").stat().st_size
+
+
 @pytest.mark.skipif(not SCIPY_HAS_ANY_RANK, reason="it needs only NumPy, so once is enough")
 def test_a_member_past_4_gib_goes_both_ways():
     count, rank = 9_000_000, 60

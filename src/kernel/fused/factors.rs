@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::element::Element;
+use crate::element::{Element, math};
 use crate::kernel::memory::Aligned;
 use crate::kernel::simd::LINE;
 use crate::kernel::{Column, Keys, parallel};
@@ -64,7 +64,11 @@ impl<'a, T: Element> Group<'a, T> {
         let mut sets = Vec::<(usize, Vec<_>)>::new();
         for factor in factors {
             let count = rows(&factor);
-            match sets.iter_mut().find(|(rows, _)| rows.saturating_mul(count) <= most_rows) {
+            let joins = |(rows, set): &&mut (usize, Vec<_>)| {
+                rows.saturating_mul(count) <= most_rows
+                    && stay_in_range(set.iter().chain([&factor]))
+            };
+            match sets.iter_mut().find(joins) {
                 Some((rows, set)) => {
                     *rows *= count;
                     set.push(factor);
@@ -106,6 +110,20 @@ impl<T: Element> Table<'_, T> {
             Rows::Made(items) => items,
         }
     }
+}
+
+/// Whether no product of an item from each factor can overflow or vanish on its own, before the
+/// entry's value has its say.
+fn stay_in_range<'f, T: Element>(factors: impl Iterator<Item = &'f Factor<'f, T>>) -> bool {
+    let (mut least, mut most) = (1.0, 1.0);
+    for factor in factors {
+        let sizes =
+            factor.items.iter().map(|&item| math::magnitude(item)).filter(|&size| size > 0.0);
+        let (low, high) =
+            sizes.fold((1f64, 1f64), |(low, high), size| (low.min(size), high.max(size)));
+        (least, most) = (least * low, most * high);
+    }
+    least >= 1e-300 && most <= 1e300
 }
 
 /// The `rows` products of one row from each factor, each `used` long and padded to `width`.

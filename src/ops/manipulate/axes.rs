@@ -120,10 +120,12 @@ pub fn squeeze<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
 /// ```
 ///
 /// # Errors
-/// An axis is `..`, out of range or given twice, or there would be too many axes.
+/// The axes are a range that is empty or depends on the rank, such as `1..`; one is out of range or
+/// given twice; or there would be too many.
 pub fn expand_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
     let axes = axes.into();
-    let open = || error!(Axis, "expand_dims needs the places of the new axes, not an open range");
+    let open =
+        || error!(Axis, "expand_dims needs the places of the new axes, not an empty or open range");
     let rank = x.ndim() + axes.count().ok_or_else(open)?;
     let axes = axes.resolve(rank).map_err(|error| error.within("in the result"))?;
     let mut shape = Dims::from_elem(1, rank);

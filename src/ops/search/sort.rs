@@ -42,7 +42,7 @@ impl SortOrder {
 }
 
 /// The indices of `values`, sorted stably by the number of their `lanes`, if any, and by value.
-/// The keys are equal exactly where both are.
+/// Those numbers must never fall. The keys are equal exactly where both are.
 pub(super) fn sorted_indices<T: Element>(
     values: &[T],
     lanes: Option<Vec<u64>>,
@@ -50,10 +50,11 @@ pub(super) fn sorted_indices<T: Element>(
 ) -> Entries<usize> {
     let words = (0..1 + usize::from(T::DTYPE.is_complex()))
         .map(|w| tables::tabulate(values.len(), |i| order.key(values[i])[w]));
-    let in_order = if lanes.is_some() { 2 } else { 0 };
-    let words: Vec<_> = lanes.into_iter().chain(words).collect();
     // An axis has at most 63 bits, so each word is two axes of 32.
-    let keys = Keys::new(Layout::new(&vec![1 << 32; 2 * words.len()]), words);
+    const HALVES: usize = 2;
+    let in_order = HALVES * usize::from(lanes.is_some());
+    let words: Vec<_> = lanes.into_iter().chain(words).collect();
+    let keys = Keys::new(Layout::new(&vec![1 << 32; HALVES * words.len()]), words);
     let unsorted = in_order..keys.shape().len();
     Entries::new(keys, tables::tabulate(values.len(), |i| i)).sorted_on(unsorted)
 }

@@ -21,9 +21,12 @@ fn ranges_of_axes_count_from_the_end() {
     assert_eq!(left((2..=-1).into()), [2, 3]);
     assert_eq!(left((2..2).into()), [2, 3, 4, 5]);
     assert_eq!(left(ndarray::Axis(1).into()), [2, 4, 5]);
-    assert_fails(sum(&x, 3..1), Axis, &["3..1", "rank 4"]);
-    assert_fails(sum(&x, 5..), Axis, &["5..", "rank 4"]);
-    assert_fails(sum(&x, -5..), Axis, &["-5..", "rank 4"]);
+    assert_fails(sum(&x, 3..1), Axis, &["from 3 up to 1", "rank 4"]);
+    assert_fails(sum(&x, 5..), Axis, &["from 5 up to the end", "rank 4"]);
+    assert_fails(sum(&x, -5..), Axis, &["from -5", "rank 4"]);
+    assert_fails(sum(&x, 9..9), Axis, &["from 9", "rank 4"]);
+    assert_fails(squeeze(&x, 0..), ErrorKind::Shape, &["axis 0"]);
+    assert_eq!(expand_dims(&x, -2..=-1).unwrap().shape(), [2, 3, 4, 5, 1, 1]);
     assert_fails(expand_dims(&x, 1..), Axis, &["open range"]);
 }
 

@@ -155,3 +155,13 @@ fn mttkrp_matches_a_plain_loop_at_any_rank() {
         }
     }
 }
+
+#[test]
+fn factors_do_not_overflow_before_they_meet_an_entry() {
+    for (value, item) in [(1e-200, 1e200), (1e200, 1e-200f64)] {
+        let coords = [Vec::from_iter(0..100), vec![0; 100], vec![0; 100]];
+        let x = Coo::from_coords(&[100, 2, 2], &coords, &[value; 100]).unwrap();
+        let factors = [100, 2, 2].map(|rows| Array2::from_elem((rows, 1), item));
+        assert_eq!(mttkrp(&x, &factors, 0).unwrap()[[0, 0]], value * item * item);
+    }
+}
