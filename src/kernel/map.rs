@@ -1,6 +1,8 @@
 //! Element-by-element loops.
 
-use super::simd::vectorised;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::simd::{prefetch_after, vectorised};
 use super::{BLOCK, Item, Mask, parallel};
 
 /// `f` of each index below `len`.
@@ -67,6 +69,26 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
         body(Binary(&|b, a, out| self.apply(a, b, out)))
     }
 
+    /// Calls `body` with the same function, and says whether any result that it gave passed `test`.
+    pub(crate) fn noting<R>(
+        self,
+        test: impl Fn(O) -> bool + Sync + Copy,
+        body: impl FnOnce(Binary<'_, A, B, O>) -> R,
+    ) -> (R, bool) {
+        let passed = AtomicBool::new(false);
+        let result = body(Binary(&|a, b, out| {
+            self.apply(a, b, out);
+            let any = vectorised(
+                #[inline(always)]
+                move || out.iter().fold(false, |any, &item| any | test(item)),
+            );
+            if any && !passed.load(Relaxed) {
+                passed.store(true, Relaxed);
+            }
+        }));
+        (result, passed.into_inner())
+    }
+
     /// Fills `out` from the first items of `a` and `b`.
     pub(crate) fn apply(self, a: &[A], b: &[B], out: &mut [O]) {
         (self.0)(a, b, out);
@@ -83,6 +105,7 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
     pub(crate) fn zip(self, a: &[A], partners: &(dyn Fn(usize, &mut [B]) + Sync)) -> Vec<O> {
         parallel::build(a.len(), &|start, out| {
             let b = &mut [B::default(); BLOCK][..out.len()];
+            prefetch_after(a, start);
             partners(start, b);
             self.apply(&a[start..], b, out);
         })

@@ -182,7 +182,7 @@ pub(crate) fn build<V: Item>(len: usize, write: &(dyn Fn(usize, &mut [V]) + Sync
 }
 
 /// Computes a partial result for each of `parts` equal shares of `range`, and merges them in
-/// order. No more of them are alive at once than there are threads, plus one.
+/// order. No more of them are alive at once than four for each thread, plus one.
 pub(crate) fn fold_shares<S: Send>(
     range: Range<usize>,
     parts: usize,
@@ -193,7 +193,7 @@ pub(crate) fn fold_shares<S: Send>(
     let share = |i: usize| range.start + i * step..range.end.min(range.start + (i + 1) * step);
     let parts = range.len().div_ceil(step);
     let mut total = None;
-    for wave in ranges(0..parts, if parts > 1 { rayon::current_num_threads() } else { 1 }) {
+    for wave in ranges(0..parts, if parts > 1 { 4 * rayon::current_num_threads() } else { 1 }) {
         for partial in map(wave.len(), &|i| compute(share(wave.start + i))) {
             match &mut total {
                 Some(total) => merge(total, partial),

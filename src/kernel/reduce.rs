@@ -124,14 +124,11 @@ pub(crate) fn fold_into_bins<T: Item, F: Fold<T>>(
         });
         table
     };
-    parallel::fold_shares(
-        0..values.len(),
-        table_count(values.len(), bins),
-        &fill,
-        &|table, other| {
-            for ((state, count), (other_state, other_count)) in table.iter_mut().zip(other) {
-                (*state, *count) = (how.merge(*state, other_state), *count + other_count);
-            }
-        },
-    )
+    // An entry costs little more than a cell here, so a second table needs many entries to pay.
+    let tables = if values.len() < 4 * bins { 1 } else { table_count(values.len(), 4 * bins) };
+    parallel::fold_shares(0..values.len(), tables, &fill, &|table, other| {
+        for ((state, count), (other_state, other_count)) in table.iter_mut().zip(other) {
+            (*state, *count) = (how.merge(*state, other_state), *count + other_count);
+        }
+    })
 }

@@ -25,6 +25,7 @@ pub(crate) use with_sparse::{broadcast, join, overlay, with_rank};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Input, Stored};
+use crate::kernel::Entries;
 use crate::kernel::map::Binary;
 
 /// `f` of the items of `a` and `b`, broadcast together.
@@ -51,6 +52,17 @@ pub(crate) fn to_coo<T: Element>(x: Input<'_, T>) -> Result<Coo<T>> {
         Input::Sparse(stored) => Ok(stored.into_coo()),
         Input::Dense(view) => sparsify(&view),
     }
+}
+
+/// The entries that `compute` makes with `op`, without those at `fill`. Watching for such values as
+/// they are made mostly saves a pass over the result.
+fn computed<A: Element, B: Element, O: Element>(
+    op: Binary<'_, A, B, O>,
+    fill: O,
+    compute: impl FnOnce(Binary<'_, A, B, O>) -> Entries<O>,
+) -> Coo<O> {
+    let (entries, any_fill) = op.noting(move |value| value.matches(fill), compute);
+    if any_fill { Coo::computed(entries, fill) } else { Coo::from_entries(entries, fill) }
 }
 
 fn dispatch<A: Element, B: Element, O: Element>(

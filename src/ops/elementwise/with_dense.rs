@@ -2,6 +2,7 @@
 
 use ndarray::{ArrayViewD, Axis};
 
+use super::computed;
 use super::with_sparse::{self, with_rank};
 use crate::element::Element;
 use crate::error::{Result, error};
@@ -58,7 +59,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     let strides = shape::strides(b.shape()).into_iter().enumerate();
     let offsets =
         Column::strided(&a.entries.keys, strides.filter(|&(axis, _)| b.shape()[axis] > 1));
-    let values = op.zip(a.values(), &|start, partners| match *items {
+    let partners = |start: usize, partners: &mut [B]| match *items {
         [only] => partners.fill(only),
         _ => {
             let block = &mut [0; BLOCK][..partners.len()];
@@ -68,8 +69,8 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
                 .zip(block)
                 .for_each(|(partner, offset)| *partner = items[*offset as usize]);
         }
-    });
-    Ok(Coo::computed(Entries::new(a.entries.keys, values), fill))
+    };
+    Ok(computed(op, fill, |op| Entries::new(a.entries.keys.clone(), op.zip(a.values(), &partners))))
 }
 
 /// A dense operand as a sparse one. A lone item, or a broadcast of one, becomes the fill value.

@@ -4,6 +4,7 @@
 //! fill value. Only lone entries have to appear wherever broadcasting repeats them. All others
 //! count only where they meet an entry, which a join on the shared axes finds.
 
+use super::computed;
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
@@ -27,7 +28,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     }
     let (a, b) = (with_rank(a, shape.len()), with_rank(b, shape.len()));
     let entries = match (a.shape() == shape, b.shape() == shape) {
-        (true, true) => merge(&a, &b, op),
+        (true, true) => return Ok(merge(&a, &b, op)),
         (true, false) => look_up(&a, &b, op)?,
         (false, true) => op.flipped(|op| look_up(&b, &a, op))?,
         (false, false) => {
@@ -88,12 +89,14 @@ fn merge<A: Element, B: Element, O: Element>(
     a: &Coo<A>,
     b: &Coo<B>,
     op: Binary<'_, A, B, O>,
-) -> Entries<O> {
-    let (a_keys, b_keys) = (&a.entries.keys, &b.entries.keys);
+) -> Coo<O> {
+    let (a_keys, b_keys, fill) = (&a.entries.keys, &b.entries.keys, op.of(a.fill, b.fill));
     if a_keys.is_shared_with(b_keys) {
-        let values = op
-            .zip(a.values(), &|start, out| out.copy_from_slice(&b.values()[start..][..out.len()]));
-        return Entries::new(a_keys.clone(), values);
+        let partners =
+            |start: usize, out: &mut [B]| out.copy_from_slice(&b.values()[start..][..out.len()]);
+        return computed(op, fill, |op| {
+            Entries::new(a_keys.clone(), op.zip(a.values(), &partners))
+        });
     }
     let any_lone = |limit: usize| {
         lone(&a.values()[..a.nnz().min(limit)], a.fill, b.fill, op).count() > 0
@@ -103,13 +106,16 @@ fn merge<A: Element, B: Element, O: Element>(
     };
     let alignment = Alignment::new(a_keys, b_keys);
     // If any entry is lone, one of the first few nearly always is.
-    if any_lone(64) || any_lone(usize::MAX) {
-        let values = alignment.union((a.values(), a.fill), (b.values(), b.fill), op);
-        Entries::new(alignment.union_keys(a_keys, b_keys), values)
-    } else {
-        let values = alignment.intersection(a.values(), b.values(), op);
-        Entries::new(a_keys.map_words(&|_, word| alignment.common(word)), values)
-    }
+    let union = any_lone(64) || any_lone(usize::MAX);
+    computed(op, fill, |op| {
+        if union {
+            let values = alignment.union((a.values(), a.fill), (b.values(), b.fill), op);
+            Entries::new(alignment.union_keys(a_keys, b_keys), values)
+        } else {
+            let values = alignment.intersection(a.values(), b.values(), op);
+            Entries::new(a_keys.map_words(&|_, word| alignment.common(word)), values)
+        }
+    })
 }
 
 /// `a` has the result's shape, so each of its entries meets at most one of `b`.
