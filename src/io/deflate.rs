@@ -2,7 +2,7 @@
 
 use std::io;
 
-use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
+use zlib_rs::{Deflate, DeflateConfig, DeflateError, DeflateFlush, Strategy};
 
 type Setting = (i32, Strategy);
 
@@ -23,35 +23,37 @@ const LAZY: Setting = (7, Strategy::Default);
 /// What shrinks to this share of its size is made of long runs.
 const RUNS: f64 = 1.0 / 30.0;
 
-/// The bytes at each of two places by which a piece is judged: more than deflate's 32 kB window,
-/// so that any repeat which it could use shows.
-const SAMPLE: usize = 48 << 10;
+/// How far back a repeat can reach.
+const WINDOW: usize = 32 << 10;
+/// The bytes at each of two places by which a piece is judged: enough for any repeat to show.
+const SAMPLE: usize = WINDOW / 2 * 3;
 
 /// A final block with nothing in it, to end a stream of pieces.
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
-/// Replaces `out` by blocks that hold `plain` and end on a byte boundary.
-pub(super) fn piece(plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+/// Blocks that hold `plain`, which comes after `before` in the stream, and end on a byte boundary.
+pub(super) fn piece(before: &[u8], plain: &[u8]) -> io::Result<Vec<u8>> {
+    let window = &before[before.len().saturating_sub(WINDOW)..];
     let (setting, expected) =
-        if plain.len() >= 4 * SAMPLE { choose(plain, out)? } else { (THOROUGH, 0.0) };
-    deflate(setting, plain, out)?;
+        if plain.len() >= 4 * SAMPLE { choose(plain)? } else { (THOROUGH, 0.0) };
+    let blocks = deflate(setting, window, plain)?;
     // A piece can prove more regular than its samples were.
-    let share = out.len() as f64 / plain.len() as f64;
+    let share = blocks.len() as f64 / plain.len() as f64;
     if setting != LAZY && share <= RUNS {
-        deflate(LAZY, plain, out)?;
+        deflate(LAZY, window, plain)
     } else if setting.0 < THOROUGH.0 && share < 0.85 * expected {
-        deflate(THOROUGH, plain, out)?;
+        deflate(THOROUGH, window, plain)
+    } else {
+        Ok(blocks)
     }
-    Ok(())
 }
 
 /// The setting that suits samples of `plain`, and about the share of their size that it leaves.
-fn choose(plain: &[u8], scratch: &mut Vec<u8>) -> io::Result<(Setting, f64)> {
-    let mut share = |setting| {
+fn choose(plain: &[u8]) -> io::Result<(Setting, f64)> {
+    let share = |setting| {
         let mut size = 0;
         for start in [plain.len() / 4, plain.len() / 4 * 3] {
-            deflate(setting, &plain[start..][..SAMPLE], scratch)?;
-            size += scratch.len();
+            size += deflate(setting, &[], &plain[start..][..SAMPLE])?.len();
         }
         io::Result::Ok(size as f64 / (2 * SAMPLE) as f64)
     };
@@ -68,21 +70,25 @@ fn choose(plain: &[u8], scratch: &mut Vec<u8>) -> io::Result<(Setting, f64)> {
     })
 }
 
-fn deflate((level, strategy): Setting, plain: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+fn deflate((level, strategy): Setting, window: &[u8], plain: &[u8]) -> io::Result<Vec<u8>> {
     // Negative window bits leave out the zlib wrapper.
     let config = DeflateConfig { level, strategy, window_bits: -15, ..DeflateConfig::default() };
     let mut deflater = Deflate::new_with_config(config);
-    let (mut taken, mut written) = (0, 0);
+    let failure = |error: DeflateError| io::Error::other(error.as_str());
+    if !window.is_empty() {
+        deflater.set_dictionary(window).map_err(failure)?;
+    }
+    let (mut out, mut taken, mut written) = (Vec::new(), 0, 0);
     // The flush is complete once all the input is taken and there is room to spare.
     loop {
         out.resize(written + plain.len() + 64, 0);
         deflater
             .compress(&plain[taken..], &mut out[written..], DeflateFlush::SyncFlush)
-            .map_err(|error| io::Error::other(error.as_str()))?;
+            .map_err(failure)?;
         (taken, written) = (deflater.total_in() as usize, deflater.total_out() as usize);
         if taken == plain.len() && written < out.len() {
             out.truncate(written);
-            return Ok(());
+            return Ok(out);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Producing a file's bytes a piece at a time, in parallel, and deflating them on the way.
 //!
-//! As in pigz, each piece is deflated on its own and flushed to a byte boundary, so that the
-//! pieces join into one stream.
+//! As in pigz, each piece is deflated with the end of the one before as its dictionary, and flushed
+//! to a byte boundary, so that the pieces join into one stream.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -48,9 +48,7 @@ impl<'a> Part<'a> {
 #[derive(Default)]
 struct Slot {
     plain: Vec<u8>,
-    deflated: Vec<u8>,
     crc: Crc,
-    failure: Option<io::Error>,
 }
 
 /// Writes `parts` end to end. Returns the checksum of their bytes, and the number written.
@@ -66,7 +64,7 @@ pub(super) fn write(
     let small = parts.iter().all(|part| part.len <= part.step / 8);
     let wave = if small { 1 } else { 8 * rayon::current_num_threads() };
     let mut slots: Vec<Slot> = pieces.iter().take(wave).map(|_| Slot::default()).collect();
-    let (mut crc, mut written) = (Crc::new(), 0);
+    let (mut crc, mut written, mut before) = (Crc::new(), 0, Vec::new());
     for pieces in pieces.chunks(wave) {
         let slots = &mut slots[..pieces.len()];
         parallel::for_each(slots, &|i, slot| {
@@ -75,16 +73,18 @@ pub(super) fn write(
             (part.produce)(range.clone(), &mut slot.plain);
             slot.crc.reset();
             slot.crc.update(&slot.plain);
-            slot.failure =
-                deflate.then(|| deflate::piece(&slot.plain, &mut slot.deflated).err()).flatten();
         });
-        for slot in slots {
-            slot.failure.take().map_or(Ok(()), Err)?;
-            let bytes = if deflate { &slot.deflated } else { &slot.plain };
+        let deflated = parallel::map(if deflate { slots.len() } else { 0 }, &|i| {
+            deflate::piece(if i == 0 { &before } else { &slots[i - 1].plain }, &slots[i].plain)
+        });
+        let deflated = deflated.into_iter().collect::<io::Result<Vec<_>>>()?;
+        for (i, slot) in slots.iter().enumerate() {
+            let bytes = deflated.get(i).unwrap_or(&slot.plain);
             out.write_all(bytes)?;
             crc.combine(&slot.crc);
             written += bytes.len() as u64;
         }
+        std::mem::swap(&mut before, &mut slots[pieces.len() - 1].plain);
     }
     let end: &[u8] = if deflate { &deflate::LAST_BLOCK } else { &[] };
     out.write_all(end)?;
