@@ -1,6 +1,6 @@
 //! Each row at its usual size and at ten times the entries: how its time grows, and its memory.
 //!
-//! `cargo bench --bench scale --all-features -- [TENSOR or ROW ...]` needs about 8 GB.
+//! `cargo bench --bench scale --all-features -- [TENSOR or ROW ...]` narrows it.
 
 #[allow(dead_code, reason = "only the comparison saves results")]
 mod workload;

@@ -24,6 +24,7 @@ macro_rules! any_coo {
         /// assert_eq!((any.dtype(), any.shape(), any.nnz()), (DType::UInt8, &[2][..], 1));
         /// assert!(any.as_coo::<u8>().is_some() && any.as_coo::<f64>().is_none());
         /// assert_eq!(any.astype::<f64>().values(), [7.0]);
+        /// assert!(any == any.astype::<u8>().into() && any != any.astype::<f64>().into());
         /// ```
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]

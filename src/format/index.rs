@@ -18,6 +18,11 @@ pub trait SparseIndex:
     Bounded + Copy + Ord + Hash + Debug + Display + Send + Sync + 'static
 {
     /// The same number as a `usize`.
+    ///
+    /// ```
+    /// # use tenuis::SparseIndex;
+    /// assert_eq!(u32::MAX.as_usize(), 4_294_967_295);
+    /// ```
     fn as_usize(self) -> usize;
 }
 

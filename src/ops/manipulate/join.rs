@@ -9,7 +9,7 @@ use crate::kernel::Entries;
 use crate::ops::elementwise::{overlay, to_coo};
 use crate::shape::{self, Count, IndexInt};
 
-/// Two rounds of merging take about as long as one sort.
+/// Each round of merging moves every entry, so beyond two rounds one sort takes over.
 const MOST_MERGED: usize = 4;
 
 /// Joins tensors along an axis that they have. If their fill values differ, the result takes the one
