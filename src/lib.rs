@@ -20,16 +20,21 @@
 //! sparse result as a [`Coo`], and report bad input as an [`Error`]. Work runs in the current rayon
 //! pool, and gives the same bits on any number of threads.
 //!
-//! | to | start at |
-//! |---|---|
-//! | store and build | [`SparseArray`], [`Coo`], [`Gcxs`], [`Dok`], [`random`], [`eye`] |
-//! | read and write files | [`load`], [`load_npz`], [`save`], [`LoadOptions`], [`SaveOptions`] |
-//! | compute elementwise | [`add`], [`multiply`], [`map`], [`elemwise`], [`select`], the operators |
-//! | reduce | [`sum`], [`mean`], [`max`], [`var`], [`reduce`], [`vector_norm`], [`Axes`] |
-//! | rearrange and index | [`reshape`], [`permute_dims`], [`concat`](fn@concat), [`slice`](fn@slice), [`take`], [`sort`] |
-//! | contract | [`einsum`], [`tensordot`], [`matmul`], [`mttkrp`], [`ttm`] |
-//! | work with matrices | [`unfold_csr`], [`unfold_compact`], [`Csr`], [`Csc`], [`Triplets`] |
-//! | decompose | `Cp` and `Tucker`, with the feature `decompose` |
+//! The [`manual`] starts with a [guide](manual::guide). Every item can be imported from the root,
+//! as `tenuis::sum`, and is described in the module of its topic:
+//!
+//! | to | topic | start at |
+//! |---|---|---|
+//! | store | [`formats`], [`elements`] | [`SparseArray`], [`Coo`], [`Gcxs`], [`Dok`] |
+//! | build | [`creation`] | [`Coo::from_coords`], [`random`](fn@random), [`eye`] |
+//! | read and write files | [`files`] | [`load`], [`load_npz`], [`save`], [`LoadOptions`] |
+//! | compute on each value | [`elementwise`] | [`add`], [`multiply`], [`map`], [`select`], the operators |
+//! | reduce | [`reductions`] | [`sum`], [`mean`], [`max`], [`var`], [`vector_norm`] |
+//! | rearrange | [`manipulation`] | [`reshape`], [`permute_dims`], [`concat`](fn@concat) |
+//! | select and search | [`indexing`], [`searching`] | [`slice`](fn@slice), [`take`], [`sort`], [`Axes`] |
+//! | contract | [`products`] | [`einsum`], [`tensordot`], [`matmul`], [`mttkrp`] |
+//! | work with matrices | [`matrices`] | [`unfold_csr`], [`Csr`], [`Csc`], [`Triplets`] |
+//! | decompose | `decompositions`, with the feature `decompose` | `Cp`, `Tucker` |
 //!
 //! # Operators
 //!
@@ -53,6 +58,11 @@
 
 // The supertraits that seal the public ones are private, so that no caller can reach their items.
 #![allow(private_bounds)]
+// This catches an item that is missing from the topics below.
+#![warn(unreachable_pub)]
+
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("tenuis needs a 64-bit target: its lengths and coordinates are 64-bit `usize`s");
 
 mod contract;
 #[cfg(feature = "decompose")]
@@ -67,24 +77,140 @@ mod matrix;
 mod ops;
 mod shape;
 
-pub use contract::*;
-#[cfg(feature = "decompose")]
-pub use decompose::*;
-pub use element::{Bitwise, DType, Element, Float, Numeric, Real};
 pub use error::{Error, ErrorKind, Result};
-pub use format::{
-    AnyCoo, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, Position, SparseArray,
-    SparseIndex,
-};
 pub use half::f16;
 #[cfg(feature = "proptest")]
 pub use interop::strategies;
-pub use io::*;
-pub use matrix::*;
 pub use ndarray;
 pub use num_complex::Complex;
-pub use ops::*;
-pub use shape::{Axes, IndexInt};
+
+/// Publishes each listed item twice: in the module of its topic, and at the root.
+macro_rules! topics {
+    ($(#[doc = $doc:literal] $(#[cfg($when:meta)])? $topic:ident $items:tt)+) => {$(
+        #[doc = $doc]
+        $(#[cfg($when)])?
+        pub mod $topic {
+            topics!(@export [inline] $items);
+        }
+
+        $(#[cfg($when)])?
+        topics!(@export [no_inline] $items);
+    )+};
+    (@export [$shown:ident] { $($($folder:ident::)+ { $($item:tt)+ };)+ }) => {$(
+        #[doc($shown)]
+        pub use crate::$($folder::)+{ $($item)+ };
+    )+};
+}
+
+topics! {
+    /// The storage formats, and the traits that they share.
+    formats {
+        format::{
+            AnyCoo, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, Position,
+            SparseArray, SparseIndex,
+        };
+    }
+
+    /// The types that a tensor can hold, and the bounds for generic code.
+    elements {
+        element::{Bitwise, DType, Element, Float, Numeric, Real};
+    }
+
+    /// Constant, diagonal and random tensors.
+    creation {
+        ops::creation::{diagonalize, eye, full, full_like, ones, ones_like, zeros, zeros_like};
+        ops::random::{Amount, random};
+    }
+
+    /// Arithmetic, comparisons and other functions of each value, with broadcasting.
+    elementwise {
+        ops::elementwise::arithmetic::{
+            abs, add, conj, divide, floor_divide, imag, multiply, negative, positive, pow, real,
+            reciprocal, remainder, sign, square, subtract,
+        };
+        ops::elementwise::bits::{
+            bitwise_and, bitwise_invert, bitwise_left_shift, bitwise_or, bitwise_right_shift,
+            bitwise_xor,
+        };
+        ops::elementwise::comparison::{
+            clip, equal, greater, greater_equal, less, less_equal, logical_and, logical_not,
+            logical_or, logical_xor, maximum, minimum, not_equal,
+        };
+        ops::elementwise::floats::{
+            ceil, copysign, floor, interp, isfinite, isinf, isnan, isneginf, isposinf, nextafter,
+            round, signbit, trunc,
+        };
+        ops::elementwise::general::{astype, elemwise, map, select, select as r#where};
+        ops::elementwise::transcendental::{
+            acos, acosh, asin, asinh, atan, atan2, atanh, cos, cosh, exp, expm1, hypot, log, log10,
+            log1p, log2, logaddexp, sin, sinh, sqrt, tan, tanh,
+        };
+    }
+
+    /// Sums, statistics, extremes and norms over any axes.
+    reductions {
+        ops::reduce::extremes::{argmax, argmin, max, min};
+        ops::reduce::nan::{nanmax, nanmean, nanmin, nanprod, nanreduce, nansum};
+        ops::reduce::norms::{MatrixNorm, matrix_norm, norm, trace, vector_norm};
+        ops::reduce::running::{cumulative_prod, cumulative_sum, diff};
+        ops::reduce::statistics::{all, any, count_nonzero, mean, prod, reduce, std, sum, var};
+    }
+
+    /// Reshaping, permuting, joining, repeating and shifting.
+    manipulation {
+        ops::manipulate::axes::{
+            expand_dims, matrix_transpose, moveaxis, permute_dims, reshape, squeeze,
+        };
+        ops::manipulate::copies::{broadcast_arrays, broadcast_shapes, broadcast_to, repeat, tile};
+        ops::manipulate::fill::{eliminate_zeros, prune};
+        ops::manipulate::join::{concat, stack};
+        ops::manipulate::shift::{flip, pad, roll};
+        ops::manipulate::triangle::{diagonal, tril, triu};
+    }
+
+    /// Selecting by slices, lists of indices and masks, and the way to name axes.
+    indexing {
+        ops::index::mask::{boolean_mask};
+        ops::index::slice::{AxisIter, axis_iter, slice, unstack};
+        ops::index::take::{gather, take, take_along_axis};
+        shape::{Axes, IndexInt};
+    }
+
+    /// Searching, sorting and distinct values.
+    searching {
+        ops::search::nonzero::{argwhere, nonzero};
+        ops::search::sets::{Unique, isin, unique_all, unique_counts, unique_inverse, unique_values};
+        ops::search::sort::{Side, SortOrder, argsort, searchsorted, sort};
+    }
+
+    /// Einstein summation, and the named products of tensors.
+    products {
+        contract::einsum::{EinsumPath, EinsumStep, Subscripts, einsum, einsum_dense, einsum_path};
+        contract::linalg::{dot, dot_dense, kron, matmul, matmul_dense, outer, vecdot, vecdot_dense};
+        contract::modes::{khatri_rao, khatri_rao_dense, mttkrp, ttm, ttm_dense, ttv, ttv_dense};
+        contract::tensordot::{AxisPairs, tensordot, tensordot_dense};
+    }
+
+    /// Unfolding a tensor, and the algebra and assembly of [`Csr`] and [`Csc`] matrices.
+    matrices {
+        ops::unfold::{Unfolding, fold, fold_compact, unfold_compact, unfold_csc, unfold_csr};
+        matrix::{
+            Assembly, Dot, MatrixOp, OwnedMatrix, SparseVector, Triangle, Triplets, VectorNorm,
+        };
+    }
+
+    /// Loading and saving npz, npy, tns and Matrix Market files.
+    files {
+        io::{FileFormat, FileInfo, LoadOptions, Loadable, SaveOptions, Symmetry};
+        io::shorthand::{load, load_mtx, load_npz, load_tns, save, save_mtx, save_npz, save_tns};
+    }
+
+    /// CP and Tucker decompositions.
+    #[cfg(feature = "decompose")]
+    decompositions {
+        decompose::{Cp, CpModel, Progress, Tucker, TuckerModel};
+    }
+}
 
 /// The formats and traits that nearly every program needs.
 pub mod prelude {
@@ -93,10 +219,5 @@ pub mod prelude {
     pub use crate::{Axes, Coo, Csc, Csr, Dok, Element, Gcxs, Operand, SparseArray};
 }
 
-/// Compiles and runs the examples in the manual.
-#[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/guide.md")]
-#[doc = include_str!("../docs/matrices.md")]
-#[cfg_attr(feature = "decompose", doc = include_str!("../docs/decompositions.md"))]
-struct Manual;
+#[cfg(any(doc, doctest))]
+pub mod manual;

@@ -8,7 +8,7 @@ use super::term::{Contracted, Form};
 use crate::element::{Element, math};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand, Storage, dense};
-use crate::ops::reshape;
+use crate::ops::manipulate::axes::reshape;
 use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 
 /// The matrix product, as NumPy's `@`.

@@ -5,10 +5,10 @@ use ndarray::{Array2, ArrayD};
 
 use super::einsum::{Subscripts, evaluate};
 use super::term::{Contracted, Form};
-use crate::element::{Element, Scalar};
+use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand, SparseArray, dense};
-use crate::ops::reshape;
+use crate::ops::manipulate::axes::reshape;
 use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 
 /// The matricised tensor times Khatri-Rao product: the unfolding of `x` along `mode`, times the
@@ -43,7 +43,7 @@ pub fn mttkrp<T: Element>(
     );
     let columns = factors[mode].as_input().shape().last().copied().unwrap_or(1);
     // With no other factor, a row of ones gives the result its columns.
-    let one = true.cast_to::<T>();
+    let one = T::one();
     let ones = ndarray::aview0(&one);
     let mut subscripts = Subscripts::new().operand(0..rank).output([mode, rank]);
     let mut inputs = vec![x.as_input()];

@@ -3,10 +3,12 @@
 use super::term::{Form, Sparse, Term, only};
 use super::with_dense;
 use crate::element::Element;
-use crate::error::{Result, error};
-use crate::kernel::rank::{self, Grid};
-use crate::kernel::spgemm::{self, Side};
-use crate::kernel::{Entries, Keys};
+use crate::error::Result;
+use crate::kernel::Entries;
+use crate::kernel::keys::rank;
+use crate::kernel::keys::rank::Grid;
+use crate::kernel::product::sparse;
+use crate::kernel::product::sparse::SparseFactor;
 use crate::shape;
 
 /// The product of `a` and `b`, summed over the labels that are not `kept`, which both must have.
@@ -48,22 +50,11 @@ fn sparse_pair<T: Element>(a: Sparse<T>, b: Sparse<T>, kept: &[usize]) -> Result
 
     let (a, b) = (a.sorted_by(&rows), b.sorted_by(&shape::chain(&inner, &columns)));
     let (a_keys, b_keys) = (&a.entries.keys, &b.entries.keys);
-    let grid = grid(a_keys, &a.axes_of(&rows), b_keys, &b.axes_of(&columns))?;
+    let grid = Grid::new(a_keys, &a.axes_of(&rows), b_keys, &b.axes_of(&columns))?;
     let [left, right] = rank::comparable(a_keys, &a.axes_of(&inner), b_keys, &b.axes_of(&inner));
-    let left = Side { inner: left, values: &a.entries.values };
-    let right = Side { inner: right, values: &b.entries.values };
+    let left = SparseFactor { inner: left, values: &a.entries.values };
+    let right = SparseFactor { inner: right, values: &b.entries.values };
     let mut cells = Vec::new();
-    let values = spgemm::multiply(&grid, left, right, &mut cells)?;
+    let values = sparse::multiply(&grid, left, right, &mut cells)?;
     Ok(Sparse { entries: grid.entries(cells, values), labels })
-}
-
-pub(crate) fn grid(a: &Keys, rows: &[usize], b: &Keys, columns: &[usize]) -> Result<Grid> {
-    Grid::new(a, rows, b, columns).ok_or_else(|| {
-        error!(
-            TooLarge,
-            "cannot index the product of operands with {} and {} entries",
-            a.len(),
-            b.len()
-        )
-    })
 }

@@ -6,7 +6,8 @@ use super::term::{Dense, Sparse, Term, axes_of, only};
 use crate::element::{Element, Scalar};
 use crate::error::Result;
 use crate::format::dense;
-use crate::kernel::{Column, Mask, map, reduce};
+use crate::kernel::Numbering;
+use crate::kernel::combine::{map, reduce};
 use crate::ops::reduce::{Lane, reduce_onto, sum_of};
 use crate::shape::{self, Dims};
 
@@ -30,8 +31,9 @@ pub(super) fn normalise<'a, T: Element>(
     Ok(match term {
         Term::Sparse(Sparse { mut entries, .. }) => {
             for axis in (0..labels.len()).filter(|&axis| firsts[axis] != axis) {
-                let [a, b] = [firsts[axis], axis].map(|axis| Column::flat(&entries.keys, &[axis]));
-                entries = entries.filter(&Mask::comparing(&a, &b, |a, b| a == b));
+                let [a, b] =
+                    [firsts[axis], axis].map(|axis| Numbering::flat(&entries.keys, &[axis]));
+                entries = entries.filter(&a.mark_pairs(&b, |a, b| a == b));
             }
             Term::Sparse(Sparse {
                 entries: entries.rekeyed(entries.keys.project(&kept)),

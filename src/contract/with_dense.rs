@@ -1,12 +1,12 @@
 //! Contracting one sparse term with dense ones in a single pass.
 
-use super::pair::grid;
 use super::term::{Dense, Form, Sparse, Term, axes_of, only};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::dense;
-use crate::kernel::fused::{Factor, Group, Product};
-use crate::kernel::{Column, Entries, Keys};
+use crate::kernel::keys::rank::Grid;
+use crate::kernel::product::fused::{Factor, FusedProduct, Group};
+use crate::kernel::{Entries, Keys, Numbering};
 use crate::shape::{self, Dims};
 
 /// The dense terms that have one set of labels beyond those of the sparse term.
@@ -60,7 +60,7 @@ pub(crate) fn contract<'a, T: Element>(
         let factors = family.members.iter().map(factor).collect::<Result<_>>()?;
         Ok(Group::new(keys, family.shape.iter().product(), factors, may_pad))
     };
-    let product = Product::new(
+    let product = FusedProduct::new(
         &x.entries,
         summed_families.iter().map(|it| group(it, false)).collect::<Result<_>>()?,
         kept_families
@@ -71,10 +71,10 @@ pub(crate) fn contract<'a, T: Element>(
 
     if !scatter && form == Form::Sparse {
         let column_axes: Dims = (0..column_shape.len()).collect();
-        let grid = grid(keys, &row_axes, &Keys::every(&column_shape, width), &column_axes)?;
+        let grid = Grid::new(keys, &row_axes, &Keys::every(&column_shape, width), &column_axes)?;
         return Ok(Term::Sparse(Sparse { entries: product.to_sparse(&grid)?, labels }));
     }
-    let (row_of, count) = (Column::flat(keys, &row_axes), row_shape.iter().product());
+    let (row_of, count) = (Numbering::flat(keys, &row_axes), row_shape.iter().product());
     let items =
         if scatter { product.scatter(&row_of, count) } else { product.to_dense(&row_of, count)? };
     Ok(Term::Dense(Dense { array: dense::from_vec(&shape, items).into(), labels }))

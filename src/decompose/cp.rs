@@ -19,7 +19,7 @@ use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
 use crate::format::dense::into_matrix;
-use crate::kernel::{memory, parallel};
+use crate::kernel::runtime::{copy, parallel};
 
 /// The sweeps that improve a random start.
 const ORTHOGONAL_SWEEPS: usize = 3;
@@ -113,7 +113,7 @@ impl Cp {
         problem: &Problem,
         modes: &[Mode],
         callback: Callback<'_>,
-    ) -> Result<(State, Progress)> {
+    ) -> Result<(CpState, Progress)> {
         self.limits.check()?;
         ensure!(self.limits.max_iterations > 0, Value, "CP needs at least one iteration");
         let mut state = self.start(problem, modes)?;
@@ -125,7 +125,7 @@ impl Cp {
         Ok((state, progress))
     }
 
-    fn start(&self, problem: &Problem, modes: &[Mode]) -> Result<State> {
+    fn start(&self, problem: &Problem, modes: &[Mode]) -> Result<CpState> {
         let mut factors = match &self.initial {
             Some(initial) => problem.check_factors(initial, modes).map(|()| initial.clone())?,
             None => random_start(problem, modes.len(), self.rank, self.seed)?,
@@ -150,18 +150,18 @@ impl Cp {
                 *factor = problem.compact(i, factor);
             }
         }
-        Ok(State { weights, factors, grams })
+        Ok(CpState { weights, factors, grams })
     }
 }
 
 /// A model whose factors have columns of unit length, and each factor's Gram matrix.
-struct State {
+struct CpState {
     weights: Array1<f64>,
     factors: Vec<Matrix>,
     grams: Vec<Matrix>,
 }
 
-impl State {
+impl CpState {
     /// Improves the factor of `mode`, with the others fixed, and returns the fit.
     fn update(&mut self, problem: &Problem, mode: usize, non_negative: bool) -> Result<f64> {
         let (count, rank) = (self.factors.len(), self.weights.len());
@@ -183,7 +183,7 @@ impl State {
             // Solving for the change leaves alone what singular equations do not determine, so the
             // fit cannot fall.
             let mut gradient =
-                dense::from_items(old.nrows(), rank, memory::copy(dense::items(&mttkrp)));
+                dense::from_items(old.nrows(), rank, copy::to_vec(dense::items(&mttkrp)));
             dense::add_product(&mut gradient, &new, &-&gram);
             dense::add_product(&mut new, &gradient, &dense::pseudo_inverse(&gram)?);
         }

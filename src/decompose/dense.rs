@@ -13,7 +13,9 @@ use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::error::{Result, error};
-use crate::kernel::{BLOCK, map, memory, parallel};
+use crate::kernel::BLOCK;
+use crate::kernel::combine::map;
+use crate::kernel::runtime::{memory, parallel};
 
 /// Always in standard layout.
 pub(super) type Matrix = Array2<f64>;

@@ -6,7 +6,9 @@ use super::Progress;
 use crate::element::{Float, Scalar};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
-use crate::kernel::{Keys, map, pack};
+use crate::kernel::Keys;
+use crate::kernel::combine::map;
+use crate::kernel::keys::pack;
 use crate::shape::{self, Dims};
 
 /// A CP model: the sum, over components, of a weight times the outer product of one column from

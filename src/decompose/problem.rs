@@ -1,6 +1,7 @@
 //! A tensor made ready for a decomposition.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ndarray::Array2;
 
@@ -9,9 +10,12 @@ use crate::contract::term::{Dense, Form, Sparse, Term, only};
 use crate::contract::with_dense;
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure, error};
-use crate::format::{Stored, dense::checked_size};
-use crate::kernel::reduce::{self, Summation};
-use crate::kernel::{Column, Entries, parallel};
+use crate::format::Stored;
+use crate::format::dense::checked_size;
+use crate::kernel::combine::reduce;
+use crate::kernel::combine::reduce::Summation;
+use crate::kernel::runtime::parallel;
+use crate::kernel::{Entries, Numbering};
 use crate::shape::{self, Dims};
 
 /// The tensor in `f64`, scaled to magnitudes near 1, with only the slices that matter on each mode
@@ -73,7 +77,7 @@ impl Problem {
                 .map_err(|error| error.within("a factor is too large"))?;
             checked_size::<f64>(&[rank, rank])
                 .map_err(|error| error.within("the rank is too large"))?;
-            let positions = occupied(&Column::flat(&entries.keys, &[axis]), shape[axis], least);
+            let positions = occupied(&Numbering::flat(&entries.keys, &[axis]), shape[axis], least);
             if positions.len() < shape[axis] {
                 let mut places = vec![0; shape[axis]];
                 positions
@@ -172,7 +176,7 @@ pub(super) fn energy(values: &[f64]) -> f64 {
 }
 
 /// The positions below `length` that occur in `coords`, and enough others to make `least`.
-fn occupied(coords: &Column, length: usize, least: usize) -> Vec<usize> {
+fn occupied(coords: &Numbering, length: usize, least: usize) -> Vec<usize> {
     let seen: Vec<AtomicBool> = (0..length).map(|_| AtomicBool::new(false)).collect();
     parallel::map_pieces(coords.len(), &|piece| {
         coords.for_blocks(piece, &mut |_, coords| {

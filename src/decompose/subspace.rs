@@ -10,7 +10,7 @@ use super::dense::{self, Matrix};
 use crate::contract::term::{Contracted, Sparse, Term, only};
 use crate::error::Result;
 use crate::format::dense::checked_size;
-use crate::kernel::gram::Gram;
+use crate::kernel::product::gram::Gram;
 use crate::shape;
 
 /// The columns carried beyond the rank. They let the wanted ones converge where the spectrum is flat.

@@ -4,8 +4,6 @@ use std::fmt;
 
 use num_complex::Complex;
 
-use super::Scalar;
-
 /// The exact value of any element. Casts inline through it and leave no trace of it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Number {
@@ -26,16 +24,6 @@ impl Number {
             Self::Real(x) => of_real(x),
             Self::Complex(z) => of_real(z.re).filter(|_| z.im == 0.0),
         }
-    }
-
-    /// The value as a `T`, if that keeps it.
-    #[inline]
-    pub(crate) fn exactly<T: Scalar>(self) -> Option<T> {
-        let cast = T::from_number(self);
-        let as_complex = |number| Complex::<f64>::from_number(number);
-        let kept =
-            self.whole() == cast.to_number().whole() && as_complex(self).matches(cast.cast_to());
-        kept.then_some(cast)
     }
 
     /// The imaginary part.

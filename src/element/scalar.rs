@@ -1,80 +1,18 @@
-//! The arithmetic that kernels need from an element, kept out of the public API.
+//! Each element type's arithmetic and conversions.
 
-use bytemuck::{NoUninit, Zeroable};
 use half::f16;
 use num_complex::Complex;
+use num_traits::AsPrimitive;
 
-use super::{Element, Number};
-
-/// The private half of [`Element`].
-pub(crate) trait Scalar: Copy + Default + PartialEq + Zeroable + NoUninit {
-    /// The type in which sums and sums of products accumulate: `f64` precision for floats.
-    type Wide: Element;
-
-    fn plus(self, other: Self) -> Self;
-    fn times(self, other: Self) -> Self;
-    fn to_number(self) -> Number;
-    /// Converts as NumPy's `astype` does.
-    fn from_number(number: Number) -> Self;
-    /// Reads `size_of::<Self>()` bytes in native order.
-    fn from_native_bytes(bytes: &[u8]) -> Self;
-
-    /// Equality under which NaN matches NaN.
-    #[inline]
-    fn matches(self, other: Self) -> bool {
-        self == other
-    }
-
-    /// Neither infinite nor NaN.
-    #[inline]
-    fn is_bounded(self) -> bool {
-        true
-    }
-
-    /// What rounding took from `sum`, the computed `self + other`.
-    #[inline]
-    fn rounding_error(self, _other: Self, _sum: Self) -> Self {
-        Self::default()
-    }
-
-    /// A sum with its collected rounding error put back.
-    #[inline]
-    fn corrected_by(self, _error: Self) -> Self {
-        self
-    }
-
-    /// Applies `f` to each real component, at `f64` precision.
-    #[inline]
-    fn map_components(self, f: impl Fn(f64) -> f64) -> Self {
-        let z: Complex<f64> = self.cast_to();
-        Complex::new(f(z.re), f(z.im)).cast_to()
-    }
-
-    #[inline]
-    fn cast_to<U: Scalar>(self) -> U {
-        U::from_number(self.to_number())
-    }
-
-    #[inline]
-    fn widened(self) -> Self::Wide {
-        self.cast_to()
-    }
-
-    #[inline]
-    fn is_nil(self) -> bool {
-        self == Self::default()
-    }
-
-    /// Equality of bits, which tells the two zeros apart.
-    #[inline]
-    fn is_identical(self, other: Self) -> bool {
-        bytemuck::bytes_of(&self) == bytemuck::bytes_of(&other)
-    }
-}
+use super::{Number, Scalar};
 
 impl Scalar for bool {
     type Wide = Self;
 
+    #[inline]
+    fn one() -> Self {
+        true
+    }
     #[inline]
     fn plus(self, other: Self) -> Self {
         self | other
@@ -97,16 +35,28 @@ impl Scalar for bool {
     }
 }
 
-/// The methods that read the same for every primitive number.
-macro_rules! primitive_conversions {
-    ($variant:ident) => {
+/// The methods that read the same for every number.
+macro_rules! number_basics {
+    () => {
         #[inline]
-        fn to_number(self) -> Number {
-            Number::$variant(self.into())
+        fn one() -> Self {
+            num_traits::one()
         }
         #[inline]
         fn from_native_bytes(bytes: &[u8]) -> Self {
             bytemuck::pod_read_unaligned(bytes)
+        }
+    };
+}
+
+/// The methods that read the same for every primitive number.
+macro_rules! primitive_conversions {
+    ($variant:ident) => {
+        number_basics!();
+
+        #[inline]
+        fn to_number(self) -> Number {
+            Number::$variant(self.into())
         }
     };
 }
@@ -128,9 +78,9 @@ macro_rules! integers {
             #[inline]
             fn from_number(number: Number) -> Self {
                 match number {
-                    Number::Signed(n) => n as Self,
-                    Number::Unsigned(n) => n as Self,
-                    Number::Real(x) | Number::Complex(Complex { re: x, .. }) => x as Self,
+                    Number::Signed(n) => n.as_(),
+                    Number::Unsigned(n) => n.as_(),
+                    Number::Real(x) | Number::Complex(Complex { re: x, .. }) => x.as_(),
                 }
             }
         }
@@ -165,7 +115,7 @@ macro_rules! float_arithmetic {
 }
 
 macro_rules! reals {
-    ($($type:ty: |$x:ident| $convert:expr;)+) => {$(
+    ($($type:ty),+) => {$(
         impl Scalar for $type {
             type Wide = f64;
             primitive_conversions!(Real);
@@ -174,9 +124,9 @@ macro_rules! reals {
             #[inline]
             fn from_number(number: Number) -> Self {
                 match number {
-                    Number::Signed($x) => $convert,
-                    Number::Unsigned($x) => $convert,
-                    Number::Real($x) | Number::Complex(Complex { re: $x, .. }) => $convert,
+                    Number::Signed(n) => n.as_(),
+                    Number::Unsigned(n) => n.as_(),
+                    Number::Real(x) | Number::Complex(Complex { re: x, .. }) => x.as_(),
                 }
             }
             #[inline]
@@ -192,16 +142,13 @@ macro_rules! reals {
     )+};
 }
 
-reals! {
-    f16: |x| f16::from_f64(x as f64);
-    f32: |x| x as f32;
-    f64: |x| x as f64;
-}
+reals!(f16, f32, f64);
 
 macro_rules! complexes {
     ($($real:ty),+) => {$(
         impl Scalar for Complex<$real> {
             type Wide = Complex<f64>;
+            number_basics!();
             float_arithmetic!();
 
             #[inline]
@@ -211,10 +158,6 @@ macro_rules! complexes {
             #[inline]
             fn from_number(number: Number) -> Self {
                 Self::new(Scalar::from_number(number), number.imaginary().cast_to())
-            }
-            #[inline]
-            fn from_native_bytes(bytes: &[u8]) -> Self {
-                bytemuck::pod_read_unaligned(bytes)
             }
             #[inline]
             fn matches(self, other: Self) -> bool {

@@ -24,17 +24,17 @@ impl<W: Element> Total<W> {
         Self { sum, error: self.error.plus(self.sum.rounding_error(term, sum)) }
     }
 
-    /// The total of `term` over each lane of `groups`.
+    /// For each place in a strip, the total of `term` of that item of all `strips`.
     #[inline(always)]
-    pub(crate) fn of_lanes<T: Copy, const L: usize>(
-        groups: &[[T; L]],
+    pub(crate) fn of_strips<T: Copy, const L: usize>(
+        strips: &[[T; L]],
         term: impl Fn(T) -> W,
     ) -> [Self; L] {
         // Side by side, sums and errors would not vectorise.
         let (mut sums, mut errors) = ([W::default(); L], [W::default(); L]);
-        for group in groups {
+        for strip in strips {
             for l in 0..L {
-                let total = Self { sum: sums[l], error: errors[l] }.add(term(group[l]));
+                let total = Self { sum: sums[l], error: errors[l] }.add(term(strip[l]));
                 (sums[l], errors[l]) = (total.sum, total.error);
             }
         }

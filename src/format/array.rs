@@ -4,37 +4,12 @@ use std::fmt;
 
 use ndarray::ArrayD;
 
-use super::{
-    Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, SparseIndex, Stored, dense,
-};
+use super::{Coo, Iter, Operand, Storage, dense};
+#[cfg(doc)]
+use super::{Csc, Csr, Dok, Gcxs};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure};
-use crate::kernel::Alignment;
-use crate::kernel::map::Binary;
-use crate::shape::{self, Count, Dims, Progression};
-
-/// The private half of [`SparseArray`].
-pub(crate) trait Storage<T> {
-    /// The entries, in the order in which the format keeps them.
-    fn stored(&self) -> Stored<T>;
-    /// Some of the entries, including all that `picks` select. A format leaves out what its order
-    /// lets it skip.
-    fn stored_near(&self, _picks: &[Progression]) -> Stored<T> {
-        self.stored()
-    }
-    /// The stored value at a position inside the shape.
-    fn stored_at(&self, index: &[usize]) -> Option<T>;
-    fn arrangement(&self) -> Arrangement<'_>;
-}
-
-/// How a format orders and indexes its entries.
-pub(crate) enum Arrangement<'a> {
-    Coordinates,
-    /// [`Gcxs`] with these compressed axes.
-    Compressed(&'a [usize]),
-    /// [`Csr`] (0) or [`Csc`] (1).
-    Matrix(usize),
-}
+use crate::shape::{self, Count, Dims};
 
 /// A sparse tensor in any format: [`Coo`], [`Gcxs`], [`Dok`], [`Csr`], [`Csc`] or a view of
 /// those two.
@@ -115,6 +90,7 @@ pub trait SparseArray<T: Element>:
     }
 
     /// The same entries as a [`Coo`]. For a `Coo` this is a cheap clone.
+    #[doc(alias("tocoo", "as_coo"))]
     fn to_coo(&self) -> Coo<T> {
         self.stored().into_coo()
     }
@@ -137,6 +113,7 @@ pub trait SparseArray<T: Element>:
     ///
     /// # Errors
     /// It does not fit in memory.
+    #[doc(alias("todense", "toarray", "asnumpy"))]
     fn to_dense(&self) -> Result<ArrayD<T>> {
         dense::scatter(&self.stored())
     }
@@ -163,99 +140,20 @@ where
     }
 }
 
-impl<T, S: Storage<T> + ?Sized> Storage<T> for &S {
-    fn stored(&self) -> Stored<T> {
-        S::stored(self)
+impl<T: Element> SparseArray<T> for Coo<T> {
+    fn shape(&self) -> &[usize] {
+        self.entries.shape()
     }
 
-    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
-        S::stored_near(self, picks)
+    fn nnz(&self) -> usize {
+        self.entries.len()
     }
 
-    fn stored_at(&self, index: &[usize]) -> Option<T> {
-        S::stored_at(self, index)
+    fn fill_value(&self) -> T {
+        self.fill
     }
 
-    fn arrangement(&self) -> Arrangement<'_> {
-        S::arrangement(self)
+    fn nbytes(&self) -> usize {
+        self.nnz() * (self.entries.keys.words().len() * size_of::<u64>() + size_of::<T>())
     }
 }
-
-fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> bool {
-    if a.shape() != b.shape() {
-        return false;
-    }
-    let (a, b) = (a.to_coo(), b.to_coo());
-    let alignment = Alignment::new(&a.entries.keys, &b.entries.keys);
-    let fills_agree =
-        a.fill.matches(b.fill) || shape::size(a.shape()) == Some(alignment.union_len());
-    fills_agree
-        && Binary::with(T::matches, |op| {
-            !alignment.union((a.values(), a.fill), (b.values(), b.fill), op).contains(&false)
-        })
-}
-
-/// The entries that `Display` shows.
-const SHOWN: usize = 8;
-
-fn describe<T: Element>(
-    x: &impl SparseArray<T>,
-    name: &str,
-    f: &mut fmt::Formatter<'_>,
-) -> fmt::Result {
-    let (nnz, noun) = (x.nnz(), if x.nnz() == 1 { "entry" } else { "entries" });
-    write!(
-        f,
-        "{name} of {}, shape {:?}, {nnz} {noun}, fill {}",
-        T::DTYPE,
-        x.shape(),
-        x.fill_value()
-    )?;
-    if let Arrangement::Compressed(axes) = x.arrangement() {
-        write!(f, ", compressed axes {axes:?}")?;
-    }
-    for (position, value) in x.iter().take(SHOWN) {
-        write!(f, "\n  {position:?}  ")?;
-        fmt::Display::fmt(&value, f)?;
-    }
-    if nnz > SHOWN {
-        write!(f, "\n  and {} more", nnz - SHOWN)?;
-    }
-    Ok(())
-}
-
-macro_rules! standard_traits {
-    ($($name:literal $type:ty $(: $index:ident)?),+) => {$(
-        impl<T: Element, S: SparseArray<T> $(, $index: SparseIndex)?> PartialEq<S> for $type {
-            fn eq(&self, other: &S) -> bool {
-                same_array(self, other)
-            }
-        }
-
-        impl<T: Element $(, $index: SparseIndex)?> fmt::Display for $type {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                describe(self, $name, f)
-            }
-        }
-
-        impl<T: Element $(, $index: SparseIndex)?> fmt::Debug for $type {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                fmt::Display::fmt(self, f)
-            }
-        }
-
-        impl<T: Element $(, $index: SparseIndex)?> IntoIterator for &$type {
-            type Item = (super::Position, T);
-            type IntoIter = Iter<T>;
-
-            fn into_iter(self) -> Iter<T> {
-                self.iter()
-            }
-        }
-    )+};
-}
-
-standard_traits!(
-    "Coo" Coo<T>, "Gcxs" Gcxs<T>, "Dok" Dok<T>, "Csr" Csr<T, I>: I, "Csc" Csc<T, I>: I,
-    "CsrView" CsrView<'_, T, I>: I, "CscView" CscView<'_, T, I>: I
-);

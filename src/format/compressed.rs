@@ -6,7 +6,9 @@ use super::lines::check_index_type;
 use super::{Lines, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernel::{Entries, compress, memory};
+use crate::kernel::Entries;
+use crate::kernel::runtime::memory;
+use crate::kernel::sort::compress::compress;
 use crate::shape;
 
 /// A matrix stored a line at a time. A line is a row of a `Csr`, a column of a `Csc`, and one

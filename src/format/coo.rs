@@ -2,10 +2,13 @@
 
 use ndarray::{ArrayRef, Dimension};
 
-use super::{Arrangement, SparseArray, Storage, Stored, dense};
+#[cfg(doc)]
+use super::SparseArray;
+use super::{Arrangement, Storage, Stored, dense};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernel::{Column, Entries, pack};
+use crate::kernel::keys::pack;
+use crate::kernel::{Entries, Numbering};
 use crate::shape::{self, IndexInt, Progression};
 
 /// A sparse tensor as a sorted list of positions and values: the format that functions return.
@@ -40,6 +43,15 @@ impl<T: Element> Coo<T> {
     /// A computed result, which does not store its fill value.
     pub(crate) fn computed(entries: Entries<T>, fill: T) -> Self {
         Self::from_entries(entries.without(fill), fill)
+    }
+
+    /// The tensor behind as many axes of length 1 as bring it to `rank`.
+    pub(crate) fn with_rank(mut self, rank: usize) -> Self {
+        let keys = &mut self.entries.keys;
+        if keys.shape().len() < rank {
+            *keys = keys.relabel(&shape::pad_to_rank(keys.shape(), rank));
+        }
+        self
     }
 
     /// A tensor of zeros, with no entries.
@@ -78,6 +90,7 @@ impl<T: Element> Coo<T> {
     }
 
     /// The non-zero items of a dense array of any layout.
+    #[doc(alias("from_numpy", "asarray"))]
     pub fn from_dense<D: Dimension>(array: &ArrayRef<T, D>) -> Self {
         Self::from_dense_with_fill(array, T::default())
     }
@@ -108,6 +121,7 @@ impl<T: Element> Coo<T> {
     }
 
     /// The stored values, in row-major order.
+    #[doc(alias = "data")]
     pub fn values(&self) -> &[T] {
         &self.entries.values
     }
@@ -124,26 +138,8 @@ impl<T: Element> Coo<T> {
     /// # Errors
     /// The axis is out of range.
     pub fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
-        let axis = [shape::resolve_axis(axis, self.ndim())?];
-        Ok(Column::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
-    }
-}
-
-impl<T: Element> SparseArray<T> for Coo<T> {
-    fn shape(&self) -> &[usize] {
-        self.entries.shape()
-    }
-
-    fn nnz(&self) -> usize {
-        self.entries.len()
-    }
-
-    fn fill_value(&self) -> T {
-        self.fill
-    }
-
-    fn nbytes(&self) -> usize {
-        self.nnz() * (self.entries.keys.words().len() * size_of::<u64>() + size_of::<T>())
+        let axis = [shape::resolve_axis(axis, self.entries.shape().len())?];
+        Ok(Numbering::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
     }
 }
 
@@ -152,7 +148,7 @@ impl<T: Element> Storage<T> for Coo<T> {
         Stored {
             entries: self.entries.clone(),
             fill: self.fill,
-            places: (0..self.ndim()).collect(),
+            places: (0..self.entries.shape().len()).collect(),
         }
     }
 
@@ -169,5 +165,13 @@ impl<T: Element> Storage<T> for Coo<T> {
 
     fn arrangement(&self) -> Arrangement<'_> {
         Arrangement::Coordinates
+    }
+}
+
+impl<T: Element> Stored<T> {
+    pub(crate) fn into_coo(self) -> Coo<T> {
+        let in_order = self.places.is_sorted();
+        let entries = if in_order { self.entries } else { self.entries.arrange(&self.places) };
+        Coo::from_entries(entries, self.fill)
     }
 }

@@ -7,7 +7,9 @@ use ndarray::{Array2, ArrayD, ArrayViewD, Slice};
 use super::Stored;
 use crate::element::Element;
 use crate::error::{Result, error};
-use crate::kernel::{Column, Entries, Keys, Mask, map, memory, parallel};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::{memory, parallel};
+use crate::kernel::{Entries, Keys, Mask, Numbering};
 use crate::shape::{self, Count};
 
 /// The number of items in a dense array of `shape`, if ndarray and the memory can hold it.
@@ -40,7 +42,7 @@ pub(crate) fn scatter<T: Element>(x: &Stored<T>) -> Result<ArrayD<T>> {
     if !x.fill.is_identical(T::default()) {
         parallel::fill(&mut items, &|_, block| block.fill(x.fill));
     }
-    let offsets = Column::flat(&x.entries.keys, &x.places);
+    let offsets = Numbering::flat(&x.entries.keys, &x.places);
     offsets.for_blocks(0..offsets.len(), &mut |start, offsets| {
         for (&offset, &value) in offsets.iter().zip(&x.entries.values[start..]) {
             items[offset as usize] = value;

@@ -6,7 +6,10 @@ use std::ops::Range;
 use super::SparseIndex;
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
-use crate::kernel::{Entries, Keys, map, memory, offsets, pack, parallel};
+use crate::kernel::combine::map;
+use crate::kernel::keys::{offsets, pack};
+use crate::kernel::runtime::{copy, parallel};
+use crate::kernel::{Entries, Keys};
 use crate::shape::Progression;
 
 /// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
@@ -131,7 +134,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         let keys = pack::pack(&[self.lines(), self.line_len], &[&majors, &minors], majors.len());
         Some(Entries::new(
             keys.expect("the indices are in bounds"),
-            memory::concat_ranges(self.values, &ranges),
+            copy::concat_ranges(self.values, &ranges),
         ))
     }
 

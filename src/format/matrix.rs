@@ -94,7 +94,8 @@ macro_rules! matrix_as_array {
     };
 }
 
-pub(super) use {matrix_accessors, matrix_as_array};
+pub(super) use matrix_accessors;
+pub(super) use matrix_as_array;
 
 /// Defines a matrix format whose lines run along axis `$major`.
 macro_rules! matrix_format {

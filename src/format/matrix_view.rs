@@ -4,7 +4,8 @@ use super::matrix::{matrix_accessors, matrix_as_array};
 use super::{Lines, SparseArray, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::{Result, error};
-use crate::kernel::{Entries, memory};
+use crate::kernel::Entries;
+use crate::kernel::runtime::copy;
 use crate::shape;
 
 macro_rules! matrix_view {
@@ -47,7 +48,7 @@ macro_rules! matrix_view {
             matrix_accessors!('a, $line, $place);
         }
 
-        matrix_as_array!($name<'_, T, I>, $major, |view| Entries::new(view.lines.keys(), memory::copy(view.values())));
+        matrix_as_array!($name<'_, T, I>, $major, |view| Entries::new(view.lines.keys(), copy::to_vec(view.values())));
     };
 }
 

@@ -2,9 +2,7 @@
 
 use ndarray::{ArrayBase, ArrayRef, ArrayViewD, Data, Dimension, aview0};
 
-use super::{
-    Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, SparseArray, SparseIndex, Storage, Stored,
-};
+use super::Stored;
 use crate::element::Element;
 use crate::shape::Dims;
 
@@ -60,15 +58,7 @@ macro_rules! operands {
     )+};
 }
 
-/// Makes each sparse `[generics] type`, and a reference to it, an operand.
-macro_rules! sparse_operands {
-    ($($generics:tt $type:ty;)+) => {
-        operands! {$(
-            $generics $type: |x| Input::Sparse(x.stored());
-            $generics &$type: |x| Input::Sparse((**x).stored());
-        )+}
-    };
-}
+pub(super) use operands;
 
 // References are operands too, for the right of an operator and for lists.
 operands! {
@@ -78,15 +68,4 @@ operands! {
     [S: Data<Elem = T>, D: Dimension] ArrayBase<S, D, T>: |x| Input::Dense(x.view().into_dyn());
     [S: Data<Elem = T>, D: Dimension] &ArrayBase<S, D, T>: |x| Input::Dense(x.view().into_dyn());
     [] &(dyn Operand<T> + '_): |x| (**x).as_input();
-    [] &(dyn SparseArray<T> + '_): |x| (**x).as_input();
-}
-
-sparse_operands! {
-    [] Coo<T>;
-    [] Gcxs<T>;
-    [] Dok<T>;
-    [I: SparseIndex] Csr<T, I>;
-    [I: SparseIndex] Csc<T, I>;
-    [I: SparseIndex] CsrView<'_, T, I>;
-    [I: SparseIndex] CscView<'_, T, I>;
 }

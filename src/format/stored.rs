@@ -1,6 +1,5 @@
 //! A tensor's entries in the order in which its format keeps them.
 
-use super::Coo;
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::kernel::Entries;
@@ -40,12 +39,6 @@ impl<T: Element> Stored<T> {
     /// The entries projected onto the tensor's `axes`, in that order, and sorted.
     pub(crate) fn arrange(&self, axes: &[usize]) -> Entries<T> {
         self.entries.arrange(&self.places_of(axes))
-    }
-
-    pub(crate) fn into_coo(self) -> Coo<T> {
-        let in_order = self.places.is_sorted();
-        let entries = if in_order { self.entries } else { self.entries.arrange(&self.places) };
-        Coo::from_entries(entries, self.fill)
     }
 
     /// Checks for the zero fill that `what` needs.

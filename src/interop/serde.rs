@@ -20,8 +20,8 @@ struct Coordinates<'a, T: Clone> {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Compressed<'a, T: Clone, I: Clone> {
+#[serde(rename = "Compressed", deny_unknown_fields)]
+struct CompressedForm<'a, T: Clone, I: Clone> {
     shape: Cow<'a, [usize]>,
     /// It also keeps a `Csr` from being read as a `Csc`.
     compressed_axes: Cow<'a, [usize]>,
@@ -74,7 +74,7 @@ macro_rules! compressed_formats {
         impl<T: Element + Serialize $(, $generic: SparseIndex + Serialize)?> Serialize for $type {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let $x = self;
-                let parts = Compressed {
+                let parts = CompressedForm {
                     shape: self.shape().into(),
                     compressed_axes: Cow::Borrowed($axes),
                     indptr: self.indptr().into(),
@@ -88,7 +88,7 @@ macro_rules! compressed_formats {
 
         impl<'de, T: Element + Deserialize<'de> $(, $generic: SparseIndex + Deserialize<'de>)?> Deserialize<'de> for $type {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                $build(Compressed::<T, $index>::deserialize(deserializer)?).map_err(D::Error::custom)
+                $build(CompressedForm::<T, $index>::deserialize(deserializer)?).map_err(D::Error::custom)
             }
         }
     )+};
@@ -100,18 +100,19 @@ compressed_formats! {
     Csc<T, I>: I, I, |x| &[1], |parts| matrix(parts, 1, Csc::from_parts);
 }
 
-fn gcxs<T: Element>(parts: Compressed<'_, T, usize>) -> Result<Gcxs<T>> {
-    let Compressed { shape, compressed_axes, indptr, indices, values, fill_value } = parts;
+fn gcxs<T: Element>(parts: CompressedForm<'_, T, usize>) -> Result<Gcxs<T>> {
+    let CompressedForm { shape, compressed_axes, indptr, indices, values, fill_value } = parts;
     Ok(Gcxs::from_parts(&shape, &*compressed_axes, indptr.into(), indices.into(), values.into())?
         .into_filled(fill_value))
 }
 
 fn matrix<T: Element, I: SparseIndex, M>(
-    parts: Compressed<'_, T, I>,
+    parts: CompressedForm<'_, T, I>,
     major: usize,
     build: fn([usize; 2], Vec<I>, Vec<I>, Vec<T>) -> Result<M>,
 ) -> Result<M> {
-    let Compressed { shape, compressed_axes: axes, indptr, indices, values, fill_value } = parts;
+    let CompressedForm { shape, compressed_axes: axes, indptr, indices, values, fill_value } =
+        parts;
     check_matrix(&Coo::new(&shape)?.with_fill_value(fill_value))?;
     ensure!(*axes == [major], Structure, "the compressed axes are {axes:?}, not [{major}]");
     build([shape[0], shape[1]], indptr.into(), indices.into(), values.into())

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use crate::error::{Error, Result, ensure};
-use crate::kernel::memory::describe_bytes;
+use crate::kernel::runtime::memory::describe_bytes;
 
 /// The most bytes that a file may come to once it is decompressed.
 #[derive(Clone, Copy, Debug)]

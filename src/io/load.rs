@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::counted::{Limited, SizeLimit, Watched};
 use super::npy::{self, read_failure};
-use super::npz::{Archive, Source};
+use super::npz::{Archive, ArchiveBytes};
 use super::target::{Contents, Opened};
 use super::text::Lines;
 use super::{FileFormat, Loadable, mtx, tns};
@@ -34,8 +34,8 @@ use crate::error::{ErrorKind, Result, ensure, error};
 pub struct LoadOptions {
     format: Option<FileFormat>,
     size_limit: SizeLimit,
-    pub(super) shape: Option<Vec<usize>>,
-    pub(super) index_base: Option<usize>,
+    shape: Option<Vec<usize>>,
+    index_base: Option<usize>,
 }
 
 /// What loading found out about a file; see [`LoadOptions::load_with`].
@@ -160,7 +160,7 @@ impl LoadOptions {
 
     fn open_seekable(
         &self,
-        source: &mut dyn Source,
+        source: &mut dyn ArchiveBytes,
         named: Option<FileFormat>,
         visit: Visit<'_>,
     ) -> Result<()> {
@@ -222,7 +222,15 @@ impl LoadOptions {
                         Opened(Contents::Mtx(mtx::Reader::new(lines, self.size_limit)?)),
                         FileFormat::Mtx,
                     ),
-                    format => match (tns::Reader::new(lines, self, self.size_limit), format) {
+                    format => match (
+                        tns::Reader::new(
+                            lines,
+                            self.shape.as_deref(),
+                            self.index_base,
+                            self.size_limit,
+                        ),
+                        format,
+                    ) {
                         (Err(_), Some(format @ (FileFormat::Npz | FileFormat::Npy))) => {
                             Err(error!(Format, "it does not start as an {format} file does"))
                         }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use flate2::Crc;
 
 use super::deflate;
-use crate::kernel::parallel;
+use crate::kernel::runtime::parallel;
 
 /// The bytes in a piece of binary data: long beside deflate's window of 32 kB.
 const PIECE_BYTES: usize = 1 << 20;
@@ -62,7 +62,7 @@ pub(super) fn write(
         .flat_map(|part| parallel::ranges(0..part.len, part.step).map(move |range| (part, range)));
     let pieces: Vec<_> = pieces.collect();
     let small = parts.iter().all(|part| part.len <= part.step / 8);
-    let wave = if small { 1 } else { 8 * rayon::current_num_threads() };
+    let wave = if small { 1 } else { 8 * parallel::threads() };
     let mut slots: Vec<Slot> = pieces.iter().take(wave).map(|_| Slot::default()).collect();
     let (mut crc, mut written, mut before) = (Crc::new(), 0, Vec::new());
     for pieces in pieces.chunks(wave) {

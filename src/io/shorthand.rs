@@ -130,6 +130,7 @@ pub fn save_tns<T: Element>(path: impl AsRef<Path>, x: &impl SparseArray<T>) -> 
 ///
 /// # Errors
 /// As for [`LoadOptions::load`].
+#[doc(alias = "mmread")]
 pub fn load_mtx<T: Element>(path: impl AsRef<Path>) -> Result<Coo<T>> {
     LoadOptions::new().format(FileFormat::Mtx).load(path)
 }
@@ -148,6 +149,7 @@ pub fn load_mtx<T: Element>(path: impl AsRef<Path>) -> Result<Coo<T>> {
 ///
 /// # Errors
 /// `x` has another rank or a non-zero fill value, or the file cannot be written.
+#[doc(alias = "mmwrite")]
 pub fn save_mtx<T: Element>(path: impl AsRef<Path>, x: &impl SparseArray<T>) -> Result<()> {
     SaveOptions::new().format(FileFormat::Mtx).save(path, x)
 }

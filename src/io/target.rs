@@ -1,9 +1,10 @@
 //! What a file can be loaded as.
 
+use super::loaded::Loaded;
 use super::{mtx, npy, npz, tns};
 use crate::element::{DType, Element, with_dtype};
-use crate::error::{Result, ensure};
-use crate::format::{AnyCoo, Coo, Csc, Csr, Dok, Gcxs, SparseIndex, Storage};
+use crate::error::Result;
+use crate::format::{AnyCoo, Coo, Csc, Csr, Dok, Gcxs, SparseIndex};
 use crate::kernel::Entries;
 
 /// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`] or [`Csc`]
@@ -49,36 +50,6 @@ impl Opened<'_> {
             }
             Contents::Mtx(reader) => reader.read().map(|(entries, base)| (plain(entries), base))?,
         })
-    }
-}
-
-/// Checks that a file's stated element type may be loaded as `wanted`.
-pub(super) fn check_conversion(stated: DType, wanted: DType) -> Result<()> {
-    ensure!(
-        stated.can_cast(wanted),
-        DType,
-        "it holds {stated}, which does not convert to {wanted} without loss; load it as {stated}"
-    );
-    Ok(())
-}
-
-/// A tensor in the format nearest to its file's.
-pub(super) enum Loaded<T> {
-    /// With the axes to compress, if the file names any.
-    Coordinates(Coo<T>, Option<Vec<usize>>),
-    Compressed(Gcxs<T>),
-}
-
-impl<T: Element> Loaded<T> {
-    fn into_coo(self) -> Coo<T> {
-        match self {
-            Self::Coordinates(x, _) => x,
-            Self::Compressed(x) => {
-                let stored = x.stored();
-                drop(x);
-                stored.into_coo()
-            }
-        }
     }
 }
 

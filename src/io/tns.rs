@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use super::LoadOptions;
 use super::counted::SizeLimit;
 use super::pieces::{self, Part};
 use super::text::{Body, Columns, Fields, Line, Lines, Note, Style, entry_lines, skip_titles};
@@ -41,10 +40,10 @@ pub(super) fn counts(lines: &mut Lines<'_>, count: usize, what: &str) -> Result<
 impl<'a> Reader<'a> {
     pub(super) fn new(
         mut lines: Lines<'a>,
-        options: &LoadOptions,
+        shape: Option<&[usize]>,
+        base: Option<usize>,
         limit: SizeLimit,
     ) -> Result<Self> {
-        let base = options.index_base;
         ensure!(
             base.is_none_or(|base| base <= 1),
             Value,
@@ -53,7 +52,7 @@ impl<'a> Reader<'a> {
         );
         let mut note = Note::default();
         let mut titles = vec![skip_titles(&mut lines, &mut note)?];
-        let known_rank = options.shape.as_ref().or(note.shape.as_ref()).map(Vec::len);
+        let known_rank = shape.or(note.shape.as_deref()).map(<[_]>::len);
         if titles[0].ends_with("sptensor") {
             let rank = counts(&mut lines, 1, "the number of axes")?[0];
             note.shape = Some(counts(&mut lines, rank, "the lengths of the axes")?);
@@ -64,7 +63,7 @@ impl<'a> Reader<'a> {
             note.entries = Some(first[1]);
         }
         titles.push(skip_titles(&mut lines, &mut note)?);
-        note.shape = options.shape.clone().or(note.shape);
+        note.shape = shape.map(Vec::from).or(note.shape);
 
         let line = lines.peek(1, has_fields)?.pop();
         let first = line.as_ref().map(|line| Fields::of(&line.text));

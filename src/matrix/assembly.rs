@@ -7,7 +7,10 @@ use super::{OwnedMatrix, Triangle, Triplets};
 use crate::element::{Scalar, Total};
 use crate::error::{Result, ensure, error};
 use crate::format::{Coo, Csr};
-use crate::kernel::{Entries, map, pack, parallel};
+use crate::kernel::Entries;
+use crate::kernel::combine::map;
+use crate::kernel::keys::pack;
+use crate::kernel::runtime::parallel;
 
 /// A matrix that remembers where each of its [`Triplets`] went, so that a loop which pushes the
 /// same positions again only has to sum the values.

@@ -33,17 +33,17 @@ pub(crate) struct Oriented<'a, T, I> {
 /// Calls `$define!(type, major axis, owned type)` for the four matrix types.
 macro_rules! for_each_matrix {
     ($define:ident) => {
-        $define!($crate::Csr<T, I>, 0, $crate::Csr<T, I>);
-        $define!($crate::Csc<T, I>, 1, $crate::Csc<T, I>);
-        $define!($crate::CsrView<'_, T, I>, 0, $crate::Csr<T, I>);
-        $define!($crate::CscView<'_, T, I>, 1, $crate::Csc<T, I>);
+        $define!($crate::format::Csr<T, I>, 0, $crate::format::Csr<T, I>);
+        $define!($crate::format::Csc<T, I>, 1, $crate::format::Csc<T, I>);
+        $define!($crate::format::CsrView<'_, T, I>, 0, $crate::format::Csr<T, I>);
+        $define!($crate::format::CscView<'_, T, I>, 1, $crate::format::Csc<T, I>);
     };
 }
 use for_each_matrix;
 
 macro_rules! oriented {
     ($type:ty, $major:literal, $owned:ty) => {
-        impl<T: crate::Element, I: crate::SparseIndex> $type {
+        impl<T: crate::element::Element, I: crate::format::SparseIndex> $type {
             fn oriented(&self) -> Oriented<'_, T, I> {
                 Oriented { lines: self.lines(), major: $major }
             }

@@ -7,9 +7,11 @@ use ndarray::{
 
 use super::{Oriented, OwnedMatrix, for_each_matrix, sparse_product};
 use crate::element::{Element, Scalar};
-use crate::error::{Result, ensure, error};
+use crate::error::{Error, Result, ensure, error};
 use crate::format::{Csc, CscView, Csr, CsrView, Lines, SparseArray, SparseIndex, Storage, dense};
-use crate::kernel::{map, memory, spmm};
+use crate::kernel::combine::map;
+use crate::kernel::product::compressed;
+use crate::kernel::runtime::memory;
 
 /// How a product takes its sparse matrix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,7 +60,7 @@ impl<T: Element, M: OwnedMatrix<Value = T>, D: Dimension> Multiply<M, Array<T, D
                 .zip_mut_with(&matrix.wide_product(x, rows)?, |item, sum| *item = sum.cast_to());
         } else {
             matrix
-                .product(true.cast_to(), MatrixOp::Identity, T::default())
+                .product(Scalar::one(), MatrixOp::Identity, T::default())
                 .apply(x, as_matrix_mut(&mut y)?);
         }
         Ok(y)
@@ -104,7 +106,7 @@ macro_rules! sparse_operands {
 
 sparse_operands!(Csr<T, J>, Csc<T, J>, CsrView<'_, T, J>, CscView<'_, T, J>);
 
-fn not_a_matrix(shape: &[usize]) -> crate::Error {
+fn not_a_matrix(shape: &[usize]) -> Error {
     error!(Shape, "a dense operand has one or two axes, not shape {shape:?}")
 }
 
@@ -151,19 +153,19 @@ impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
         let wide =
             Oriented { lines: Lines { line_len, indptr, indices, values }, major: self.major };
         let mut y = Array2::default((rows, x.ncols()));
-        wide.product(true.cast_to(), MatrixOp::Identity, Default::default())
+        wide.product(Scalar::one(), MatrixOp::Identity, Default::default())
             .apply(x.mapv(T::widened).view(), y.view_mut());
         Ok(y)
     }
 
-    fn product(&self, alpha: T, op: MatrixOp, beta: T) -> spmm::Product<'a, T, I> {
+    fn product(&self, alpha: T, op: MatrixOp, beta: T) -> compressed::ScaledMatrix<'a, T, I> {
         let Lines { indptr, indices, values, .. } = self.lines;
         let (by_rows, conjugate) = (self.by_rows(op), op == MatrixOp::ConjugateTranspose);
-        spmm::Product { indptr, indices, values, by_rows, conjugate, alpha, beta }
+        compressed::ScaledMatrix { indptr, indices, values, by_rows, conjugate, alpha, beta }
     }
 }
 
-impl<I: SparseIndex> spmm::Index for I {
+impl<I: SparseIndex> compressed::Index for I {
     #[inline(always)]
     fn get(self) -> usize {
         self.as_usize()

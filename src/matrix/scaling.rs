@@ -6,10 +6,13 @@ use ndarray::{Array1, ArrayRef1};
 
 use super::for_each_matrix;
 use crate::element::{Element, Scalar, math};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::format::{Compressed, Coo, Csc, Csr, Lines, SparseArray, SparseIndex};
-use crate::kernel::parallel::{self, PIECE};
-use crate::ops::{map, sum, vector_norm};
+use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::parallel::PIECE;
+use crate::ops::elementwise::general::map;
+use crate::ops::reduce::norms::vector_norm;
+use crate::ops::reduce::statistics::sum;
 
 /// A norm of a row or a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -209,7 +212,7 @@ fn ruiz_scales<I: SparseIndex>(
     // Read by its lines, the matrix is a `Csr` of itself or of its transpose.
     let mut matrix = Csr::from_compressed(magnitudes);
     let largest = |matrix: &Csr<f64, I>| {
-        Ok::<_, crate::Error>([
+        Ok::<_, Error>([
             norms(matrix, 0, VectorNorm::Infinity)?,
             norms(matrix, 1, VectorNorm::Infinity)?,
         ])

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::Oriented;
-use crate::contract::pair;
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Compressed, SparseIndex, Stored, check_index_type};
-use crate::kernel::collect::Sink;
-use crate::kernel::rank::Grid;
-use crate::kernel::spgemm::{self, Side};
-use crate::kernel::{Column, memory, offsets};
+use crate::kernel::Numbering;
+use crate::kernel::keys::offsets;
+use crate::kernel::keys::rank::Grid;
+use crate::kernel::product::collect::Sink;
+use crate::kernel::product::sparse;
+use crate::kernel::product::sparse::SparseFactor;
+use crate::kernel::runtime::memory;
 
 /// `left` times `right`, with the orientation of `left`. Their inner lengths agree.
 pub(super) fn multiply<T: Element, I: SparseIndex>(
@@ -24,13 +26,13 @@ pub(super) fn multiply<T: Element, I: SparseIndex>(
     let (lines, line_len) = (a.shape()[0], b.shape()[1]);
     check_index_type::<I>(line_len, 0)?;
 
-    let grid = pair::grid(a, &[0], b, &[1])?;
+    let grid = Grid::new(a, &[0], b, &[1])?;
     let indptr = memory::try_zeroed(lines + 1, "the indptr of the product")?;
     let mut structure = Structure { grid: &grid, indptr, indices: Vec::new() };
-    let values = spgemm::multiply(
+    let values = sparse::multiply(
         &grid,
-        Side { inner: Column::flat(a, &[1]), values: a_values },
-        Side { inner: Column::flat(b, &[0]), values: b_values },
+        SparseFactor { inner: Numbering::flat(a, &[1]), values: a_values },
+        SparseFactor { inner: Numbering::flat(b, &[0]), values: b_values },
         &mut structure,
     )?;
     let Structure { mut indptr, mut indices, .. } = structure;
@@ -55,12 +57,12 @@ impl<I: SparseIndex> Sink for Structure<'_, I> {
         let (before, len) = (self.indices.len(), cells.len());
         check_index_type::<I>(0, before + len)?;
         let keys = self.grid.keys(std::mem::take(cells));
-        Column::flat(&keys, &[0]).for_blocks(0..len, &mut |start, lines| {
+        Numbering::flat(&keys, &[0]).for_blocks(0..len, &mut |start, lines| {
             for (end, &line) in (before + start + 1..).zip(lines) {
                 self.indptr[line as usize + 1] = I::from_position(end);
             }
         });
-        Column::flat(&keys, &[1]).for_blocks(0..len, &mut |_, indices| {
+        Numbering::flat(&keys, &[1]).for_blocks(0..len, &mut |_, indices| {
             self.indices.extend(indices.iter().map(|&index| I::from_position(index as usize)));
         });
         // The buffer goes back to be used again.

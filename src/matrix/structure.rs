@@ -8,7 +8,7 @@ use super::{SparseVector, for_each_matrix};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Csc, CscView, Csr, CsrView, SparseArray, SparseIndex, Storage, Stored};
-use crate::kernel::map;
+use crate::kernel::combine::map;
 use crate::ops;
 
 macro_rules! reading {
@@ -101,7 +101,7 @@ macro_rules! owning {
             /// # Errors
             /// `I` cannot count the entries, or they do not fit in memory.
             pub fn eye(size: usize) -> Result<Self> {
-                Self::from_coo(&ops::eye(size, size, 0)?)
+                Self::from_coo(&ops::creation::eye(size, size, 0)?)
             }
 
             /// The square matrix that stores `diagonal`, zeros included.
@@ -140,7 +140,7 @@ macro_rules! owning {
             /// Drops the entries whose magnitude is at most `tolerance`; with 0, the stored zeros.
             pub fn prune(&mut self, tolerance: f64) {
                 let Stored { entries, fill, .. } = self.stored();
-                self.matrix.replace_entries(&ops::prune(&Coo::from_entries(entries, fill), tolerance).entries);
+                self.matrix.replace_entries(&ops::manipulate::fill::prune(&Coo::from_entries(entries, fill), tolerance).entries);
             }
         }
     )+};

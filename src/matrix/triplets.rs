@@ -5,7 +5,8 @@ use ndarray::ArrayRef2;
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Csc, Csr, SparseIndex};
-use crate::kernel::{map, memory};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::memory;
 use crate::shape;
 
 /// The half of a symmetric matrix that is given, with its diagonal.

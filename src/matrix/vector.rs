@@ -5,7 +5,7 @@ use ndarray::{Array1, ArrayRef1};
 use crate::element::{Element, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::{Lines, SparseIndex};
-use crate::kernel::memory;
+use crate::kernel::runtime::memory;
 
 /// A borrowed row of a [`Csr`](crate::Csr), or column of a [`Csc`](crate::Csc).
 ///

@@ -1,10 +1,12 @@
 //! Constant and diagonal tensors.
 
-use super::refill;
-use crate::element::{Element, Scalar};
+use super::manipulate::fill::refill;
+use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
-use crate::kernel::{Entries, Keys, map, memory};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::memory;
+use crate::kernel::{Entries, Keys};
 use crate::shape::{self, IndexInt};
 
 /// A tensor of zeros, with no entries.
@@ -17,6 +19,7 @@ use crate::shape::{self, IndexInt};
 ///
 /// # Errors
 /// The shape is one that [`Coo::new`] refuses.
+#[doc(alias = "empty")]
 pub fn zeros<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
     Coo::new(shape)
 }
@@ -32,7 +35,7 @@ pub fn zeros<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
 /// # Errors
 /// The shape is one that [`Coo::new`] refuses.
 pub fn ones<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
-    full(shape, true.cast_to())
+    full(shape, T::one())
 }
 
 /// A tensor with `value` as its fill value, and no entries.
@@ -56,6 +59,7 @@ pub fn full<T: Element>(shape: &[usize], value: T) -> Result<Coo<T>> {
 /// let x = Coo::from_dense(&array![1, 2]);
 /// assert_eq!(tenuis::zeros_like(&x), Coo::from_dense(&array![0, 0]));
 /// ```
+#[doc(alias = "empty_like")]
 pub fn zeros_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
     full_like(x, T::default())
 }
@@ -68,7 +72,7 @@ pub fn zeros_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
 /// assert_eq!(tenuis::ones_like(&x), Coo::from_dense(&array![1, 1]));
 /// ```
 pub fn ones_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
-    full_like(x, true.cast_to())
+    full_like(x, T::one())
 }
 
 /// `value` at every position of the shape of `x`.
@@ -92,18 +96,13 @@ pub fn full_like<T: Element>(x: &impl SparseArray<T>, value: T) -> Coo<T> {
 ///
 /// # Errors
 /// A length is above `isize::MAX`, or the diagonal does not fit in memory.
+#[doc(alias = "identity")]
 pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo<T>> {
     shape::check_shape(&[rows, columns])?;
-    let (start, len) = diagonal_extent([rows, columns], offset);
+    let (start, len) = shape::diagonal_extent([rows, columns], offset);
     memory::ensure_room(len as f64, 32 + size_of::<T>(), "the diagonal")?;
     let coords = start.map(|first| map::tabulate(len, |i| first + i));
-    Coo::from_coords(&[rows, columns], &coords, &vec![true.cast_to(); len])
-}
-
-/// The first position and the length of a diagonal of a matrix.
-pub(super) fn diagonal_extent([rows, columns]: [usize; 2], offset: isize) -> ([usize; 2], usize) {
-    let start = if offset < 0 { [offset.unsigned_abs(), 0] } else { [0, offset as usize] };
-    (start, rows.saturating_sub(start[0]).min(columns.saturating_sub(start[1])))
+    Coo::from_coords(&[rows, columns], &coords, &vec![T::one(); len])
 }
 
 /// Adds a last axis as long as `axis`, and puts the values on the diagonal of the two, with zeros

@@ -5,7 +5,9 @@ use std::ops::Range;
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Stored};
-use crate::kernel::{Column, Entries, Keys, Mask, map, parallel};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::parallel;
+use crate::kernel::{Entries, Keys, Mask, Numbering};
 use crate::shape::{self, Dims};
 
 /// Entries with the lane axes last, so that each lane that has entries is a run.
@@ -14,7 +16,7 @@ pub(super) struct Lanes<T> {
     /// The first entry of each lane.
     pub(super) starts: Mask,
     /// Each entry's index within its lane.
-    pub(super) indices: Column,
+    pub(super) indices: Numbering,
     /// The positions in a lane.
     pub(super) len: usize,
     /// The tensor's axes as `entries` has them.
@@ -29,7 +31,7 @@ impl<T: Element> Lanes<T> {
         let (order, outer) =
             (shape::chain(&shape::other_axes(x.ndim(), axes), axes), x.ndim() - axes.len());
         let entries = x.arrange(&order);
-        let indices = Column::flat(&entries.keys, &(outer..order.len()).collect::<Dims>());
+        let indices = Numbering::flat(&entries.keys, &(outer..order.len()).collect::<Dims>());
         Ok(Self { starts: entries.keys.run_starts(outer), entries, indices, len, order, outer })
     }
 

@@ -3,11 +3,13 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::elementwise::overlay;
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::Coo;
-use crate::kernel::{Entries, Keys, memory, pack};
+use crate::kernel::combine::broadcast::overlay;
+use crate::kernel::keys::pack;
+use crate::kernel::runtime::memory;
+use crate::kernel::{Entries, Keys};
 use crate::shape::{self, Count};
 
 /// How many entries a [`random`] tensor has.

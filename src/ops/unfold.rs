@@ -5,7 +5,8 @@ use ndarray::{Array2, ArrayRef2};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Csc, Csr, SparseArray, Storage, Stored, dense};
-use crate::kernel::{Column, Keys, pack};
+use crate::kernel::keys::pack;
+use crate::kernel::{Keys, Numbering};
 use crate::shape::{self, Axes, Count, Dims};
 
 /// Which axes become a matrix's rows, and in which order the others become its columns.
@@ -224,7 +225,7 @@ pub fn fold_compact<T: Element>(
 
     let Stored { entries, fill, places } = matrix.stored().with_zero_fill("fold_compact")?;
     let row_keys = entries.keys.project(&places[..1]).reshape(&shape::pick(shape, &rows));
-    let column_keys = kept.take(&Column::flat(&entries.keys, &places[1..]).map(|c| c as usize));
+    let column_keys = kept.take(&Numbering::flat(&entries.keys, &places[1..]).map(|c| c as usize));
     let sources = shape::inverse(&shape::chain(&rows, &column_axes));
     let keys =
         Keys::assemble(shape, entries.len(), &|axis| match sources[axis].checked_sub(rows.len()) {

@@ -8,10 +8,6 @@ mod layout;
 mod progression;
 mod reshape;
 
-use smallvec::SmallVec;
-
-use crate::error::{Result, ensure, error};
-
 pub use axes::{Axes, IndexInt};
 pub(crate) use axes::{resolve_axis, resolve_index};
 pub(crate) use broadcast::{broadcast, pad_to_rank};
@@ -20,6 +16,9 @@ pub(crate) use divisor::{Divisor, FloatDivisor};
 pub(crate) use layout::{Layout, bits_for};
 pub(crate) use progression::Progression;
 pub(crate) use reshape::{matching_groups, resolve_shape};
+use smallvec::SmallVec;
+
+use crate::error::{Result, ensure, error};
 
 /// A number for each axis: a shape, a position or a list of axes.
 pub(crate) type Dims = SmallVec<[usize; 6]>;
@@ -135,4 +134,10 @@ pub(crate) fn strides(shape: &[usize]) -> Dims {
         strides[axis - 1] = strides[axis].wrapping_mul(shape[axis]);
     }
     strides
+}
+
+/// The first position and the length of a diagonal of a matrix.
+pub(crate) fn diagonal_extent([rows, columns]: [usize; 2], offset: isize) -> ([usize; 2], usize) {
+    let start = if offset < 0 { [offset.unsigned_abs(), 0] } else { [0, offset as usize] };
+    (start, rows.saturating_sub(start[0]).min(columns.saturating_sub(start[1])))
 }

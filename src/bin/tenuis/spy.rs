@@ -16,7 +16,7 @@ const PIXELS: usize = 800;
 const SHADES: [char; 5] = [' ', '░', '▒', '▓', '█'];
 
 /// One of the two axes of the drawing. A vector is drawn as one row, which has no axis.
-struct Side {
+struct Edge {
     name: String,
     length: usize,
     coords: Vec<usize>,
@@ -24,14 +24,14 @@ struct Side {
 
 pub fn draw(x: &AnyCoo, axes: Option<&[isize]>, output: Option<&Path>) -> Result<String> {
     let rank = x.shape().len() as isize;
-    let side = |axis: isize| -> Result<Side> {
+    let side = |axis: isize| -> Result<Edge> {
         let coords = x.coords(axis)?;
         let axis = axis.rem_euclid(rank) as usize;
-        Ok(Side { name: format!("axis {axis}"), length: x.shape()[axis], coords })
+        Ok(Edge { name: format!("axis {axis}"), length: x.shape()[axis], coords })
     };
     let sides = match axes {
         None if rank == 1 => {
-            [Side { name: "one row".into(), length: 1, coords: vec![0; x.nnz()] }, side(0)?]
+            [Edge { name: "one row".into(), length: 1, coords: vec![0; x.nnz()] }, side(0)?]
         }
         None => [side(0)?, side(1)?],
         Some(&[down, across]) => [side(down)?, side(across)?],
@@ -59,7 +59,7 @@ pub fn draw(x: &AnyCoo, axes: Option<&[isize]>, output: Option<&Path>) -> Result
 
 /// A grid of at most `most` cells, each from 0 for no entries to 1 for the fullest on a logarithmic
 /// scale, and the entries in the fullest.
-fn shade(sides: &[Side; 2], most: [usize; 2]) -> (Array2<f64>, u64) {
+fn shade(sides: &[Edge; 2], most: [usize; 2]) -> (Array2<f64>, u64) {
     let cells = [0, 1].map(|side| sides[side].length.clamp(1, most[side]));
     let cell = |side: usize, entry: usize| {
         (sides[side].coords[entry] as u128 * cells[side] as u128 / sides[side].length as u128)

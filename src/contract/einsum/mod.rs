@@ -7,7 +7,6 @@ mod run;
 mod subscripts;
 
 use ndarray::ArrayD;
-
 pub use path::{EinsumPath, EinsumStep};
 pub use subscripts::Subscripts;
 

@@ -10,7 +10,7 @@ pub(super) use read::{Reader, has_banner};
 pub(super) use write::{Settings, save};
 
 use crate::element::{Element, math};
-use crate::kernel::{Column, Entries, Mask};
+use crate::kernel::{Entries, Numbering};
 
 /// The symmetry by which a Matrix Market file leaves out the upper triangle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,8 +58,8 @@ fn where_rows_and_columns<T: Element>(
     entries: &Entries<T>,
     test: impl Fn(u64, u64) -> bool + Sync + Copy,
 ) -> Entries<T> {
-    let [rows, columns] = [0, 1].map(|axis| Column::flat(&entries.keys, &[axis]));
-    entries.clone().filter(&Mask::comparing(&rows, &columns, test))
+    let [rows, columns] = [0, 1].map(|axis| Numbering::flat(&entries.keys, &[axis]));
+    entries.clone().filter(&rows.mark_pairs(&columns, test))
 }
 
 /// The row and column of each item of a dense file, column by column.

@@ -6,8 +6,9 @@ use crate::error::{Result, ensure, error};
 use crate::io::counted::SizeLimit;
 use crate::io::text::{Body, Columns, Fields, Line, Lines, Note, plain_text, skip_titles};
 use crate::io::tns::counts;
-use crate::kernel::{Entries, Keys, Mask, pack};
-use crate::ops::elementwise::overlay;
+use crate::kernel::combine::broadcast::overlay;
+use crate::kernel::keys::pack;
+use crate::kernel::{Entries, Keys, Mask};
 use crate::shape::{self, Count};
 
 /// The lines, comments aside, within which a banner is looked for, since a title may have been put above it.

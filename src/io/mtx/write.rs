@@ -8,7 +8,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Stored};
 use crate::io::pieces::{self, Part};
 use crate::io::text::{Note, Style, entry_lines, value_lines};
-use crate::ops::refill;
+use crate::ops::manipulate::fill::refill;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::io) struct Settings {
@@ -32,7 +32,7 @@ pub(in crate::io) fn save<T: Element>(
         "Matrix Market coordinates cannot hold the fill value {}; save as npz",
         x.fill
     );
-    let all_ones = || x.values().iter().all(|&value| value == true.cast_to());
+    let all_ones = || x.values().iter().all(|&value| value == Scalar::one());
     ensure!(!pattern || all_ones(), Value, "a pattern would lose the values that are not 1");
     let mut entries = x.entries.clone();
     if symmetry != Symmetry::General {

@@ -1,10 +1,12 @@
 //! The header of an npy file: a Python dictionary with the array's type, order and shape.
 
-use std::io::Read;
+use std::io::{self, Read};
 
-use super::read_failure;
+use npyz::{Endianness, NpyHeader, Order, TypeChar, TypeStr, WriteOptions, WriterBuilder};
+
+use super::screen::{Screened, screen};
 use crate::element::{Class, DType};
-use crate::error::{Result, ensure, error};
+use crate::error::{Error, Result, ensure, error};
 
 const MAGIC: &[u8; 6] = b"\x93NUMPY";
 
@@ -30,111 +32,104 @@ pub(in crate::io) struct Header {
     /// Whether the byte order is not this machine's.
     pub(in crate::io) swapped: bool,
     pub(in crate::io) fortran_order: bool,
+    /// Its lengths multiply to at most `isize::MAX`.
     pub(in crate::io) shape: Vec<usize>,
 }
 
-const NATIVE: char = if cfg!(target_endian = "little") { '<' } else { '>' };
+/// A failure to read: the file's fault where a decoder found it, and else the system's.
+pub(in crate::io) fn read_failure(error: io::Error) -> Error {
+    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+    match error.kind() {
+        UnexpectedEof => error!(Format, "the data is cut off"),
+        InvalidData | InvalidInput => error!(Format, "the data is damaged ({error})"),
+        _ => error.downcast().unwrap_or_else(Error::from),
+    }
+}
 
-fn type_code(dtype: DType) -> String {
-    let letter = match dtype.class() {
-        Class::Bool => 'b',
-        Class::Signed => 'i',
-        Class::Unsigned => 'u',
-        Class::Real => 'f',
-        Class::Complex => 'c',
-    };
-    format!("{letter}{}", dtype.size())
+fn type_char(dtype: DType) -> TypeChar {
+    match dtype.class() {
+        Class::Bool => TypeChar::Bool,
+        Class::Signed => TypeChar::Int,
+        Class::Unsigned => TypeChar::Uint,
+        Class::Real => TypeChar::Float,
+        Class::Complex => TypeChar::Complex,
+    }
 }
 
 impl Descr {
-    fn parse(code: &str) -> Self {
-        let text = |letter, unit| {
-            Some(Self::Text { unit, chars: code.strip_prefix(letter)?.parse::<u16>().ok()?.into() })
+    fn of(code: &TypeStr) -> Self {
+        let (kind, size) = (code.type_char(), code.size_field());
+        let is_it = |&dtype: &DType| type_char(dtype) == kind && dtype.size() as u64 == size;
+        match (DType::ALL.into_iter().find(is_it), kind, u16::try_from(size)) {
+            (Some(dtype), ..) => Self::Number(dtype),
+            (_, TypeChar::ByteStr, Ok(chars)) => Self::Text { unit: 1, chars: chars.into() },
+            (_, TypeChar::UnicodeStr, Ok(chars)) => Self::Text { unit: 4, chars: chars.into() },
+            _ => Self::Other(code.to_string().split_off(1)),
+        }
+    }
+
+    /// The type code in this machine's byte order.
+    fn code(&self) -> TypeStr {
+        let (kind, size, unit) = match *self {
+            Self::Number(dtype) => (type_char(dtype), dtype.size(), dtype.size()),
+            Self::Text { unit: 1, chars } => (TypeChar::ByteStr, chars, 1),
+            Self::Text { unit, chars } => (TypeChar::UnicodeStr, chars, unit),
+            Self::Other(_) => unreachable!("only numbers and text are saved"),
         };
-        let number = DType::ALL.into_iter().find(|&dtype| type_code(dtype) == code);
-        (number.map(Self::Number).or_else(|| text('S', 1)).or_else(|| text('U', 4)))
-            .unwrap_or_else(|| Self::Other(code.to_owned()))
+        let order = if unit == 1 { Endianness::Irrelevant } else { Endianness::of_machine() };
+        format!("{order}{kind}{size}").parse().expect("NumPy has every element type")
     }
 }
 
 impl Header {
     /// The header of a row-major array in this machine's byte order.
     pub(in crate::io) fn encode(descr: &Descr, shape: &[usize]) -> Vec<u8> {
-        let code = match descr {
-            Descr::Number(dtype) if dtype.size() == 1 => format!("|{}", type_code(*dtype)),
-            Descr::Number(dtype) => format!("{NATIVE}{}", type_code(*dtype)),
-            Descr::Text { unit: 1, chars } => format!("|S{chars}"),
-            Descr::Text { chars, .. } => format!("{NATIVE}U{chars}"),
-            Descr::Other(code) => code.clone(),
-        };
-        let lengths: String = shape.iter().map(|length| format!("{length},")).collect();
-        let text = format!("{{'descr': '{code}', 'fortran_order': False, 'shape': ({lengths}), }}");
-        // Spaces and a newline bring the data to a multiple of 64 bytes.
-        let preamble = MAGIC.len() + 4;
-        let len = (preamble + text.len() + 1).next_multiple_of(64) - preamble;
-        let text = format!("{text:<0$}\n", len - 1);
-        [MAGIC, &[1, 0][..], &(len as u16).to_le_bytes(), text.as_bytes()].concat()
+        let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
+        let options = WriteOptions::new_header_only().dtype(npyz::DType::Plain(descr.code()));
+        options.shape(&shape).writer(Vec::new()).write_header_only().expect("a `Vec` takes it")
     }
 
     pub(in crate::io) fn read(source: &mut dyn Read) -> Result<Self> {
-        let mut start = [0; 8];
-        source.read_exact(&mut start).map_err(read_failure)?;
-        ensure!(start.starts_with(MAGIC), Format, "it is not an npy array");
-        let version = start[6];
-        ensure!((1..=3).contains(&version), Format, "npy version {version} is not known");
-        let mut len = [0; 4];
-        source.read_exact(&mut len[..if version == 1 { 2 } else { 4 }]).map_err(read_failure)?;
-        let len = u32::from_le_bytes(len) as usize;
-        ensure!(len <= LONGEST, Format, "its npy header claims to be {len} bytes long");
-        let mut text = vec![0; len];
-        source.read_exact(&mut text).map_err(read_failure)?;
-        let text = String::from_utf8_lossy(&text);
-        Self::parse(&text).ok_or_else(|| {
+        let text = read_text(source)?;
+        let unreadable = || {
             let shown: String = text.trim().chars().take(100).collect();
             error!(Format, "cannot read the npy header {shown:?}")
+        };
+        let text = match screen(&text).ok_or_else(unreadable)? {
+            Screened::Safe(text) => text,
+            Screened::UnknownType(name) => {
+                let descr = Descr::Other(name);
+                return Ok(Self { descr, swapped: false, fortran_order: false, shape: Vec::new() });
+            }
+            Screened::Vast(lengths) => {
+                return Err(error!(Format, "its shape {lengths:?} is impossibly large"));
+            }
+        };
+        let framed = [MAGIC, &[2, 0][..], &(text.len() as u32).to_le_bytes(), text.as_bytes()];
+        let header = NpyHeader::from_reader(&framed.concat()[..]).map_err(|_| unreadable())?;
+        let npyz::DType::Plain(code) = header.dtype() else { return Err(unreadable()) };
+        Ok(Self {
+            descr: Descr::of(&code),
+            swapped: ![Endianness::Irrelevant, Endianness::of_machine()]
+                .contains(&code.endianness()),
+            fortran_order: header.order() == Order::Fortran,
+            shape: header.shape().iter().map(|&length| length as usize).collect(),
         })
     }
-
-    fn parse(text: &str) -> Option<Self> {
-        let (mut descr, mut fortran_order, mut shape) = (None, None, None);
-        let mut rest = text.trim().strip_prefix('{')?.strip_suffix('}')?;
-        while !rest.trim().is_empty() {
-            let (key, value);
-            (key, rest) = split_at_top_level(rest, ':');
-            (value, rest) = split_at_top_level(rest, ',');
-            match unquote(key)? {
-                "descr" => descr = Some(unquote(value).unwrap_or("a record")),
-                "fortran_order" => {
-                    fortran_order = ["False", "True"].iter().position(|&it| it == value)
-                }
-                "shape" => shape = Some(parse_tuple(value)?),
-                _ => return None,
-            }
-        }
-        let descr = descr?;
-        let swapped = descr.starts_with(['<', '>']) && !descr.starts_with(NATIVE);
-        let descr = Descr::parse(descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr));
-        Some(Self { descr, swapped, fortran_order: fortran_order? == 1, shape: shape? })
-    }
 }
 
-/// What comes before and after the first `separator` outside all brackets.
-fn split_at_top_level(text: &str, separator: char) -> (&str, &str) {
-    let mut depth = 0;
-    let parts = text.split_once(|c| {
-        depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
-        c == separator && depth == 0
-    });
-    let (before, after) = parts.unwrap_or((text, ""));
-    (before.trim(), after)
-}
-
-fn unquote(text: &str) -> Option<&str> {
-    ['\'', '"'].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote))
-}
-
-fn parse_tuple(text: &str) -> Option<Vec<usize>> {
-    let items = text.strip_prefix('(')?.strip_suffix(')')?.trim().split_terminator(',');
-    // Python 2 wrote long integers with an `L`.
-    items.map(|item| item.trim().trim_end_matches('L').parse().ok()).collect()
+/// The dictionary as text. npyz would set aside as many bytes for it as the file claims.
+fn read_text(source: &mut dyn Read) -> Result<String> {
+    let mut start = [0; 8];
+    source.read_exact(&mut start).map_err(read_failure)?;
+    ensure!(start.starts_with(MAGIC), Format, "it is not an npy array");
+    let version = start[6];
+    ensure!((1..=3).contains(&version), Format, "npy version {version} is not known");
+    let mut len = [0; 4];
+    source.read_exact(&mut len[..if version == 1 { 2 } else { 4 }]).map_err(read_failure)?;
+    let len = u32::from_le_bytes(len) as usize;
+    ensure!(len <= LONGEST, Format, "its npy header claims to be {len} bytes long");
+    let mut text = vec![0; len];
+    source.read_exact(&mut text).map_err(read_failure)?;
+    Ok(String::from_utf8_lossy(&text).into_owned())
 }

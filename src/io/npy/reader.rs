@@ -2,25 +2,15 @@
 
 use std::io::{self, Read};
 
-use super::{Descr, Header};
+use super::{Descr, Header, read_failure};
 use crate::element::{DType, Element, Number, Scalar, with_dtype};
-use crate::error::{Error, Result, error};
-use crate::io::target::check_conversion;
-use crate::kernel::memory;
+use crate::error::{Result, error};
+use crate::io::loaded::check_conversion;
+use crate::kernel::runtime::memory;
 use crate::shape;
 
 /// The items decoded at once: few enough to stay in the L2 cache.
 const CHUNK: usize = 1 << 15;
-
-/// A failure to read: the file's fault where a decoder found it, and else the system's.
-pub(in crate::io) fn read_failure(error: io::Error) -> Error {
-    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
-    match error.kind() {
-        UnexpectedEof => error!(Format, "the data is cut off"),
-        InvalidData | InvalidInput => error!(Format, "the data is damaged ({error})"),
-        _ => error.downcast().unwrap_or_else(Error::from),
-    }
-}
 
 /// An array whose header has been read. Its items follow in the file's order.
 pub(in crate::io) struct Reader<'a> {
@@ -35,8 +25,7 @@ impl<'a> Reader<'a> {
     /// No more than `plausible_bytes` are set aside for items that have yet to arrive.
     pub(in crate::io) fn new(source: &'a mut dyn Read, plausible_bytes: u64) -> Result<Self> {
         let header = Header::read(source)?;
-        let len = shape::size(&header.shape)
-            .ok_or_else(|| error!(Format, "its shape {:?} is impossibly large", header.shape))?;
+        let len = header.shape.iter().product();
         Ok(Self { header, len, source, plausible_bytes })
     }
 

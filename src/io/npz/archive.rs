@@ -10,20 +10,20 @@ use crate::element::DType;
 use crate::error::{Error, Result, ensure, error};
 use crate::io::counted::SizeLimit;
 use crate::io::npy::{Reader, read_failure};
-use crate::kernel::parallel::lock;
+use crate::kernel::runtime::parallel::lock;
 
 /// Coordinates rarely deflate to less than this fraction of their size. Buffers for members that
 /// claim more grow as the bytes arrive.
 const PLAUSIBLE_RATIO: u64 = 16;
 
-pub(in crate::io) trait Source: Read + Seek + Send {}
+pub(in crate::io) trait ArchiveBytes: Read + Seek + Send {}
 
-impl<S: Read + Seek + Send> Source for S {}
+impl<S: Read + Seek + Send> ArchiveBytes for S {}
 
 /// One thread's own position in a source that several share.
 #[derive(Clone)]
 struct Cursor<'a> {
-    source: &'a Mutex<dyn Source + 'a>,
+    source: &'a Mutex<dyn ArchiveBytes + 'a>,
     position: u64,
     len: u64,
 }
@@ -61,7 +61,7 @@ pub(in crate::io) struct Archive<'a> {
 impl<'a> Archive<'a> {
     /// The members are read through `source`, which threads take in turn.
     pub(in crate::io) fn open(
-        source: &'a Mutex<dyn Source + 'a>,
+        source: &'a Mutex<dyn ArchiveBytes + 'a>,
         limit: SizeLimit,
     ) -> Result<Self> {
         let len = lock(source).seek(SeekFrom::End(0))?;

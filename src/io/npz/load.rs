@@ -5,9 +5,10 @@ use super::scipy;
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
 use crate::format::{Coo, Gcxs, SparseArray, Stored};
+use crate::io::loaded::Loaded;
 use crate::io::npy::{Descr, Reader};
-use crate::io::target::Loaded;
-use crate::kernel::pack::KeyBuilder;
+use crate::kernel::keys::pack::KeyBuilder;
+use crate::kernel::runtime::parallel;
 use crate::kernel::{Entries, Keys};
 use crate::shape::{self, Axes, Dims};
 
@@ -72,7 +73,7 @@ fn with_values<T: Element, I: Send>(
         })
     };
     let (index, values) =
-        if archive.is_large() { rayon::join(index, values) } else { (index(), values()) };
+        if archive.is_large() { parallel::both(index, values) } else { (index(), values()) };
     let values = values?;
     Ok((index?, values))
 }

@@ -8,7 +8,7 @@ mod scipy;
 mod zip64_tests;
 mod zip_writer;
 
-pub(super) use archive::{Archive, Source};
+pub(super) use archive::{Archive, ArchiveBytes};
 pub(super) use load::{dtype, tensor as load};
 #[cfg(feature = "decompose")]
 pub(super) use save::Members;

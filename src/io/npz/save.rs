@@ -9,7 +9,9 @@ use crate::error::Result;
 use crate::format::{Arrangement, Stored};
 use crate::io::npy::{Descr, Header};
 use crate::io::pieces::Part;
-use crate::kernel::{Column, Entries, memory, offsets};
+use crate::kernel::keys::offsets;
+use crate::kernel::runtime::memory;
+use crate::kernel::{Entries, Numbering};
 use crate::shape::{self, Dims};
 
 /// Indices are always written as this type, which can count any number of entries.
@@ -74,7 +76,7 @@ impl<'a> Members<'a> {
 
     fn coordinates<T: Element>(&mut self, entries: &Entries<T>, for_scipy: bool) -> Result<()> {
         let (rank, len) = (entries.shape().len(), entries.len());
-        let axes: Vec<_> = (0..rank).map(|axis| Column::flat(&entries.keys, &[axis])).collect();
+        let axes: Vec<_> = (0..rank).map(|axis| Numbering::flat(&entries.keys, &[axis])).collect();
         // SciPy 1.17 takes any `coo` file of two axes for a matrix. Only pydata/sparse knows `COO`.
         self.text("format", if rank == 2 && !for_scipy { "COO" } else { "coo" })?;
         self.columns("coords", &[rank, len], &axes)?;
@@ -96,11 +98,13 @@ impl<'a> Members<'a> {
         let (major, minor) = all.split_at(axes.len());
         let lines = shape::size(&entries.shape()[..axes.len()]).expect("the format has an indptr");
         let mut indptr = memory::zeroed(lines + 1);
-        offsets::write_pointers(&Column::flat(&entries.keys, major), 0, &mut indptr, |i| i as i64);
+        offsets::write_pointers(&Numbering::flat(&entries.keys, major), 0, &mut indptr, |i| {
+            i as i64
+        });
         self.text("format", format)?;
         self.numbers("compressed_axes", axes)?;
         self.array("indptr", &[lines + 1], &indptr)?;
-        self.columns("indices", &[entries.len()], &[Column::flat(&entries.keys, minor)])?;
+        self.columns("indices", &[entries.len()], &[Numbering::flat(&entries.keys, minor)])?;
         self.array("data", &[entries.len()], &entries.values)
     }
 
@@ -126,7 +130,7 @@ impl<'a> Members<'a> {
     }
 
     /// An index array that is `columns` end to end. They are decoded a piece at a time.
-    fn columns(&mut self, name: &str, shape: &[usize], columns: &[Column]) -> Result<()> {
+    fn columns(&mut self, name: &str, shape: &[usize], columns: &[Numbering]) -> Result<()> {
         let parts = columns.iter().map(|column| {
             Part::bytes(column.len() * 8, move |bytes: Range<usize>, out| {
                 column.for_blocks(bytes.start / 8..bytes.end / 8, &mut |_, numbers| {

@@ -54,10 +54,12 @@ binary! {
     /// Subtracts elementwise.
     subtract: Numeric -> T = math::subtract, [5, 0], 2 => [3, -2];
     /// Divides elementwise. Integers give `f64`, and an unstored zero over another gives NaN.
+    #[doc(alias = "true_divide")]
     divide: Element -> T::Mean = math::divide, [3i32, 0], 2 => [1.5, 0.0];
     /// Divides elementwise and rounds down. An integer divided by zero gives 0.
     floor_divide: Numeric & Real -> T = math::floor_divide, [7, -7, 0], 2 => [3, -4, 0];
     /// The remainder of [`floor_divide`], which has the sign of the divisor. An integer modulo zero is 0.
+    #[doc(alias = "mod")]
     remainder: Numeric & Real -> T = math::remainder, [7, -7, 0], 3 => [1, 2, 0];
 }
 
@@ -72,6 +74,7 @@ binary! {
 ///
 /// # Errors
 /// An integer exponent is negative, or as for [`elemwise`](crate::elemwise).
+#[doc(alias = "power")]
 pub fn pow<T: Numeric>(
     a: &(impl Operand<T> + ?Sized),
     b: &(impl Operand<T> + ?Sized),
@@ -103,6 +106,7 @@ unary! {
     /// Each value as it is.
     positive: Numeric -> T = |x| x, [2, 0, -3] => [2, 0, -3];
     /// The magnitude of each value. That of the most negative integer wraps to itself.
+    #[doc(alias = "absolute")]
     abs: Element -> T::Real = math::abs, [2i32, 0, -3] => [2, 0, 3];
     /// -1, 0 or 1 as each value is negative, zero or positive; `z / |z|` if complex; NaN for NaN.
     sign: Numeric -> T = math::sign, [2.5, 0.0, -3.0] => [1.0, 0.0, -1.0];
@@ -115,5 +119,6 @@ unary! {
     /// The imaginary part of each value, which is zero unless the type is complex.
     imag: Element -> T::Real = |x: T| x.to_number().imaginary().cast_to(), [Complex::new(1.0f64, 2.0)] => [2.0];
     /// The complex conjugate of each value.
+    #[doc(alias = "conjugate")]
     conj: Element -> T = math::conjugate, [Complex::new(1.0, 2.0)] => [Complex::new(1.0, -2.0)];
 }

@@ -11,7 +11,7 @@ macro_rules! unary {
         #[doc = concat!("let x = Coo::from_dense(&array!", stringify!($x), ");")]
         #[doc = concat!("assert_eq!(tenuis::", stringify!($name), "(&x), Coo::from_dense(&array!", stringify!($y), "));")]
         /// ```
-        pub fn $name<T>(x: &impl $crate::SparseArray<T>) -> $crate::Coo<$output>
+        pub fn $name<T>(x: &impl $crate::format::SparseArray<T>) -> $crate::format::Coo<$output>
         where
             $(T: $crate::element::$bound,)+
         {
@@ -37,9 +37,9 @@ macro_rules! binary {
         /// # Errors
         /// As for [`elemwise`](crate::elemwise).
         pub fn $name<T>(
-            a: &(impl $crate::Operand<T> + ?Sized),
-            b: &(impl $crate::Operand<T> + ?Sized),
-        ) -> $crate::Result<$crate::Coo<$output>>
+            a: &(impl $crate::format::Operand<T> + ?Sized),
+            b: &(impl $crate::format::Operand<T> + ?Sized),
+        ) -> $crate::error::Result<$crate::format::Coo<$output>>
         where
             $(T: $crate::element::$bound,)+
         {

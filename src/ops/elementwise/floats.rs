@@ -7,12 +7,14 @@ use crate::format::{Coo, SparseArray};
 
 unary! {
     /// Rounds each value to the nearest whole number, and halves to the even one.
+    #[doc(alias("rint", "around"))]
     round: Element -> T = |x| math::rounded(x, f64::round_ties_even), [0.5, 1.5, -2.7] => [0.0, 2.0, -3.0];
     /// Rounds each value down.
     floor: Real -> T = |x| math::rounded(x, f64::floor), [0.5, -2.7] => [0.0, -3.0];
     /// Rounds each value up.
     ceil: Real -> T = |x| math::rounded(x, f64::ceil), [0.5, -2.7] => [1.0, -2.0];
     /// Rounds each value towards zero.
+    #[doc(alias = "fix")]
     trunc: Real -> T = |x| math::rounded(x, f64::trunc), [1.5, -2.7] => [1.0, -2.0];
     /// Whether each value, or either of its components, is NaN.
     isnan: Element -> bool = math::is_nan, [0.0, f64::NAN] => [false, true];

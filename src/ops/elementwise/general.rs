@@ -69,6 +69,7 @@ pub fn astype<U: Element, T: Element>(x: &impl SparseArray<T>) -> Coo<U> {
 /// # Errors
 /// The shapes do not broadcast, the condition's fill value picks a dense operand whose items differ,
 /// or the result does not fit in memory.
+#[doc(alias = "where")]
 pub fn select<T: Element>(
     condition: &(impl Operand<bool> + ?Sized),
     a: &(impl Operand<T> + ?Sized),
@@ -93,5 +94,3 @@ pub fn select<T: Element>(
         };
     elemwise(&own(a, true)?, &own(b, false)?, move |a, b| if a.matches(fill) { b } else { a })
 }
-
-pub use select as r#where;

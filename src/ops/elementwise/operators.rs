@@ -5,8 +5,8 @@ use std::ops::*;
 use half::f16;
 use num_complex::Complex;
 
-use super::binary_as_stored;
 use super::bits::{and, not, or, xor};
+use super::dispatch::binary_as_stored;
 use crate::element::math::{negative, quotient, remainder, shift_left, shift_right, subtract};
 use crate::element::{Bitwise, Element, Numeric, Real, Scalar};
 use crate::error::{Result, ensure};

@@ -36,12 +36,15 @@ unary! {
     tan: Element -> T::Mean = |x| math::inexact(x, f64::tan, complex::tan),
         [0.0, 1e-30f64] => [0.0, 1e-30];
     /// The inverse sine of each value.
+    #[doc(alias = "arcsin")]
     asin: Element -> T::Mean = |x| math::inexact(x, f64::asin, complex::asin),
         [0.0, 1.0f64] => [0.0, FRAC_PI_2];
     /// The inverse cosine of each value.
+    #[doc(alias = "arccos")]
     acos: Element -> T::Mean = |x| math::inexact(x, f64::acos, complex::acos),
         [0.0, 1.0f64] => [FRAC_PI_2, 0.0];
     /// The inverse tangent of each value.
+    #[doc(alias = "arctan")]
     atan: Element -> T::Mean = |x| math::inexact(x, f64::atan, complex::atan),
         [0.0, 1.0f64] => [0.0, FRAC_PI_4];
     /// The hyperbolic sine of each value.
@@ -54,18 +57,22 @@ unary! {
     tanh: Element -> T::Mean = |x| math::inexact(x, f64::tanh, complex::tanh),
         [0.0, 1e3f64] => [0.0, 1.0];
     /// The inverse hyperbolic sine of each value.
+    #[doc(alias = "arcsinh")]
     asinh: Element -> T::Mean = |x| math::inexact(x, complex::real_asinh, complex::asinh),
         [0.0, 1e-30f64] => [0.0, 1e-30];
     /// The inverse hyperbolic cosine of each value.
+    #[doc(alias = "arccosh")]
     acosh: Element -> T::Mean = |x| math::inexact(x, complex::real_acosh, complex::acosh),
         [0.0, 1.0f64] => [f64::NAN, 0.0];
     /// The inverse hyperbolic tangent of each value.
+    #[doc(alias = "arctanh")]
     atanh: Element -> T::Mean = |x| math::inexact(x, complex::real_atanh, complex::atanh),
         [0.0, 1.0f64] => [0.0, f64::INFINITY];
 }
 
 binary! {
     /// The angle of the point whose y is `a` and whose x is `b`.
+    #[doc(alias = "arctan2")]
     atan2: Real -> T::Mean = in_f64(f64::atan2), [1.0f64, 0.0], 1.0 => [FRAC_PI_4, 0.0];
     /// `sqrt(a² + b²)`, without overflow on the way.
     hypot: Real -> T::Mean = in_f64(f64::hypot), [3.0f64, 0.0], 4.0 => [5.0, 4.0];

@@ -2,13 +2,12 @@
 
 use ndarray::{ArrayViewD, Axis};
 
-use super::computed;
-use super::with_sparse::{self, with_rank};
+use super::with_sparse::{self, computed};
 use crate::element::Element;
 use crate::error::{Result, error};
 use crate::format::{Coo, SparseArray, dense};
-use crate::kernel::map::Binary;
-use crate::kernel::{BLOCK, Column, Entries};
+use crate::kernel::combine::binary::Binary;
+use crate::kernel::{BLOCK, Entries, Numbering};
 use crate::shape;
 
 /// `op` of `a` and `b`, which broadcast to `shape`.
@@ -21,7 +20,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     shape: &[usize],
     op: Binary<'_, A, B, O>,
 ) -> Result<Coo<O>> {
-    let a = with_rank(a, shape.len());
+    let a = a.with_rank(shape.len());
     while b.ndim() < shape.len() {
         b.insert_axis_inplace(Axis(0));
     }
@@ -58,7 +57,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
 
     let strides = shape::strides(b.shape()).into_iter().enumerate();
     let offsets =
-        Column::strided(&a.entries.keys, strides.filter(|&(axis, _)| b.shape()[axis] > 1));
+        Numbering::strided(&a.entries.keys, strides.filter(|&(axis, _)| b.shape()[axis] > 1));
     let partners = |start: usize, partners: &mut [B]| match *items {
         [only] => partners.fill(only),
         _ => {

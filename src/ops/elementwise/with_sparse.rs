@@ -4,14 +4,15 @@
 //! fill value. Only lone entries have to appear wherever broadcasting repeats them. All others
 //! count only where they meet an entry, which a join on the shared axes finds.
 
-use super::computed;
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
-use crate::kernel::map::{self, Binary};
-use crate::kernel::offsets::Directory;
-use crate::kernel::{Alignment, BLOCK, Entries, Keys, Mask, join, memory, rank};
-use crate::shape::{self, Count, Dims};
+use crate::kernel::combine::binary::Binary;
+use crate::kernel::combine::broadcast::{broadcast, join, overlay};
+use crate::kernel::keys::offsets::Directory;
+use crate::kernel::keys::rank;
+use crate::kernel::{Alignment, BLOCK, Entries, Mask};
+use crate::shape::{self, Dims};
 
 /// `op` of `a` and `b`, which broadcast to `shape`.
 pub(super) fn combine<A: Element, B: Element, O: Element>(
@@ -26,7 +27,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     if shape.contains(&0) {
         return Ok(Coo::from_entries(Entries::empty(shape), fill));
     }
-    let (a, b) = (with_rank(a, shape.len()), with_rank(b, shape.len()));
+    let (a, b) = (a.with_rank(shape.len()), b.with_rank(shape.len()));
     let entries = match (a.shape() == shape, b.shape() == shape) {
         (true, true) => return Ok(merge(&a, &b, op)),
         (true, false) => look_up(&a, &b, op)?,
@@ -38,14 +39,6 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
         }
     };
     Ok(Coo::computed(entries, fill))
-}
-
-/// `x` behind as many axes of length 1 as bring it to `rank`.
-pub(crate) fn with_rank<T: Element>(mut x: Coo<T>, rank: usize) -> Coo<T> {
-    if x.ndim() < rank {
-        x.entries.keys = x.entries.keys.relabel(&shape::pad_to_rank(x.shape(), rank));
-    }
-    x
 }
 
 /// `a` with a fill value that spares its entries from being repeated, if it is free to choose one.
@@ -139,36 +132,6 @@ fn look_up<A: Element, B: Element, O: Element>(
     Ok(overlay(of_b, Entries::new(a.entries.keys.clone(), values)))
 }
 
-/// The results for every pair of entries that agree on the axes which both operands have.
-pub(crate) fn join<A: Element, B: Element, O: Element>(
-    a: &Entries<A>,
-    b: &Entries<B>,
-    shape: &[usize],
-    op: Binary<'_, A, B, O>,
-) -> Result<Entries<O>> {
-    let (in_a, in_b) = (|axis: usize| a.shape()[axis] > 1, |axis: usize| b.shape()[axis] > 1);
-    // Pairs come out in the order of the first operand, so lead with the one whose own axes do.
-    if (0..shape.len()).find(|&axis| in_a(axis) != in_b(axis)).is_some_and(in_b) {
-        return op.flipped(|op| join(b, a, shape, op));
-    }
-    let shared: Dims = (0..shape.len()).filter(|&axis| in_a(axis) && in_b(axis)).collect();
-    let order = shape::chain(&shared, &shape::other_axes(shape.len(), &shared));
-    let b = b.arrange(&order);
-    let leading: Dims = (0..shared.len()).collect();
-    let [wanted, offered] = rank::comparable(&a.keys, &shared, &b.keys, &leading);
-    let directory = Directory::new(offered, a.len());
-    let [left, right] =
-        join::pairs(a.len(), &|i| directory.find(wanted.get(i)), pair_bytes::<O>(shape))?;
-
-    let (a, b, places) = (a.take(&left), b.take(&right), shape::inverse(&order));
-    let keys = Keys::assemble(shape, a.len(), &|axis| {
-        Some(if in_a(axis) { (&a.keys, axis) } else { (&b.keys, places[axis]) })
-    });
-    let values =
-        op.zip(&a.values, &|start, out| out.copy_from_slice(&b.values[start..][..out.len()]));
-    Ok(Entries::new(keys, values).sorted())
-}
-
 /// The results of the lone entries of `a`, at every position of `shape` that they broadcast to.
 fn spread<A: Element, B: Element, O: Element>(
     a: &Coo<A>,
@@ -181,49 +144,17 @@ fn spread<A: Element, B: Element, O: Element>(
     broadcast(&Entries::new(lone.keys, values), shape)
 }
 
-/// Repeats entries along their axes of length 1, to fill `shape`, which has the same rank.
-pub(crate) fn broadcast<T: Element>(x: &Entries<T>, shape: &[usize]) -> Result<Entries<T>> {
-    if x.len() == 0 || shape.contains(&0) {
-        return Ok(Entries::empty(shape));
-    }
-    let repeated = |axis: usize| x.shape()[axis] != shape[axis];
-    let copies_shape: Dims =
-        (0..shape.len()).map(|axis| if repeated(axis) { shape[axis] } else { 1 }).collect();
-    let mut count = Count::of(&copies_shape);
-    let copies = count.wrapped() as usize;
-    count.mul_add(x.len() as u64, 0);
-    let what = format!("broadcasting {} entries to shape {shape:?} makes {count}, which", x.len());
-    memory::ensure_room(count.approximate(), 16 + pair_bytes::<T>(shape), &what)?;
-
-    let len = x.len() * copies;
-    let sources = x.take(&map::tabulate(len, |i| i / copies));
-    let places = Keys::from_flat(&copies_shape, map::tabulate(len, |i| (i % copies) as u64));
-    let keys = Keys::assemble(shape, len, &|axis| {
-        Some((if repeated(axis) { &places } else { &sources.keys }, axis))
-    });
-    Ok(sources.rekeyed(keys).sorted())
-}
-
-/// The entries of both lists, with the value in `over` where both have one.
-pub(crate) fn overlay<T: Element>(under: Entries<T>, over: Entries<T>) -> Entries<T> {
-    match (under.len(), over.len()) {
-        (0, _) => over,
-        (_, 0) => under,
-        _ => {
-            let alignment = Alignment::new(&under.keys, &over.keys);
-            Entries::new(
-                alignment.union_keys(&under.keys, &over.keys),
-                alignment.overlay(&under.values, &over.values),
-            )
-        }
-    }
-}
-
 fn long_axes(shape: &[usize]) -> Dims {
     (0..shape.len()).filter(|&axis| shape[axis] > 1).collect()
 }
 
-/// The memory that a result entry takes while it is assembled from two sources and sorted.
-fn pair_bytes<T>(shape: &[usize]) -> usize {
-    3 * (size_of::<u64>() * shape::Layout::new(shape).words() + size_of::<T>())
+/// The entries that `compute` makes with `op`, without those at `fill`. Watching for such values as
+/// they are made mostly saves a pass over the result.
+pub(super) fn computed<A: Element, B: Element, O: Element>(
+    op: Binary<'_, A, B, O>,
+    fill: O,
+    compute: impl FnOnce(Binary<'_, A, B, O>) -> Entries<O>,
+) -> Coo<O> {
+    let (entries, any_fill) = op.noting(move |value| value.matches(fill), compute);
+    if any_fill { Coo::computed(entries, fill) } else { Coo::from_entries(entries, fill) }
 }

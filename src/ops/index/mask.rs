@@ -3,8 +3,9 @@
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
-use crate::kernel::offsets::Directory;
-use crate::kernel::{Column, Keys, Mask, rank};
+use crate::kernel::keys::offsets::Directory;
+use crate::kernel::keys::rank;
+use crate::kernel::{Keys, Numbering};
 use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Dims};
 
@@ -48,10 +49,8 @@ pub fn boolean_mask<T: Element>(
     let leading: Dims = (0..covered).collect();
     let [wanted, offered] = rank::comparable(&entries.keys, &leading, &exceptions, &leading);
     let directory = Directory::new(offered, entries.len());
-    let kept = Mask::comparing(&wanted, &wanted, |number, _| {
-        directory.find(number).is_empty() == inverted
-    });
-    let flat = inverted.then(|| Column::flat(&entries.keys, &leading));
+    let kept = wanted.mark(|number| directory.find(number).is_empty() == inverted);
+    let flat = inverted.then(|| Numbering::flat(&entries.keys, &leading));
     let indices = Keys::from_flat(
         &[length],
         kept.map(|i| {

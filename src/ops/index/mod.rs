@@ -1,5 +1,5 @@
 //! Selecting by slices, indices and masks.
 
-pub(super) mod mask;
-pub(super) mod slice;
-pub(super) mod take;
+pub(crate) mod mask;
+pub(crate) mod slice;
+pub(crate) mod take;

@@ -7,7 +7,8 @@ use ndarray::{Slice, SliceInfoElem};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Stored};
-use crate::kernel::{Column, Mask, memory};
+use crate::kernel::Numbering;
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Dims, IndexInt, Progression};
 
 /// Slices `x` with ndarray's [`s!`](ndarray::s), in ndarray's meaning: a range keeps an axis, an
@@ -76,9 +77,8 @@ fn apply<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
         |&(pick, axis): &(Progression, usize)| pick.count as f64 / entries.shape()[axis] as f64;
     partial.sort_by(|a, b| share(a).total_cmp(&share(b)));
     for (pick, axis) in partial {
-        let coords = Column::flat(&entries.keys, &[axis]);
-        entries = entries
-            .filter(&Mask::comparing(&coords, &coords, move |i, _| pick.contains(i as usize)));
+        let coords = Numbering::flat(&entries.keys, &[axis]);
+        entries = entries.filter(&coords.mark(move |i| pick.contains(i as usize)));
     }
     for (pick, axis) in picks() {
         if pick.reversed || !pick.is_whole(entries.shape()[axis]) {

@@ -6,11 +6,14 @@ use super::slice::slice;
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
-use crate::kernel::map::{self, Binary};
-use crate::kernel::offsets::Directory;
-use crate::kernel::{Column, Entries, Keys, join, pack};
-use crate::ops::elementwise::{self, overlay, to_coo};
-use crate::ops::elemwise;
+use crate::kernel::combine::binary::Binary;
+use crate::kernel::combine::broadcast::{self, overlay};
+use crate::kernel::combine::{join, map};
+use crate::kernel::keys::offsets::Directory;
+use crate::kernel::keys::pack;
+use crate::kernel::{Entries, Keys, Numbering};
+use crate::ops::elementwise::general::elemwise;
+use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Dims, IndexInt};
 
 /// The slices at `indices` along `axis`. Indices may repeat, and negative ones count from the end.
@@ -37,7 +40,7 @@ pub fn take<T: Element, I: IndexInt>(
     // Sorted, the indices lead from each entry to the places in the list that want it.
     let wanted = Entries::sorting(&indices, &map::tabulate(indices.len(), |place| place as u64));
     let Coo { entries, fill } = x.to_coo();
-    let directory = Directory::new(Column::flat(&wanted.keys, &[0]), entries.len());
+    let directory = Directory::new(Numbering::flat(&wanted.keys, &[0]), entries.len());
     let partners = |entry: usize| directory.find(entries.keys.coordinate(entry, axis) as u64);
     let [sources, places] = join::pairs(entries.len(), &partners, 64)?;
     let taken = entries.take(&sources);
@@ -113,7 +116,7 @@ pub fn take_along_axis<T: Element>(
         .relabel(&extended(&lanes));
     let met = Binary::with(
         |value, _| value,
-        |op| elementwise::join(&offers, &indices.entries.rekeyed(requests), &extended(&shape), op),
+        |op| broadcast::join(&offers, &indices.entries.rekeyed(requests), &extended(&shape), op),
     )?;
     let met = met.rekeyed(met.keys.project(&(0..rank).collect::<Dims>()));
     if shape::size(indices.shape()) == Some(indices.nnz()) {

@@ -38,6 +38,7 @@ pub fn reshape<T: Element, I: IndexInt>(
 ///
 /// # Errors
 /// `axes` does not name each axis exactly once.
+#[doc(alias = "transpose")]
 pub fn permute_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
     let rank = x.ndim();
     let axes = axes.into().resolve(rank)?;
@@ -56,6 +57,7 @@ pub fn permute_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) 
 ///
 /// # Errors
 /// There are fewer than two axes.
+#[doc(alias = "mT")]
 pub fn matrix_transpose<T: Element>(x: &impl SparseArray<T>) -> Result<Coo<T>> {
     moveaxis(x, shape::matrix_axes(x.shape())?[0], -1)
 }
@@ -71,6 +73,7 @@ pub fn matrix_transpose<T: Element>(x: &impl SparseArray<T>) -> Result<Coo<T>> {
 ///
 /// # Errors
 /// An axis is out of range or given twice, or the two lists differ in length.
+#[doc(alias = "rollaxis")]
 pub fn moveaxis<T: Element>(
     x: &impl SparseArray<T>,
     source: impl Into<Axes>,

@@ -3,8 +3,10 @@
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
-use crate::kernel::{Entries, join, map};
-use crate::ops::elementwise::{broadcast, to_coo, with_rank};
+use crate::kernel::Entries;
+use crate::kernel::combine::broadcast::broadcast;
+use crate::kernel::combine::{join, map};
+use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Dims, IndexInt};
 
 /// The shape to which all of `shapes` broadcast.
@@ -42,7 +44,7 @@ pub fn broadcast_to<T: Element>(x: &(impl Operand<T> + ?Sized), shape: &[usize])
         "cannot broadcast {:?} to {shape:?}",
         x.shape()
     );
-    let Coo { entries, fill } = with_rank(x, shape.len());
+    let Coo { entries, fill } = x.with_rank(shape.len());
     Ok(Coo::from_entries(broadcast(&entries, shape)?, fill))
 }
 

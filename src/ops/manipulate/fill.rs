@@ -3,8 +3,8 @@
 use crate::element::{Element, math};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
+use crate::kernel::combine::broadcast::{broadcast, overlay};
 use crate::kernel::{Entries, Keys, Mask};
-use crate::ops::elementwise::{broadcast, overlay};
 use crate::shape::Dims;
 
 /// Drops the stored entries that equal the fill value.

@@ -6,7 +6,8 @@ use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::Entries;
-use crate::ops::elementwise::{overlay, to_coo};
+use crate::kernel::combine::broadcast::overlay;
+use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Count, IndexInt};
 
 /// Each round of merging moves every entry, so beyond two rounds one sort takes over.
@@ -28,6 +29,7 @@ const MOST_MERGED: usize = 4;
 /// # Errors
 /// There are no operands, the axis is out of range, the shapes differ on another axis, or the result
 /// is too large.
+#[doc(alias = "concatenate")]
 pub fn concat<T: Element>(operands: &[impl Operand<T>], axis: impl IndexInt) -> Result<Coo<T>> {
     let parts = parts(operands)?;
     join(&parts, shape::resolve_axis(axis, parts[0].ndim())?)

@@ -1,8 +1,8 @@
 //! Functions that move entries and leave their values alone.
 
-pub(super) mod axes;
-pub(super) mod copies;
-pub(super) mod fill;
-pub(super) mod join;
-pub(super) mod shift;
-pub(super) mod triangle;
+pub(crate) mod axes;
+pub(crate) mod copies;
+pub(crate) mod fill;
+pub(crate) mod join;
+pub(crate) mod shift;
+pub(crate) mod triangle;

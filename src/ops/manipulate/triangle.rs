@@ -4,8 +4,7 @@ use super::fill::refill;
 use crate::element::Element;
 use crate::error::{Result, error};
 use crate::format::{Coo, SparseArray};
-use crate::kernel::{Column, Entries, Mask};
-use crate::ops::creation::diagonal_extent;
+use crate::kernel::{Entries, Numbering};
 use crate::shape::{self, Axes};
 
 /// Zeroes what lies above the diagonal `offset` in each matrix of the last two axes.
@@ -50,10 +49,9 @@ fn by_diagonal<T: Element>(
     axes: [usize; 2],
     keep: impl Fn(isize) -> bool + Sync + Copy,
 ) -> Entries<T> {
-    let [rows, columns] = axes.map(|axis| Column::flat(&entries.keys, &[axis]));
-    entries.filter(&Mask::comparing(&rows, &columns, move |row, column| {
-        keep(column as isize - row as isize)
-    }))
+    let [rows, columns] = axes.map(|axis| Numbering::flat(&entries.keys, &[axis]));
+    entries
+        .filter(&rows.mark_pairs(&columns, move |row, column| keep(column as isize - row as isize)))
 }
 
 fn two_axes(axes: &Axes, rank: usize) -> Result<[usize; 2]> {
@@ -79,7 +77,7 @@ pub fn diagonal<T: Element>(
     axes: impl Into<Axes>,
 ) -> Result<Coo<T>> {
     let axes = two_axes(&axes.into(), x.ndim())?;
-    let (_, length) = diagonal_extent(axes.map(|axis| x.shape()[axis]), offset);
+    let (_, length) = shape::diagonal_extent(axes.map(|axis| x.shape()[axis]), offset);
     let stored = x.stored();
     // Of the two coordinates, the smaller one counts along the diagonal.
     let kept = shape::chain(&shape::other_axes(x.ndim(), &axes), &[axes[usize::from(offset < 0)]]);

@@ -2,14 +2,14 @@
 
 use super::{Lane, Reduction};
 use crate::element::Element;
-use crate::kernel::reduce::Fold;
+use crate::kernel::combine::reduce::Fold;
 
 /// What an operation combines.
-pub(super) trait Term: Copy + Send + Sync {
+pub(super) trait Combinable: Copy + Send + Sync {
     fn is_same(self, other: Self) -> bool;
 }
 
-impl<W: Element> Term for W {
+impl<W: Element> Combinable for W {
     fn is_same(self, other: Self) -> bool {
         self.matches(other)
     }
@@ -40,7 +40,7 @@ impl<W: Element> Factors<W> {
     }
 }
 
-impl<W: Element> Term for Factors<W> {
+impl<W: Element> Combinable for Factors<W> {
     fn is_same(self, other: Self) -> bool {
         self.0.matches(other.0)
     }
@@ -54,7 +54,7 @@ pub(super) struct Combine<F, G, H> {
     pub(super) finish: H,
 }
 
-impl<T, W: Term, F: Fn(T) -> W + Sync, G: Fn(W, W) -> W + Sync, H: Sync> Fold<T>
+impl<T, W: Combinable, F: Fn(T) -> W + Sync, G: Fn(W, W) -> W + Sync, H: Sync> Fold<T>
     for Combine<F, G, H>
 {
     type State = Option<W>;
@@ -79,7 +79,7 @@ impl<T, W: Term, F: Fn(T) -> W + Sync, G: Fn(W, W) -> W + Sync, H: Sync> Fold<T>
 impl<T, W, O, F, G, H> Reduction<T> for Combine<F, G, H>
 where
     T: Element,
-    W: Term,
+    W: Combinable,
     O: Element,
     F: Fn(T) -> W + Sync,
     G: Fn(W, W) -> W + Sync,
@@ -105,7 +105,7 @@ where
 }
 
 /// `op` over a copy of `fill` for each unstored position, by repeated doubling.
-fn repeated<T, W: Term>(op: &dyn Fn(W, W) -> W, fill: W, stored: usize, lane: &Lane<T>) -> W {
+fn repeated<T, W: Combinable>(op: &dyn Fn(W, W) -> W, fill: W, stored: usize, lane: &Lane<T>) -> W {
     let mut count = lane.count.clone();
     count.subtract(stored as u64);
     count

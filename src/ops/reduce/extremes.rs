@@ -19,6 +19,7 @@ use crate::shape::Axes;
 ///
 /// # Errors
 /// An axis is out of range, given twice, or has length zero.
+#[doc(alias = "amax")]
 pub fn max<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
     reduce_with(&x.stored(), &axes.into(), math::maximum)
 }
@@ -34,6 +35,7 @@ pub fn max<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 ///
 /// # Errors
 /// An axis is out of range, given twice, or has length zero.
+#[doc(alias = "amin")]
 pub fn min<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
     reduce_with(&x.stored(), &axes.into(), math::minimum)
 }

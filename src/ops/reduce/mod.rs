@@ -1,11 +1,11 @@
 //! The one engine behind every reduction.
 
 mod combine;
-pub(super) mod extremes;
-pub(super) mod nan;
-pub(super) mod norms;
-pub(super) mod running;
-pub(super) mod statistics;
+pub(crate) mod extremes;
+pub(crate) mod nan;
+pub(crate) mod norms;
+pub(crate) mod running;
+pub(crate) mod statistics;
 mod summation;
 mod variance;
 
@@ -14,8 +14,9 @@ pub(crate) use summation::sum_of;
 use crate::element::{Element, Scalar};
 use crate::error::Result;
 use crate::format::{Coo, Stored};
-use crate::kernel::reduce::{self, Fold};
-use crate::kernel::{Column, Entries, Mask, map};
+use crate::kernel::combine::reduce::Fold;
+use crate::kernel::combine::{map, reduce};
+use crate::kernel::{Entries, Mask, Numbering};
 use crate::shape::{self, Axes, Count, Dims};
 
 /// The most output positions for which entries are binned without a sort.
@@ -117,7 +118,7 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
         let table = reduce::fold_into_bins(
             how.fold(),
             &entries.values,
-            &Column::flat(&entries.keys, kept),
+            &Numbering::flat(&entries.keys, kept),
             bins,
         );
         let dense = map::tabulate(bins, |bin| how.finish(table[bin].0, table[bin].1, lane));

@@ -5,7 +5,7 @@ use super::{reduce_axes, sum_of};
 use crate::element::{Element, Scalar, math};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
-use crate::ops::elemwise;
+use crate::ops::elementwise::general::elemwise;
 use crate::shape::Axes;
 
 #[inline(always)]

@@ -7,7 +7,8 @@ use crate::element::{Element, Scalar, math};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Storage, Stored};
 use crate::kernel::Mask;
-use crate::ops::{astype, diagonal};
+use crate::ops::elementwise::general::astype;
+use crate::ops::manipulate::triangle::diagonal;
 use crate::shape::{self, Axes};
 
 /// A norm of a matrix.

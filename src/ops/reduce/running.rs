@@ -8,9 +8,12 @@ use super::statistics::summand;
 use crate::element::{Element, Scalar, math};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray, Storage};
-use crate::kernel::{Entries, join, map};
+use crate::kernel::Entries;
+use crate::kernel::combine::{join, map};
+use crate::ops::elementwise::general::elemwise;
+use crate::ops::index::slice::slice;
 use crate::ops::lanes::Lanes;
-use crate::ops::{elemwise, refill, slice};
+use crate::ops::manipulate::fill::refill;
 use crate::shape::{self, IndexInt};
 
 /// The running sum along `axis`. Every position at which it is not the fill value is stored, so the
@@ -25,6 +28,7 @@ use crate::shape::{self, IndexInt};
 ///
 /// # Errors
 /// The axis is out of range, or the result does not fit in memory.
+#[doc(alias = "cumsum")]
 pub fn cumulative_sum<T: Element>(
     x: &impl SparseArray<T>,
     axis: impl IndexInt,
@@ -43,6 +47,7 @@ pub fn cumulative_sum<T: Element>(
 ///
 /// # Errors
 /// The axis is out of range, or the result does not fit in memory.
+#[doc(alias = "cumprod")]
 pub fn cumulative_prod<T: Element>(
     x: &impl SparseArray<T>,
     axis: impl IndexInt,

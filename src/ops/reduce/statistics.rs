@@ -70,7 +70,7 @@ pub(super) fn product_of<T: Element, W: Element>(
     term: impl Fn(T) -> W + Sync,
 ) -> Result<Coo<T::Sum>> {
     let finish =
-        |product: Option<Factors<W>>| product.map_or(true.cast_to(), |product| product.0.cast_to());
+        |product: Option<Factors<W>>| product.map_or(Scalar::one(), |product| product.0.cast_to());
     reduce_axes(
         x,
         axes,

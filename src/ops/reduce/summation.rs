@@ -2,7 +2,7 @@
 
 use super::{Lane, Reduction};
 use crate::element::{Element, Scalar, Total};
-use crate::kernel::reduce::Summation;
+use crate::kernel::combine::reduce::Summation;
 
 /// The sum of `term` of every position of a lane, passed through `finish`.
 pub(crate) fn sum_of<T: Element, W: Element, O: Element>(

@@ -2,7 +2,7 @@
 
 use super::{Lane, Reduction};
 use crate::element::{Element, Scalar, math};
-use crate::kernel::reduce::Fold;
+use crate::kernel::combine::reduce::Fold;
 
 type Wide<T> = <<T as Element>::Mean as Scalar>::Wide;
 

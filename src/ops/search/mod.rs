@@ -1,5 +1,5 @@
 //! Searching, sorting and sets.
 
-pub(super) mod nonzero;
-pub(super) mod sets;
-pub(super) mod sort;
+pub(crate) mod nonzero;
+pub(crate) mod sets;
+pub(crate) mod sort;

@@ -5,8 +5,8 @@ use ndarray::Array2;
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{SparseArray, dense};
-use crate::kernel::{Column, Keys};
-use crate::ops::refill;
+use crate::kernel::{Keys, Numbering};
+use crate::ops::manipulate::fill::refill;
 
 /// The coordinates of the values that are not zero, in row-major order: a vector for each axis.
 ///
@@ -21,7 +21,7 @@ use crate::ops::refill;
 /// A non-zero fill makes them too many for memory.
 pub fn nonzero<T: Element>(x: &impl SparseArray<T>) -> Result<Vec<Vec<usize>>> {
     let keys = nonzero_keys(x)?;
-    Ok((0..x.ndim()).map(|axis| Column::flat(&keys, &[axis]).map(|i| i as usize)).collect())
+    Ok((0..x.ndim()).map(|axis| Numbering::flat(&keys, &[axis]).map(|i| i as usize)).collect())
 }
 
 /// The positions of the values that are not zero, in row-major order: a row for each.

@@ -4,9 +4,9 @@ use super::sort::{SortOrder, sorted_indices};
 use crate::element::{Element, math};
 use crate::error::{Result, error};
 use crate::format::{Coo, Input, Operand, SparseArray, dense};
-use crate::kernel::parallel;
+use crate::kernel::runtime::parallel;
 use crate::ops::elementwise::map;
-use crate::ops::eliminate_zeros;
+use crate::ops::manipulate::fill::eliminate_zeros;
 use crate::shape::{self, Count};
 
 /// Everything about a tensor's distinct values; see [`unique_all`].
@@ -24,7 +24,7 @@ pub struct Unique<T: Element> {
 }
 
 /// One distinct value: how many entries have it, the first of them, and whether the fill has it.
-struct Class<T> {
+struct Distinct<T> {
     value: T,
     stored: usize,
     first: Option<usize>,
@@ -32,13 +32,13 @@ struct Class<T> {
 }
 
 /// The distinct values, in order, of a tensor that does not store its fill value.
-fn classes<T: Element>(x: &Coo<T>) -> Vec<Class<T>> {
+fn classes<T: Element>(x: &Coo<T>) -> Vec<Distinct<T>> {
     let sorted = sorted_indices(x.values(), None, SortOrder::Ascending);
     let runs = sorted
         .keys
         .run_starts(sorted.shape().len())
         .map_runs(|run| [sorted.values[run.start], run.len()]);
-    let class = |&[first, stored]: &[usize; 2]| Class {
+    let class = |&[first, stored]: &[usize; 2]| Distinct {
         value: x.values()[first],
         stored,
         first: Some(first),
@@ -52,17 +52,17 @@ fn classes<T: Element>(x: &Coo<T>) -> Vec<Class<T>> {
         {
             Ok(place) => classes[place].is_fill = true,
             Err(place) => classes
-                .insert(place, Class { value: x.fill, stored: 0, first: None, is_fill: true }),
+                .insert(place, Distinct { value: x.fill, stored: 0, first: None, is_fill: true }),
         }
     }
     classes
 }
 
-fn values_of<T: Element>(classes: &[Class<T>]) -> Vec<T> {
+fn values_of<T: Element>(classes: &[Distinct<T>]) -> Vec<T> {
     classes.iter().map(|class| class.value).collect()
 }
 
-fn counts_of<T: Element>(classes: &[Class<T>], x: &Coo<T>) -> Result<Vec<u128>> {
+fn counts_of<T: Element>(classes: &[Distinct<T>], x: &Coo<T>) -> Result<Vec<u128>> {
     let size = Count::of(x.shape());
     let size = size
         .to_u128()
@@ -86,6 +86,7 @@ fn inverse_of<T: Element>(values: &[T], x: &Coo<T>) -> Coo<i64> {
 /// let x = Coo::from_dense(&array![3, 0, -1, 0, 3]);
 /// assert_eq!(tenuis::unique_values(&x), [-1, 0, 3]);
 /// ```
+#[doc(alias = "unique")]
 pub fn unique_values<T: Element>(x: &impl SparseArray<T>) -> Vec<T> {
     values_of(&classes(&eliminate_zeros(x)))
 }
@@ -145,7 +146,7 @@ pub fn unique_all<T: Element>(x: &impl SparseArray<T>) -> Result<Unique<T>> {
             .fold(0, |flat, (&i, &length)| flat * length as u128 + i as u128)
     };
     let gap = parallel::partition_point(0..x.nnz(), |entry| flat(entry) == entry as u128) as u128;
-    let first = |class: &Class<T>| {
+    let first = |class: &Distinct<T>| {
         class.first.map(flat).into_iter().chain(class.is_fill.then_some(gap)).min()
     };
     Ok(Unique {
@@ -164,6 +165,7 @@ pub fn unique_all<T: Element>(x: &impl SparseArray<T>) -> Result<Unique<T>> {
 /// assert_eq!(tenuis::isin(&x, &array![3, 7]).to_dense()?, array![true, false, false, false, true].into_dyn());
 /// # Ok::<(), tenuis::Error>(())
 /// ```
+#[doc(alias = "in1d")]
 pub fn isin<T: Element>(
     x: &impl SparseArray<T>,
     candidates: &(impl Operand<T> + ?Sized),

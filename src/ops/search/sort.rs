@@ -8,10 +8,12 @@ use ndarray::ArrayD;
 use crate::element::{Element, math};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray, Storage, dense};
-use crate::kernel::{Column, Entries, Keys, map as tables, memory, parallel};
+use crate::kernel::combine::map as tables;
+use crate::kernel::runtime::{memory, parallel};
+use crate::kernel::{Entries, Keys, Numbering};
 use crate::ops::elementwise::{map, to_coo};
-use crate::ops::eliminate_zeros;
 use crate::ops::lanes::Lanes;
+use crate::ops::manipulate::fill::eliminate_zeros;
 use crate::shape::{self, IndexInt, Layout};
 
 /// The direction of a sort. Either way, equal values keep their order.
@@ -139,7 +141,7 @@ pub fn argsort<T: Element>(
         (start..).zip(block).for_each(|(i, item)| *item = (i / stride % lanes.len) as i64)
     });
     let strides = shape::pick(&shape::strides(x.shape()), &others);
-    let offsets = Column::strided(&lanes.entries.keys, strides.into_iter().enumerate());
+    let offsets = Numbering::strided(&lanes.entries.keys, strides.into_iter().enumerate());
     for run in lanes.flat_map(&|run, out| out.push(run)) {
         let index = |&entry: &usize| lanes.indices.get(entry) as usize;
         let mut stored = run.clone().map(|entry| index(&entry)).peekable();

@@ -4,31 +4,23 @@ mod piece;
 
 use std::ops::Range;
 
-use piece::{Marks, Piece};
+pub(in crate::io) use piece::Columns;
+use piece::{Marks, ParsedLines};
 
 use super::fields::is_placeholder;
 use super::lines::{at_line, first_line};
 use super::{Fields, Line, Lines, Note, numbers};
 use crate::element::{DType, Element, Number};
 use crate::error::{Result, ensure, error};
-use crate::io::target::check_conversion;
-use crate::kernel::{Item, Keys, memory, parallel};
+use crate::io::loaded::check_conversion;
+use crate::kernel::runtime::{memory, parallel};
+use crate::kernel::{Item, Keys};
 use crate::shape::{self, Dims, Layout};
 
 /// The text that one task parses.
 const PIECE_BYTES: usize = 1 << 18;
 /// The text read at once.
 const BLOCK_BYTES: usize = 32 * PIECE_BYTES;
-
-/// What each data line holds.
-#[derive(Clone, Copy)]
-pub(in crate::io) struct Columns {
-    pub(in crate::io) indices: usize,
-    /// None for a pattern, and two for the parts of a complex number.
-    pub(in crate::io) values: usize,
-    /// The type that the file states, which the one asked for must be able to hold.
-    pub(in crate::io) stated: Option<DType>,
-}
 
 /// Moves past comments, titles and column names to the first line of numbers, and returns the
 /// titles and names.
@@ -114,7 +106,7 @@ impl Titles {
 
 /// Every data line of a file.
 pub(in crate::io) struct Body {
-    pieces: Vec<Piece>,
+    pieces: Vec<ParsedLines>,
     /// The type that the values were parsed as.
     dtype: DType,
 }
@@ -144,7 +136,7 @@ impl Body {
             }
             let cuts = cut(block);
             for parsed in parallel::map(cuts.len(), &|i| {
-                Piece::parse(&block[cuts[i].clone()], columns, dtype, separator)
+                ParsedLines::parse(&block[cuts[i].clone()], columns, dtype, separator)
             }) {
                 let mut piece = parsed.map_err(|(line, error)| at_line(error, number + line))?;
                 piece.count_lines_from(number);
@@ -157,7 +149,7 @@ impl Body {
     }
 
     pub(in crate::io) fn len(&self) -> usize {
-        self.pieces.iter().map(Piece::len).sum()
+        self.pieces.iter().map(ParsedLines::len).sum()
     }
 
     pub(in crate::io) fn check_len(&self, stated: Option<usize>) -> Result<()> {
@@ -234,7 +226,7 @@ impl Body {
         }))
     }
 
-    fn collect<V: Item>(&self, write: &(dyn Fn(&Piece, &mut [V]) + Sync)) -> Vec<V> {
+    fn collect<V: Item>(&self, write: &(dyn Fn(&ParsedLines, &mut [V]) + Sync)) -> Vec<V> {
         let (mut out, pieces) = (memory::zeroed(self.len()), &self.pieces);
         parallel::for_parts(&mut out, pieces.len(), &|i| pieces[i].len(), &|i, out| {
             write(&pieces[i], out)

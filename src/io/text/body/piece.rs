@@ -5,17 +5,27 @@
 
 use num_complex::Complex;
 
-use super::Columns;
 use crate::element::{Class, DType, Number, Scalar};
 use crate::error::{Error, Result, ensure, error};
 use crate::io::text::lines::{first_line, line_end};
 use crate::io::text::{Fields, numbers};
-use crate::kernel::{Column, Keys, pack};
+use crate::kernel::keys::pack;
+use crate::kernel::{Keys, Numbering};
 use crate::shape::{Dims, Layout};
+
+/// What each data line holds.
+#[derive(Clone, Copy)]
+pub(in crate::io) struct Columns {
+    pub(in crate::io) indices: usize,
+    /// None for a pattern, and two for the parts of a complex number.
+    pub(in crate::io) values: usize,
+    /// The type that the file states, which the one asked for must be able to hold.
+    pub(in crate::io) stated: Option<DType>,
+}
 
 /// The entries of some lines. Line numbers count from zero within the piece until
 /// [`count_lines_from`](Self::count_lines_from) is called.
-pub(super) struct Piece {
+pub(super) struct ParsedLines {
     /// The indices less the least on each axis, packed as tightly as that allows.
     keys: Keys,
     pub(super) extents: Vec<Extent>,
@@ -78,7 +88,7 @@ struct Parser {
     marks: Marks,
 }
 
-impl Piece {
+impl ParsedLines {
     /// An error comes with its line.
     pub(super) fn parse(
         mut text: &[u8],
@@ -129,7 +139,7 @@ impl Piece {
             || layout.axes_in(word).map(|axis| (axis, 1usize << layout.field(axis).shift));
         let offset: usize =
             weights().map(|(axis, weight)| (self.extents[axis].least.0 - base) * weight).sum();
-        Column::strided(&self.keys, weights()).read(0, out);
+        Numbering::strided(&self.keys, weights()).read(0, out);
         out.iter_mut().for_each(|key| *key += offset as u64);
     }
 
@@ -275,7 +285,7 @@ impl Parser {
         self.lines.push(line as u32);
     }
 
-    fn finish(mut self, lines: usize) -> Result<Piece> {
+    fn finish(mut self, lines: usize) -> Result<ParsedLines> {
         let extent = |coords: &mut Vec<usize>| {
             let (least, most) = (coords.iter().copied().min()?, coords.iter().copied().max()?);
             let with_line = |index| {
@@ -289,7 +299,7 @@ impl Parser {
         let shape: Dims = extents.iter().map(|extent| extent.most.0 - extent.least.0 + 1).collect();
         let coords: Vec<&[usize]> = self.coords[..shape.len()].iter().map(Vec::as_slice).collect();
         self.values.shrink_to_fit();
-        Ok(Piece {
+        Ok(ParsedLines {
             keys: pack::pack(&shape, &coords, self.lines.len())?,
             extents,
             values: self.values,

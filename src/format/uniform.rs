@@ -1,0 +1,117 @@
+//! The traits that every format implements in the same way: `==`, printing, iteration and being an
+//! operand.
+
+use std::fmt;
+
+use super::operand::{AsInput, operands};
+use super::{
+    Arrangement, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Input, Iter, Operand, SparseArray,
+    SparseIndex, Storage,
+};
+use crate::element::Element;
+use crate::kernel::Alignment;
+use crate::kernel::combine::binary::Binary;
+use crate::shape;
+
+fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> bool {
+    if a.shape() != b.shape() {
+        return false;
+    }
+    let (a, b) = (a.to_coo(), b.to_coo());
+    let alignment = Alignment::new(&a.entries.keys, &b.entries.keys);
+    let fills_agree =
+        a.fill.matches(b.fill) || shape::size(a.shape()) == Some(alignment.union_len());
+    fills_agree
+        && Binary::with(T::matches, |op| {
+            !alignment.union((a.values(), a.fill), (b.values(), b.fill), op).contains(&false)
+        })
+}
+
+/// The entries that `Display` shows.
+const SHOWN: usize = 8;
+
+fn describe<T: Element>(
+    x: &impl SparseArray<T>,
+    name: &str,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
+    let (nnz, noun) = (x.nnz(), if x.nnz() == 1 { "entry" } else { "entries" });
+    write!(
+        f,
+        "{name} of {}, shape {:?}, {nnz} {noun}, fill {}",
+        T::DTYPE,
+        x.shape(),
+        x.fill_value()
+    )?;
+    if let Arrangement::Compressed(axes) = x.arrangement() {
+        write!(f, ", compressed axes {axes:?}")?;
+    }
+    for (position, value) in x.iter().take(SHOWN) {
+        write!(f, "\n  {position:?}  ")?;
+        fmt::Display::fmt(&value, f)?;
+    }
+    if nnz > SHOWN {
+        write!(f, "\n  and {} more", nnz - SHOWN)?;
+    }
+    Ok(())
+}
+
+macro_rules! standard_traits {
+    ($($name:literal $type:ty $(: $index:ident)?),+) => {$(
+        impl<T: Element, S: SparseArray<T> $(, $index: SparseIndex)?> PartialEq<S> for $type {
+            fn eq(&self, other: &S) -> bool {
+                same_array(self, other)
+            }
+        }
+
+        impl<T: Element $(, $index: SparseIndex)?> fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                describe(self, $name, f)
+            }
+        }
+
+        impl<T: Element $(, $index: SparseIndex)?> fmt::Debug for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(self, f)
+            }
+        }
+
+        impl<T: Element $(, $index: SparseIndex)?> IntoIterator for &$type {
+            type Item = (super::Position, T);
+            type IntoIter = Iter<T>;
+
+            fn into_iter(self) -> Iter<T> {
+                self.iter()
+            }
+        }
+    )+};
+}
+
+standard_traits!(
+    "Coo" Coo<T>, "Gcxs" Gcxs<T>, "Dok" Dok<T>, "Csr" Csr<T, I>: I, "Csc" Csc<T, I>: I,
+    "CsrView" CsrView<'_, T, I>: I, "CscView" CscView<'_, T, I>: I
+);
+
+/// Makes each sparse `[generics] type`, and a reference to it, an operand.
+macro_rules! sparse_operands {
+    ($($generics:tt $type:ty;)+) => {
+        operands! {$(
+            $generics $type: |x| Input::Sparse(x.stored());
+            $generics &$type: |x| Input::Sparse((**x).stored());
+        )+}
+    };
+}
+
+sparse_operands! {
+    [] Coo<T>;
+    [] Gcxs<T>;
+    [] Dok<T>;
+    [I: SparseIndex] Csr<T, I>;
+    [I: SparseIndex] Csc<T, I>;
+    [I: SparseIndex] CsrView<'_, T, I>;
+    [I: SparseIndex] CscView<'_, T, I>;
+}
+
+operands! {
+    [] &(dyn SparseArray<T> + '_): |x| (**x).as_input();
+}

@@ -1,0 +1,41 @@
+//! Element-by-element loops.
+
+use crate::kernel::Item;
+use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::simd::vectorised;
+
+/// `f` of each index below `len`.
+pub(crate) fn tabulate<V: Item>(len: usize, f: impl Fn(usize) -> V + Sync) -> Vec<V> {
+    parallel::build(len, &|start, out| (start..).zip(out).for_each(|(i, out)| *out = f(i)))
+}
+
+/// The items of `source` at `indices`.
+pub(crate) fn gather<V: Item>(source: &[V], indices: &[usize]) -> Vec<V> {
+    parallel::build(indices.len(), &|start, out| {
+        out.iter_mut().zip(&indices[start..]).for_each(|(out, &i)| *out = source[i]);
+    })
+}
+
+/// Replaces each item of `out` by `f` of it and the matching items of `a` and `b`.
+#[inline]
+pub(crate) fn update<O: Copy, A: Copy, B: Copy>(
+    out: &mut [O],
+    a: &[A],
+    b: &[B],
+    f: impl Fn(O, A, B) -> O,
+) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = f(*out, a, b);
+            }
+        },
+    );
+}
+
+/// Sets each item of `out` to `f` of the matching item of `a`.
+#[inline]
+pub(crate) fn assign<O: Copy, A: Copy>(out: &mut [O], a: &[A], f: impl Fn(A) -> O) {
+    update(out, a, a, move |_, a, _| f(a));
+}

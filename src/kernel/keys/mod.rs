@@ -1,0 +1,10 @@
+//! Packed positions: making them, moving their coordinates, ranking them and finding them.
+
+mod assemble;
+pub(super) mod entries;
+pub(super) mod list;
+pub(super) mod numbering;
+pub(crate) mod offsets;
+pub(crate) mod pack;
+pub(crate) mod rank;
+mod reshape;

@@ -1,0 +1,107 @@
+//! Gathering, in order, the output of pieces whose size is not known beforehand.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use crate::error::Result;
+use crate::kernel::Item;
+use crate::kernel::runtime::{memory, parallel};
+
+const WHAT: &str = "the product";
+
+/// One-word keys and their values.
+#[derive(Default)]
+pub(super) struct Batch<V> {
+    pub(super) keys: Vec<u64>,
+    pub(super) values: Vec<V>,
+}
+
+impl<V: Item> Batch<V> {
+    /// Makes room for `more` entries, or says that there is none.
+    pub(super) fn reserve(&mut self, more: usize) -> Result<()> {
+        reserve(&mut self.keys, &mut self.values, more)
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, key: u64, value: V) {
+        self.keys.push(key);
+        self.values.push(value);
+    }
+}
+
+/// Where the keys of a result go, in order.
+pub(crate) trait Sink: Send {
+    /// Makes room for `more` keys, or says that there is none.
+    fn reserve(&mut self, more: usize) -> Result<()>;
+    /// Takes in `keys`, for which there is room, and leaves anything in their place.
+    fn append(&mut self, keys: &mut Vec<u64>) -> Result<()>;
+}
+
+impl Sink for Vec<u64> {
+    fn reserve(&mut self, more: usize) -> Result<()> {
+        memory::try_reserve(self, more, WHAT)
+    }
+
+    fn append(&mut self, keys: &mut Vec<u64>) -> Result<()> {
+        match self.capacity() {
+            0 => std::mem::swap(self, keys),
+            _ => self.extend_from_slice(keys),
+        }
+        Ok(())
+    }
+}
+
+type Work<'a, V> = &'a (dyn Fn(Range<usize>, &mut Batch<V>) -> Result<()> + Sync);
+
+/// Runs `work` on every piece, and joins the keys in `sink` and the values in the result. About
+/// `expected` of them are expected.
+///
+/// A few pieces run at a time, into buffers that are reused. The only fresh memory is the result.
+pub(super) fn collect<V: Item>(
+    pieces: &[Range<usize>],
+    expected: usize,
+    work: Work<'_, V>,
+    sink: &mut dyn Sink,
+) -> Result<Vec<V>> {
+    let mut values = Vec::new();
+    if let [piece] = pieces {
+        let mut only = Batch::default();
+        work(piece.clone(), &mut only)?;
+        sink.append(&mut only.keys)?;
+        values = only.values;
+    } else if !pieces.is_empty() {
+        reserve(sink, &mut values, expected)?;
+        let mut buffers = Vec::new();
+        buffers.resize_with(8 * parallel::threads(), Mutex::<Batch<V>>::default);
+        for wave in pieces.chunks(buffers.len()) {
+            let lengths = parallel::map(wave.len(), &|i| {
+                let buffer = &mut *parallel::lock(&buffers[i]);
+                buffer.keys.clear();
+                buffer.values.clear();
+                work(wave[i].clone(), buffer).map(|()| buffer.keys.len())
+            });
+            reserve(sink, &mut values, lengths.into_iter().sum::<Result<usize>>()?)?;
+            let mut full: Vec<_> = buffers[..wave.len()].iter().map(parallel::lock).collect();
+            let (mut new_keys, new_values): (Vec<_>, Vec<_>) =
+                full.iter_mut().map(|it| &mut **it).map(|it| (&mut it.keys, &it.values)).unzip();
+            let mut outcome = Ok(());
+            parallel::join(
+                &mut || outcome = new_keys.iter_mut().try_for_each(|keys| sink.append(keys)),
+                &mut || new_values.iter().for_each(|new| values.extend_from_slice(new)),
+            );
+            outcome?;
+        }
+    }
+    values.shrink_to_fit();
+    Ok(values)
+}
+
+/// Makes room for `more` entries, or says that there is none.
+fn reserve<V>(keys: &mut (impl Sink + ?Sized), values: &mut Vec<V>, more: usize) -> Result<()> {
+    if values.capacity() - values.len() < more {
+        let total = values.len() as f64 + more as f64;
+        memory::ensure_room(total, size_of::<u64>() + size_of::<V>(), WHAT)?;
+    }
+    keys.reserve(more)?;
+    memory::try_reserve(values, more, WHAT)
+}

@@ -1,0 +1,41 @@
+//! Copying in parallel.
+
+use std::ops::Range;
+
+use super::{Item, parallel};
+
+/// A copy made in parallel.
+pub(crate) fn to_vec<V: Item>(source: &[V]) -> Vec<V> {
+    parallel::build(source.len(), &|start, out| out.copy_from_slice(&source[start..][..out.len()]))
+}
+
+/// Overwrites `target` with `source`, in parallel.
+pub(in crate::kernel) fn move_into<V: Item>(target: &mut [V], source: Vec<V>) {
+    parallel::for_chunks(target, parallel::PIECE, &|start, out| {
+        out.copy_from_slice(&source[start..][..out.len()]);
+    });
+}
+
+/// The `parts` end to end, copied in parallel.
+pub(crate) fn concat<V: Item>(parts: &[&[V]]) -> Vec<V> {
+    let ends: Vec<usize> = parts
+        .iter()
+        .scan(0, |end, part| Some(*end + part.len()).inspect(|&new| *end = new))
+        .collect();
+    parallel::build(ends.last().copied().unwrap_or(0), &|start, mut out| {
+        let first = ends.partition_point(|&end| end <= start);
+        let mut skip = start + parts[first].len() - ends[first];
+        for part in parts[first..].iter().map(|part| &part[std::mem::take(&mut skip)..]) {
+            let count = part.len().min(out.len());
+            parallel::take_front(&mut out, count).copy_from_slice(&part[..count]);
+            if out.is_empty() {
+                break;
+            }
+        }
+    })
+}
+
+/// The items of `source` in `ranges`, end to end.
+pub(crate) fn concat_ranges<V: Item>(source: &[V], ranges: &[Range<usize>]) -> Vec<V> {
+    concat(&ranges.iter().map(|range| &source[range.clone()]).collect::<Vec<_>>())
+}

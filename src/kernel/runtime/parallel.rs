@@ -1,0 +1,237 @@
+//! Splitting work into pieces and running them in the caller's rayon pool.
+//!
+//! Pieces are cut by the data, never by the thread count, wherever the cut could show in a
+//! result. A single piece runs on the calling thread.
+
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use super::memory;
+use crate::kernel::{BLOCK, Item};
+
+/// The entries in one task: tens of microseconds of work, against about one to schedule it.
+pub(crate) const PIECE: usize = 1 << 15;
+
+/// Consecutive ranges of at most `step` that cover `range`.
+#[inline]
+pub(crate) fn ranges(range: Range<usize>, step: usize) -> Ranges {
+    Ranges { rest: range, step }
+}
+
+pub(crate) struct Ranges {
+    rest: Range<usize>,
+    step: usize,
+}
+
+impl Iterator for Ranges {
+    type Item = Range<usize>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Range<usize>> {
+        let start = self.rest.start;
+        self.rest.start += self.step.min(self.rest.len());
+        (start < self.rest.start).then_some(start..self.rest.start)
+    }
+}
+
+/// Piece `i` of `0..len`, cut every [`PIECE`] entries.
+pub(crate) fn piece(i: usize, len: usize) -> Range<usize> {
+    i * PIECE..len.min((i + 1) * PIECE)
+}
+
+/// Cuts `0..len` into pieces that split no run of equal `id`, where `id` never falls.
+///
+/// `reach` proposes the end of the piece that starts at its argument. A run that outlasts a
+/// whole proposal becomes a piece of its own.
+pub(crate) fn pieces_of_runs(
+    len: usize,
+    id: &dyn Fn(usize) -> u64,
+    reach: &dyn Fn(usize) -> usize,
+) -> Vec<Range<usize>> {
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    while start < len {
+        let mut end = reach(start).clamp(start + 1, len);
+        if end < len {
+            let run = id(end);
+            end = match id(start) == run {
+                true => partition_point(end..len, |i| id(i) == run),
+                false => partition_point(start..end, |i| id(i) != run),
+            };
+        }
+        pieces.push(start..end);
+        start = end;
+    }
+    pieces
+}
+
+/// The first index in `range` that is not `before`, or its end.
+pub(crate) fn partition_point(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let Range { mut start, mut end } = range;
+    while start < end {
+        let middle = start + (end - start) / 2;
+        (start, end) = if before(middle) { (middle + 1, end) } else { (start, middle) };
+    }
+    start
+}
+
+/// Splits the first `length` items off `slice`.
+#[inline]
+pub(crate) fn take_front<'a, V>(slice: &mut &'a mut [V], length: usize) -> &'a mut [V] {
+    slice.split_off_mut(..length).expect("the parts fit in the slice")
+}
+
+/// Runs tasks `0..count` in parallel.
+///
+/// Everything here passes closures as `dyn`, which costs one indirect call a task. It keeps
+/// rayon's machinery, and this module's, from being compiled again for each kernel and type.
+pub(crate) fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    match count {
+        0 => {}
+        1 => task(0),
+        _ => (0..count).into_par_iter().with_max_len(1).for_each(task),
+    }
+}
+
+/// The number of threads. No result may depend on it.
+pub(crate) fn threads() -> usize {
+    rayon::current_num_threads()
+}
+
+/// The results of two tasks, run in parallel.
+pub(crate) fn both<A: Send, B: Send>(
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    rayon::join(a, b)
+}
+
+/// As [`both`], compiled only once.
+pub(crate) fn join(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    both(a, b);
+}
+
+/// The results of tasks `0..count`, run in parallel.
+pub(crate) fn map<R: Send>(count: usize, task: &(dyn Fn(usize) -> R + Sync)) -> Vec<R> {
+    if count == 1 {
+        return vec![task(0)];
+    }
+    let mut results = Vec::new();
+    results.resize_with(count, || None);
+    for_each(&mut results, &|i, result| *result = Some(task(i)));
+    results.into_iter().flatten().collect()
+}
+
+/// The results of `task` on each [`piece`] of `0..len`.
+pub(crate) fn map_pieces<R: Send>(len: usize, task: &(dyn Fn(Range<usize>) -> R + Sync)) -> Vec<R> {
+    map(len.div_ceil(PIECE), &|i| task(piece(i, len)))
+}
+
+/// Runs `task` on each item and its index, in parallel.
+pub(crate) fn for_each<V: Send>(items: &mut [V], task: &(dyn Fn(usize, &mut V) + Sync)) {
+    let count = items.len();
+    for_parts(items, count, &|_| 1, &|i, item| task(i, &mut item[0]));
+}
+
+/// Splits `out` into `count` consecutive parts, part `i` of `length(i)` items, and runs `task` on
+/// each part and its index, in parallel.
+pub(crate) fn for_parts<V: Send>(
+    mut out: &mut [V],
+    count: usize,
+    length: &dyn Fn(usize) -> usize,
+    task: &(dyn Fn(usize, &mut [V]) + Sync),
+) {
+    if count == 1 {
+        return task(0, &mut out[..length(0)]);
+    }
+    let mut parts = Vec::with_capacity(count);
+    for i in 0..count {
+        parts.push(Mutex::new(take_front(&mut out, length(i))));
+    }
+    run(count, &|i| task(i, &mut lock(&parts[i])));
+}
+
+/// As [`for_parts`], for two slices that are split alike.
+pub(crate) fn for_paired_parts<A: Send, B: Send>(
+    (a, mut b): (&mut [A], &mut [B]),
+    lengths: &[usize],
+    task: &(dyn Fn(usize, &mut [A], &mut [B]) + Sync),
+) {
+    let mut others = Vec::with_capacity(lengths.len());
+    for &length in lengths {
+        others.push(Mutex::new(take_front(&mut b, length)));
+    }
+    for_parts(a, lengths.len(), &|i| lengths[i], &|i, a| task(i, a, &mut lock(&others[i])));
+}
+
+/// Runs `task` on each chunk of `step` items of `out` and the index of its first, in parallel.
+pub(crate) fn for_chunks<V: Send>(
+    out: &mut [V],
+    step: usize,
+    task: &(dyn Fn(usize, &mut [V]) + Sync),
+) {
+    let len = out.len();
+    for_parts(out, len.div_ceil(step), &|i| step.min(len - i * step), &|i, out| {
+        task(i * step, out)
+    });
+}
+
+/// Fills `out` in parallel: `write` gets each block of at most [`BLOCK`] items and its offset.
+pub(crate) fn fill<V: Send>(out: &mut [V], write: &(dyn Fn(usize, &mut [V]) + Sync)) {
+    for_chunks(out, PIECE, &|mut start, out| {
+        for block in out.chunks_mut(BLOCK) {
+            write(start, block);
+            start += BLOCK;
+        }
+    });
+}
+
+/// A new vector, zeroed and then written by [`fill`].
+pub(crate) fn build<V: Item>(len: usize, write: &(dyn Fn(usize, &mut [V]) + Sync)) -> Vec<V> {
+    let mut out = memory::zeroed(len);
+    fill(&mut out, write);
+    out
+}
+
+/// Computes a partial result for each of `parts` equal shares of `range`, and merges them in
+/// order. No more of them are alive at once than four for each thread, plus one.
+pub(crate) fn fold_shares<S: Send>(
+    range: Range<usize>,
+    parts: usize,
+    compute: &(dyn Fn(Range<usize>) -> S + Sync),
+    merge: &dyn Fn(&mut S, S),
+) -> S {
+    let step = range.len().div_ceil(parts).max(1);
+    let share = |i: usize| range.start + i * step..range.end.min(range.start + (i + 1) * step);
+    let parts = range.len().div_ceil(step);
+    let mut total = None;
+    for wave in ranges(0..parts, if parts > 1 { 4 * threads() } else { 1 }) {
+        for partial in map(wave.len(), &|i| compute(share(wave.start + i))) {
+            match &mut total {
+                Some(total) => merge(total, partial),
+                None => total = Some(partial),
+            }
+        }
+    }
+    total.unwrap_or_else(|| compute(range))
+}
+
+/// Scratch values that tasks borrow and return, so that each thread makes only one.
+#[derive(Default)]
+pub(crate) struct Pool<S>(Mutex<Vec<S>>);
+
+impl<S: Default> Pool<S> {
+    pub(crate) fn with<R>(&self, work: impl FnOnce(&mut S) -> R) -> R {
+        let mut scratch = lock(&self.0).pop().unwrap_or_default();
+        let result = work(&mut scratch);
+        lock(&self.0).push(scratch);
+        result
+    }
+}
+
+/// Poison means that a panic is already on its way to the caller, so it needs no second one.
+pub(crate) fn lock<V: ?Sized>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,7 @@
+//! Stable sorting, of only the key bits that are out of order.
+
+pub(crate) mod compress;
+mod order;
+pub(super) mod radix;
+mod split;
+mod wide;

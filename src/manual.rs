@@ -1,0 +1,34 @@
+//! The manual. Start with the [`guide`].
+
+/// Makes a module of each page. The first definition of a link wins, so those given here take the
+/// place of the file names at the foot of a page.
+macro_rules! pages {
+    ($($(#[$attribute:meta])* $page:ident),+) => {$(
+        #[doc = "[From NumPy]: crate::manual::numpy"]
+        #[doc = "[Files]: crate::manual::files"]
+        #[doc = "[Matrices]: crate::manual::matrices"]
+        #[doc = "[Contractions]: crate::manual::contractions"]
+        #[doc = "[Performance]: crate::manual::performance"]
+        #[doc = ""]
+        #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
+        $(#[$attribute])*
+        pub mod $page {}
+    )+};
+}
+
+pages!(
+    guide,
+    numpy,
+    contractions,
+    files,
+    matrices,
+    #[cfg(feature = "decompose")]
+    decompositions,
+    command,
+    performance,
+    architecture
+);
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
