@@ -6,6 +6,7 @@ mod element_types;
 mod elementwise;
 mod extreme_shapes;
 mod formats;
+mod generic;
 mod large;
 mod rearrange;
 mod reduce;

@@ -1,5 +1,8 @@
 //! Random tensors beside the dense arrays that they stand for.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::io::Write;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::prelude::{RngExt, SeedableRng, SliceRandom, SmallRng};
@@ -251,12 +254,25 @@ pub fn assert_fails<T: std::fmt::Debug>(result: Result<T>, kind: ErrorKind, phra
 
 /// Runs `work` on 1, 2 and 7 threads and checks that it gives the same each time.
 #[track_caller]
-pub fn assert_reproducible<R: PartialEq + Send>(work: impl Fn() -> R + Sync) {
+pub fn assert_reproducible<R: PartialEq + std::fmt::Debug + Send>(work: impl Fn() -> R + Sync) {
     let on = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(&work)
     };
     let first = on(1);
     assert!(on(2) == first && on(7) == first, "the result depends on the number of threads");
+    // With `#`, ndarray shows every item.
+    record(|| format!("{first:#?}"));
+}
+
+/// Adds a digest of `result` to this test's file in the folder `TENUIS_DIGESTS`, if that is set.
+/// `.ci/instruction-sets` compares the folders of runs with different vector instructions.
+pub fn record<H: Hash>(result: impl FnOnce() -> H) {
+    if let Some(folder) = std::env::var_os("TENUIS_DIGESTS") {
+        let path = std::path::Path::new(&folder).join(std::thread::current().name().unwrap());
+        let mut file = std::fs::File::options().create(true).append(true).open(path).unwrap();
+        writeln!(file, "{}", BuildHasherDefault::<DefaultHasher>::new().hash_one(result()))
+            .unwrap();
+    }
 }
 
 /// Every bit of a tensor.

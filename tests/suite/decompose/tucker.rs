@@ -114,7 +114,10 @@ fn flights_reaches_the_fit_of_other_libraries_on_any_number_of_threads() {
     let run =
         |iterations| Tucker::new([8, 8, 8, 3, 8]).max_iterations(iterations).decompose(&x).unwrap();
     assert!(run(10).fit() >= 0.219);
-    assert_reproducible(|| run(1).into_parts());
+    assert_reproducible(|| {
+        let (core, factors) = run(1).into_parts();
+        (bits(&core), factors)
+    });
 }
 
 #[test]

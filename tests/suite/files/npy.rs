@@ -36,3 +36,44 @@ fn pickles_and_short_files_are_refused() {
     assert_fails(read::<f64>(&npy("|O", &[1], b"\x80\x04N.")), DType, &["pickled"]);
     assert_fails(read::<f64>(&npy("<f8", &[2], &[0; 15])), Format, &["cut off"]);
 }
+
+fn load_with_header(header: &str) -> tenuis::Result<Coo<f64>> {
+    let items = [0.0, 2.5f64].map(f64::to_ne_bytes);
+    let length = (header.len() as u16).to_le_bytes();
+    let file =
+        [b"\x93NUMPY\x01\x00", &length[..], header.as_bytes(), items.as_flattened()].concat();
+    tenuis::LoadOptions::new().read_stream(&file[..])
+}
+
+#[test]
+fn headers_in_other_spellings_are_read() {
+    for header in [
+        "{'descr': '=f8', 'fortran_order': False, 'shape': (1L, 2L), }\n",
+        "{\"shape\":(1,2),\"descr\":\"f8\",\"fortran_order\":True}",
+        " { 'descr' : '|f8' ,\n 'fortran_order' : False , 'shape' : ( 1 , 2 , ) }  ",
+    ] {
+        assert_eq!(load_with_header(header).unwrap().get(&[0, 1]).unwrap(), 2.5, "{header}");
+    }
+}
+
+#[test]
+fn headers_that_would_overwhelm_a_parser_are_refused() {
+    let nested = format!("{}2,{}", "(".repeat(20_000), ")".repeat(20_000));
+    let vast = "4611686018427387904";
+    let shapes = [
+        &nested,
+        &format!("({vast}, 8)"),
+        &format!("(0, {vast}, {vast})"),
+        "(1+1,)",
+        "(0x2,)",
+        "(-2,)",
+    ];
+    for shape in shapes {
+        let header = format!("{{'descr': '=f8', 'fortran_order': False, 'shape': {shape}}}");
+        assert_eq!(load_with_header(&header).unwrap_err().kind(), tenuis::ErrorKind::Format);
+    }
+    for descr in ["'é'", "'<f3'", "'<M8[ns]'", "[('a', '<f8')]", &"[".repeat(20_000)] {
+        let header = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': (2,)}}");
+        assert_eq!(load_with_header(&header).unwrap_err().kind(), tenuis::ErrorKind::DType);
+    }
+}

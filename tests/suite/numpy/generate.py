@@ -1,13 +1,14 @@
 """Writes `cases.jsonl.gz`: calls and what NumPy answers, for `mod.rs` to replay.
 
 Run it from anywhere with NumPy 2.4. Each line is `{"f": name, "args": [...], "out": ...}`, with
-`"error"` as the output where NumPy raises, and `"close": true` where rounding may differ. An
-array is `{"dtype", "shape", "items", "fill"}`, with its items as text.
+the name of an `ErrorKind` as the output where NumPy raises, and `"close": true` where rounding may
+differ. An array is `{"dtype", "shape", "items", "fill"}`, with its items as text.
 """
 
 import gzip
 import itertools
 import json
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -59,11 +60,30 @@ def plain(value: Any) -> Any:
     return value.array if isinstance(value, Tensor) else value
 
 
+#: NumPy has few classes of exception, so its message tells the kind. The first match counts.
+ERROR_KINDS = [
+    ("Value", "negative integer powers"),
+    ("OutOfBounds", r"^index .* is out of bounds"),
+    ("Axis", "^axis .* is out of bounds|tuple index out of range|vecdot: .* enough dimensions"),
+    ("Subscripts", "subscript"),
+    ("Shape", "zero-size|empty sequence|broadcast|mismatch|not aligned|enough dimensions"),
+    ("Shape", "cannot select an axis to squeeze|for collapsing index"),
+]
+
+
+def error_kind(error: Exception) -> str:
+    """The kind of error that stands for one of NumPy's."""
+    for kind, pattern in ERROR_KINDS:
+        if re.search(pattern, str(error)):
+            return kind
+    raise error
+
+
 def case(name: str, answer: Callable[..., Any], *args: Any, close: bool = False) -> Case:
     try:
         out = encode(answer(*map(plain, args)))
-    except (ValueError, IndexError):
-        out = "error"
+    except (ValueError, IndexError) as error:
+        out = error_kind(error)
     return {"f": name, "args": encode(args), "out": out, "close": close}
 
 

@@ -3,11 +3,13 @@
 mod calls;
 mod json;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{BufRead, BufReader};
 
+use json::{Args, agree};
 use serde_json::Value;
 
-use json::{Args, agree};
+use crate::common::record;
 
 /// Runs a group of cases, each in every format, and reports all that disagree.
 fn replay(group: &str, call: fn(&str, Args<'_>) -> tenuis::Result<Value>) {
@@ -16,17 +18,20 @@ fn replay(group: &str, call: fn(&str, Args<'_>) -> tenuis::Result<Value>) {
         .lines()
         .map(|line| serde_json::from_str::<Value>(&line.unwrap()).unwrap());
     let (mut count, mut failures) = (0, Vec::new());
+    let mut results = DefaultHasher::new();
     for case in cases.filter(|case| case["group"] == group) {
         count += 1;
         let failure = (0..json::FORMATS).find_map(|format| {
             let name = case["f"].as_str().unwrap();
-            let actual =
-                call(name, Args::new(&case["args"], format)).unwrap_or_else(|_| "error".into());
+            let actual = call(name, Args::new(&case["args"], format))
+                .unwrap_or_else(|error| format!("{:?}", error.kind()).into());
+            actual.to_string().hash(&mut results);
             let why = agree(&actual, &case["out"], case["close"] == true).err()?;
             Some(format!("{name} in format {format}: {why}\n    of {}", case["args"]))
         });
         failures.extend(failure);
     }
+    record(|| results.finish());
     assert!(count > 100, "the group has only {count} cases");
     assert!(
         failures.is_empty(),
