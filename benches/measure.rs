@@ -15,8 +15,7 @@ use tenuis::ndarray::Array1;
 use tenuis::prelude::*;
 use workload::inputs::Inputs;
 use workload::outcome::Outcome;
-use workload::rows;
-use workload::timing::{self, Timing};
+use workload::{rows, timing};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -37,9 +36,8 @@ fn main() -> Result<()> {
             Some(("time", row)) => {
                 let result = if row.contains(':') { "peer_result.npz" } else { "result.npz" };
                 let work = rows::prepare(row, &inputs, folder)?;
-                let Timing { seconds, peak } =
-                    timing::time(&work, |it| it.save(&folder.join(result)))?;
-                json!({"seconds": seconds, "peak": peak, "entries": inputs.x.nnz()})
+                let seconds = timing::time(&work, |it| it.save(&folder.join(result)))?;
+                json!({"seconds": seconds, "entries": inputs.x.nnz()})
             }
             _ => return Err("expected `write OPERAND` or `time ROW`".into()),
         };

@@ -9,10 +9,9 @@ use tenuis::prelude::*;
 use workload::inputs::Inputs;
 
 fn rows(criterion: &mut Criterion) {
-    let folder = tempfile::tempdir().unwrap();
     for tensor in ["matrix", "skewed", "uniform", "flights", "wide", "tiny"] {
         let inputs = Inputs::new(tensor, 1, 0.2).unwrap();
-        tenuis::save_npz(folder.path().join("compressed.npz"), &inputs.x).unwrap();
+        let folder = tempfile::tempdir().unwrap();
         let mut group = criterion.benchmark_group(tensor);
         group.sample_size(10).throughput(Throughput::Elements(inputs.x.nnz() as u64));
         for row in workload::rows::of(tensor) {

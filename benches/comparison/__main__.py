@@ -16,7 +16,7 @@ from .peers import PEERS, plain_numpy
 from .report import HEADING, Measurement, draw_chart
 from .rows import ROWS, TENSORS, Row
 from .splatt import run_splatt
-from .timing import Tenuis, Timing, run_python_peer, run_rust_peer
+from .timing import FAULT, Tenuis, Timing, run_python_peer, run_rust_peer
 
 FOLDER = Path("target/compare/files")
 RUST_PEERS = ("sprs", "faer")
@@ -62,7 +62,7 @@ def run_peer(name: str, ours: Tenuis, row: Row, threads: int) -> Timing:
 def measure(ours: Tenuis, tensor: str, row: Row, arguments: argparse.Namespace) -> Measurement:
     write_operands(ours, row)
     own = ours.ask(f"time {row.name}")
-    result = Measurement(tensor, row, own["seconds"], own["entries"], own["peak"])
+    result = Measurement(tensor, row, own["seconds"], own["entries"])
     if row.fit is not None:
         result.fit = float(Entries.load(FOLDER / "result.npz").data[0])
     for name in row.peers:
@@ -70,7 +70,8 @@ def measure(ours: Tenuis, tensor: str, row: Row, arguments: argparse.Namespace) 
             result.peers[name] = run_peer(name, ours, row, arguments.threads)
     if tensor == "wide" and arguments.peers:
         check = run_python_peer(plain_numpy, row, FOLDER, runs=0)
-        result.peers["NumPy"] = Timing(agrees=bool(check.agrees), remark="checks it")
+        untimed = Timing(agrees=bool(check.agrees), remark="checks it")
+        result.peers["NumPy"] = check if check == FAULT else untimed
     if row.name == "save_npz" and result.ratio():
         sizes = [(FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_peer")]
         result.size = sizes[0] / sizes[1]
@@ -95,17 +96,17 @@ def main() -> None:
         ours.close()
     shutil.rmtree(FOLDER)
 
-    checks = [(it, name, peer.agrees) for it in done for name, peer in it.peers.items()]
-    wrong = [
-        f"{it.row.name} on {it.tensor} differs from {name}"
-        for it, name, ok in checks
-        if ok is False
+    runs = [
+        (f"{name} in {it.row.name} on {it.tensor}", timing)
+        for it in done
+        for name, timing in it.peers.items()
     ]
-    if wrong:
-        sys.exit("\n".join(wrong))
-    print(
-        f"\n{sum(ok is True for *_, ok in checks)} results of peers agree with ours; none differs."
-    )
+    problems = [f"{run} differs from tenuis" for run, timing in runs if timing.agrees is False]
+    problems += [f"the harness could not run {run}" for run, timing in runs if timing == FAULT]
+    if problems:
+        sys.exit("\n".join(problems))
+    agreeing = sum(timing.agrees is True for _, timing in runs)
+    print(f"\n{agreeing} results of peers agree with ours; none differs.")
     if arguments.chart:
         draw_chart(done, arguments.chart)
 

@@ -106,7 +106,9 @@ def scipy_coo(folder: Path) -> Rows:
         "add": lambda: partial(x.__add__, operand("y")),
         "multiply": lambda: partial(x.multiply, operand("y")),
         "multiply_sparse_broadcast": lambda: partial(x.multiply, operand("slab")),
-        "multiply_dense_broadcast": lambda: partial(x.multiply, load(folder, "vector").dense()),
+        "multiply_dense_broadcast": lambda: partial(
+            x.multiply, np.broadcast_to(load(folder, "vector").dense(), x.shape)
+        ),
         "unfold_1": lambda: (
             lambda: x.transpose(mode_1_first(x.ndim)).reshape((x.shape[1], -1)).tocsr()
         ),
@@ -192,4 +194,10 @@ PEERS: dict[str, Callable[[Path], Rows]] = {
     "pyttb": pyttb_rows,
     "GraphBLAS": graphblas_rows,
     "NumPy": plain_numpy,
+}
+
+#: What a peer cannot do, by the message that it raises. Any other exception is the harness's fault.
+LIMITS = {
+    "inconsistent shapes": "cannot broadcast",
+    "invalid dims|array is too big|too large to convert|Maximum allowed dimension": "shape too large",
 }

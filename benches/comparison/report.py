@@ -6,7 +6,7 @@ from pathlib import Path
 from .rows import SIZE_LIMIT, STRUCTURAL, TINY_SECONDS, WIDE_SLOWDOWN, Row
 from .timing import Timing
 
-HEADING = "| tensor | row | tenuis ms | peak MB | peers, ms | result | aim |\n" + "|---" * 7 + "|"
+HEADING = "| tensor | row | tenuis ms | peers, ms | result | aim |\n" + "|---" * 6 + "|"
 
 
 @dataclass
@@ -15,8 +15,6 @@ class Measurement:
     row: Row
     seconds: float
     entries: int
-    #: The memory that the call added at its peak, where the system tells.
-    peak: int | None
     peers: dict[str, Timing] = field(default_factory=dict)
     fit: float | None = None
     #: The size of our file over that of the peer's.
@@ -60,7 +58,6 @@ class Measurement:
                 "copy",
             ) and self.row.name in STRUCTURAL:
                 cells[-1] += f" ({self.seconds / other.seconds:.1f}x copy)"
-        cells.append("" if self.peak is None else f"{self.peak / 1e6:.0f}")
         cells.append(", ".join(describe(name, it) for name, it in self.peers.items()))
         cells += [result, aim if reached else f"{aim}: **short**"]
         return "| " + " | ".join(cells) + " |"

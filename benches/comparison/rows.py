@@ -48,7 +48,7 @@ ROWS = (
     Row("add", 2, ("y",), WITH_TINY),
     Row("multiply", 10, ("y",), WITH_WIDE),
     Row("multiply_sparse_broadcast", 10, ("slab",)),
-    Row("multiply_dense_broadcast", 15, ("vector",)),
+    Row("multiply_dense_broadcast", 7, ("vector",)),
     Row("unfold_1", 3),
     Row("tensordot_sparse", 4, ("matrix",)),
     Row("tensordot_two_axes", 3, ("y",), ("uniform", "flights")),

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from .rows import Row
-from .timing import Timing
+from .timing import FAULT, Timing
 
 ITERATIONS = 6
 
@@ -37,7 +37,7 @@ def run_splatt(row: Row, folder: Path, threads: int) -> Timing:
             time.sleep(0.02)
         report = process.communicate()[0]
         if process.returncode:
-            return Timing(remark="fails")
+            return FAULT
         laps = [float(it) for it in re.findall(r"its = +\d+ \(([\d.]+)s\)", report)]
         reading = re.findall(r"IO +([\d.]+)s", report)
         times.append(sum(laps[1:]) / (iterations - 1) if iterations > 1 else float(reading[0]))

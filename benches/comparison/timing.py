@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import re
 import resource
 import signal
 import subprocess
@@ -13,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .entries import Entries
-from .peers import Rows
+from .peers import LIMITS, Rows
 from .rows import Row
 
 CAP_BYTES = 14 * 10**9
@@ -27,6 +28,10 @@ class Timing:
     #: `None` if its result could not be compared.
     agrees: bool | None = None
     remark: str = ""
+
+
+#: A run that ended in a way which is no known limit of the peer. It fails the comparison.
+FAULT = Timing(remark="**harness fault**")
 
 
 class Tenuis:
@@ -74,7 +79,7 @@ def run_python_peer(peer: Callable[[Path], Rows], row: Row, folder: Path, runs: 
         timing: Timing = receiver.recv()
     except EOFError:
         process.join()
-        timing = Timing(remark="over the cap" if process.exitcode == -signal.SIGALRM else "crashes")
+        timing = Timing(remark="over the cap") if process.exitcode == -signal.SIGALRM else FAULT
     process.join()
     return timing
 
@@ -97,8 +102,11 @@ def _in_child(
     except MemoryError:
         sender.send(Timing(remark="over the cap"))
         return
-    except (ValueError, TypeError, NotImplementedError, OverflowError):
-        sender.send(Timing(remark="fails"))
+    except (ValueError, OverflowError) as error:
+        limits = [limit for message, limit in LIMITS.items() if re.search(message, str(error))]
+        if not limits:
+            raise
+        sender.send(Timing(remark=limits[0]))
         return
     resource.setrlimit(resource.RLIMIT_AS, unlimited)
     if isinstance(result, float):

@@ -24,8 +24,8 @@ pub fn of(tensor: &str) -> Vec<&'static str> {
     lists.iter().flat_map(|list| list.split_whitespace()).collect()
 }
 
-/// Makes the operands of the row called `name`. Files go in `folder`, where `load_npz` expects
-/// `compressed.npz`.
+/// Makes the operands of the row called `name`. Files go in `folder`. `load_npz` reads
+/// `compressed.npz`, which the comparison has NumPy write.
 pub fn prepare<'a>(name: &str, inputs: &'a Inputs, folder: &'a Path) -> Result<Work<'a>> {
     let x = &inputs.x;
     let (shape, last) = (x.shape(), x.ndim() - 1);
@@ -65,7 +65,13 @@ pub fn prepare<'a>(name: &str, inputs: &'a Inputs, folder: &'a Path) -> Result<W
             let path = folder.join("saved.npz");
             save_npz(&path, x).map(|()| path)
         }),
-        "load_npz" => work(move || load_npz::<f64>(folder.join("compressed.npz"))),
+        "load_npz" => {
+            let path = folder.join("compressed.npz");
+            if !path.exists() {
+                save_npz(&path, x)?;
+            }
+            work(move || load_npz::<f64>(&path))
+        }
         "read_tns" => {
             save_tns(folder.join("x.tns"), x)?;
             work(move || load_tns::<f64>(folder.join("x.tns")))
@@ -114,4 +120,11 @@ fn decomposition<'a>(name: &str, x: &'a Coo<f64>) -> Work<'a> {
             Ok(Fit { fit: model.fit(), lap: None })
         }),
     }
+}
+
+/// Those of `all` that the command line names, or all if it names none of them.
+pub fn chosen(all: Vec<&'static str>) -> Vec<&'static str> {
+    let named: Vec<_> =
+        all.iter().copied().filter(|it| ::std::env::args().any(|a| a == *it)).collect();
+    if named.is_empty() { all } else { named }
 }
