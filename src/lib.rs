@@ -185,7 +185,9 @@ topics! {
 
     /// Einstein summation, and the named products of tensors.
     products {
-        contract::einsum::{EinsumPath, EinsumStep, Subscripts, einsum, einsum_dense, einsum_path};
+        contract::einsum::{
+            EinsumKernel, EinsumPath, EinsumStep, Subscripts, einsum, einsum_dense, einsum_path,
+        };
         contract::linalg::{dot, dot_dense, kron, matmul, matmul_dense, outer, vecdot, vecdot_dense};
         contract::modes::{khatri_rao, khatri_rao_dense, mttkrp, ttm, ttm_dense, ttv, ttv_dense};
         contract::tensordot::{AxisPairs, tensordot, tensordot_dense};

@@ -4,6 +4,7 @@ Set SPLATT to the path of a SPLATT executable to include it.
 """
 
 import argparse
+import json
 import os
 import shutil
 import sys
@@ -11,8 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
+from . import program_inputs
 from .entries import Entries
 from .peers import PEERS, plain_numpy
+from .program_peers import PROGRAM_PEERS
 from .report import HEADING, Measurement, draw_chart
 from .rows import ROWS, TENSORS, Row
 from .splatt import run_splatt
@@ -24,7 +27,7 @@ RUST_PEERS = ("sprs", "faer")
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
-    rows, peers = [row.name for row in ROWS], [*PEERS, *RUST_PEERS, "SPLATT"]
+    rows, peers = [row.name for row in ROWS], [*(PEERS | PROGRAM_PEERS), *RUST_PEERS, "SPLATT"]
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows, metavar="ROW")
     parser.add_argument("--tensors", nargs="+", choices=TENSORS, default=TENSORS)
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
@@ -32,6 +35,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--scale", type=float, default=1.0, help="of the synthetic entries")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--chart", type=Path, help="where to save a chart of the ratios")
+    parser.add_argument("--plans", action="store_true", help="show the plan of each einsum")
     return parser.parse_args()
 
 
@@ -56,12 +60,21 @@ def run_peer(name: str, ours: Tenuis, row: Row, threads: int) -> Timing:
         return run_splatt(row, FOLDER, threads)
     if name in RUST_PEERS:
         return run_rust_peer(ours, name, row, FOLDER)
-    return run_python_peer(PEERS[name], row, FOLDER)
+    peers = PROGRAM_PEERS if "programs" in row.tensors else PEERS
+    return run_python_peer(peers[name], row, FOLDER)
 
 
 def measure(ours: Tenuis, tensor: str, row: Row, arguments: argparse.Namespace) -> Measurement:
-    write_operands(ours, row)
-    own = ours.ask(f"time {row.name}")
+    if tensor == "programs":
+        for name in row.operands:
+            if not (FOLDER / name).exists():
+                program_inputs.write(FOLDER / name, arguments.seed)
+        own = ours.ask(json.dumps([row.name, row.operands, row.subscripts]))
+        if arguments.plans:
+            print(own["plan"], file=sys.stderr)
+    else:
+        write_operands(ours, row)
+        own = ours.ask(f"time {row.name}")
     result = Measurement(tensor, row, own["seconds"], own["entries"])
     if row.fit is not None:
         result.fit = float(Entries.load(FOLDER / "result.npz").data[0])
@@ -82,13 +95,15 @@ def main() -> None:
     arguments = parse_arguments()
     for library in ("RAYON", "NUMBA", "OMP", "OPENBLAS"):
         os.environ[f"{library}_NUM_THREADS"] = str(arguments.threads)
-    program = Tenuis.build()
     print(HEADING, flush=True)
     done: list[Measurement] = []
     for tensor in arguments.tensors:
         shutil.rmtree(FOLDER, ignore_errors=True)
         FOLDER.mkdir(parents=True)
-        ours = Tenuis(program, tensor, arguments.seed, arguments.scale, FOLDER)
+        if tensor == "programs":
+            ours = Tenuis("programs", FOLDER)
+        else:
+            ours = Tenuis("measure", tensor, arguments.seed, arguments.scale, FOLDER)
         for row in ROWS:
             if row.name in arguments.rows and tensor in row.tensors:
                 done.append(measure(ours, tensor, row, arguments))

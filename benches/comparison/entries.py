@@ -28,6 +28,8 @@ class Entries:
             return result
         if isinstance(result, Path):
             return Entries.load(result)
+        if isinstance(result, np.generic):
+            return Entries((), np.zeros((0, 1), np.int64), np.array([result]))
         if isinstance(result, np.ndarray):
             where = np.nonzero(result)
             return Entries(result.shape, np.stack(where), result[where])

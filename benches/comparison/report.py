@@ -6,6 +6,7 @@ from pathlib import Path
 from .rows import SIZE_LIMIT, STRUCTURAL, TINY_SECONDS, WIDE_SLOWDOWN, Row
 from .timing import Timing
 
+CHARTED = ("skewed", "uniform", "flights", "matrix", "programs")
 HEADING = "| tensor | row | tenuis ms | peers, ms | result | aim |\n" + "|---" * 6 + "|"
 
 
@@ -78,10 +79,10 @@ def draw_chart(measurements: list[Measurement], path: Path) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    colours = {"skewed": "#0072b2", "uniform": "#56b4e9", "flights": "#e69f00", "matrix": "#009e73"}
+    colours = dict(zip(CHARTED, ["#0072b2", "#56b4e9", "#e69f00", "#009e73", "#cc79a7"], strict=True))
     shown = [it for it in measurements if it.tensor in colours and it.ratio()]
     names = list(dict.fromkeys(it.row.name for it in shown))
-    figure = Figure(figsize=(8, 0.8 + 0.36 * len(names)), layout="constrained")
+    figure = Figure(figsize=(8, 0.8 + 0.3 * len(names)), layout="constrained")
     axes = figure.subplots()
     for place, name in enumerate(names):
         bars = [it for it in shown if it.row.name == name]

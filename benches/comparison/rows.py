@@ -5,7 +5,7 @@ from dataclasses import dataclass
 LARGE = ("skewed", "uniform", "flights")
 WITH_WIDE = (*LARGE, "wide")
 WITH_TINY = (*WITH_WIDE, "tiny")
-TENSORS = (*WITH_TINY, "matrix")
+TENSORS = (*WITH_TINY, "matrix", "programs")
 
 #: A `wide` row aims for at most this multiple of `uniform`'s time for each entry.
 WIDE_SLOWDOWN = 3.0
@@ -35,6 +35,16 @@ class Row:
     fit: float | None = None
     #: The longest that a peer may take over one run.
     cap_seconds: int = 45
+    #: What a program passes to einsum.
+    subscripts: str | None = None
+
+
+def program(name: str, target: float, peers: str, operands: str, subscripts: str = "") -> Row:
+    """A row of `programs`, whose operands are files that `program_inputs` makes."""
+    files = tuple(it if "." in it else f"{it}.npz" for it in operands.split())
+    return Row(
+        name, target, files, ("programs",), tuple(peers.split()), subscripts=subscripts or None
+    )
 
 
 ROWS = (
@@ -63,4 +73,35 @@ ROWS = (
     Row("spmm", 1.5, ("factors",), ("matrix",), MATRICES),
     Row("spgemm", 1.5, (), ("matrix",), MATRICES),
     Row("csr_to_csc", 1.5, (), ("matrix",), MATRICES),
+    program("triangles", 3, "GraphBLAS", "graph15 " * 3, "ij,jk,ik->"),
+    program("triangles_large", 3, "GraphBLAS", "graph17 " * 3, "ij,jk,ik->"),
+    program("masked_product", 3, "GraphBLAS", "graph15 " * 3, "ij,jk,ik->ik"),
+    program("four_cliques", 100, "DuckDB", "lower12 " * 6, "ij,ik,il,jk,jl,kl->"),
+    program("hub_chain", 1, "SciPy", "into_hub out_of_hub beyond_hub", "ij,jk,kl->il"),
+    program("dense_chain", 1, "SciPy", "square left.npy right.npy", "ij,jk,kl->il"),
+    program("grid", 1, "sesum opt_einsum", "grid.json"),
+    program("clauses", 1, "sesum opt_einsum", "clauses.json"),
+    program("cubic", 1, "sesum opt_einsum", "cubic.json"),
+    program("triangles_by_node", 1, "GraphBLAS", "graph15 " * 3, "ij,jk,ik->k"),
+    program("diamonds", 1, "GraphBLAS", "graph15 " * 5, "ij,jk,ik,il,kl->"),
+    program("four_cycles", 1, "GraphBLAS SciPy", "graph13 " * 4, "ij,jk,kl,li->"),
+    program("path_query", 1, "SciPy", "queries" + " triples relations" * 2, "qa,arb,r,bsc,s->qc"),
+    program("sampled_product", 1, "GraphBLAS NumPy", "graph15 sources.npy targets.npy", "ij,ik,jk->ij"),
+    program("tensor_ring", 1, "NumPy", "samples core0.npy core1.npy core2.npy", "ijk,aib,bjc,cka->"),
+    program("batches", 1, "SciPy", "matrix batches.npy"),
+    program("batches_csr", 3, "SciPy", "matrix batches.npy"),
+    program("rows", 50, "SciPy", "matrix rows.npy"),
+    program("columns", 3, "SciPy", "matrix columns.npy"),
+    program("points", 2, "SciPy", "matrix points.npy"),
+    program("small_product", 5, "SciPy", "matrix frontiers.npy"),
+    program("matvec", 1, "SciPy", "matrix vector.npy"),
+    program("concat_many", 2, "SciPy", "matrix"),
+    program("add_csr", 2.5, "SciPy", "matrix"),
+    program("log1p", 2, "SciPy", "matrix"),
+    program("threshold", 2, "SciPy", "matrix"),
+    program("argmax", 100, "SciPy", "matrix"),
+    program("variance", 2, "SciPy", "matrix"),
+    program("unique", 1, "NumPy", "matrix"),
+    program("from_dense", 8, "SciPy", "picture"),
+    program("to_dense", 1, "SciPy", "picture"),
 )

@@ -35,21 +35,23 @@ FAULT = Timing(remark="**harness fault**")
 
 
 class Tenuis:
-    """The `measure` program, with one tensor loaded."""
+    """One of our benchmark programs, which answers requests."""
 
-    def __init__(self, program: Path, tensor: str, seed: int, scale: float, folder: Path) -> None:
-        command = [str(program), tensor, str(seed), str(scale), str(folder)]
+    def __init__(self, name: str, *arguments: object) -> None:
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            [self.build(name), *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
         )
 
     @staticmethod
-    def build() -> Path:
-        command = "cargo bench --bench measure --all-features --no-run --message-format json"
-        output = subprocess.run(command.split(), check=True, stdout=subprocess.PIPE).stdout
-        messages = map(json.loads, output.splitlines())
-        built = (it for it in messages if it.get("executable"))
-        return next(Path(it["executable"]) for it in built if it["target"]["name"] == "measure")
+    def build(name: str) -> str:
+        command = f"cargo bench --bench {name} --no-run --message-format json"
+        features = ["--features", "decompose,faer"] * (name == "measure")
+        output = subprocess.run(command.split() + features, check=True, stdout=subprocess.PIPE)
+        built = (it for it in map(json.loads, output.stdout.splitlines()) if it.get("executable"))
+        return next(str(it["executable"]) for it in built if it["target"]["name"] == name)
 
     def ask(self, request: str) -> dict[str, Any]:
         assert self.process.stdin and self.process.stdout
@@ -92,7 +94,8 @@ def _in_child(
     try:
         work, result = peer(folder)[row.name](), None
         times: list[float] = []
-        while len(times) <= runs:
+        # After a warm-up of many seconds, one run is enough.
+        while len(times) <= (min(runs, 1) if times and times[0] > 5 else runs):
             del result
             signal.alarm(row.cap_seconds)
             start = time.perf_counter()
@@ -109,7 +112,7 @@ def _in_child(
         sender.send(Timing(remark=limits[0]))
         return
     resource.setrlimit(resource.RLIMIT_AS, unlimited)
-    if isinstance(result, float):
+    if row.fit is not None:
         sender.send(Timing(min(times), remark=f"fit {result:.4f}"))
     else:
         agrees = Entries.of(result).agrees_with(Entries.load(folder / "result.npz"))

@@ -72,6 +72,7 @@ macro_rules! saved_as_tensor {
 }
 
 saved_as_tensor! {
+    [] Coo<i64>: |x| x.astype::<f64>(), SparseArray::nbytes;
     [I: tenuis::SparseIndex] Csr<f64, I>: |x| x.to_coo(), SparseArray::nbytes;
     [I: tenuis::SparseIndex] Csc<f64, I>: |x| x.to_coo(), SparseArray::nbytes;
     [D: Dimension] Array<f64, D>: |x| Coo::from_dense(x), |x: &Self| 8 * x.len();

@@ -1,13 +1,15 @@
 //! Products that sum over shared axes.
 //!
-//! Every contraction labels the axes of its operands, as einsum does, and runs one of two steps:
-//! sparse with sparse, or sparse with any number of dense operands.
+//! Every contraction labels the axes of its operands, as einsum does, which makes them [`term`]s. A
+//! [`plan`] divides the work into steps, and [`run`] hands each to one of the kernels in [`step`].
 
 pub(crate) mod einsum;
 pub(crate) mod linalg;
 pub(crate) mod modes;
-pub(crate) mod pair;
+mod plan;
+mod run;
+pub(crate) mod step;
 pub(crate) mod tensordot;
 pub(crate) mod term;
-mod unary;
-pub(crate) mod with_dense;
+#[cfg(test)]
+mod tests;

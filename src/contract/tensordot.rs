@@ -2,7 +2,8 @@
 
 use ndarray::ArrayD;
 
-use super::pair;
+use super::plan::{Goal, Settings};
+use super::run;
 use super::term::{Contracted, Form, Term, only};
 use crate::element::Element;
 use crate::error::{Result, ensure};
@@ -117,7 +118,9 @@ pub(super) fn contract<'a, T: Element>(
         b_labels[axis] = label;
     }
     let kept = only(&shape::chain(&a_labels, &b_labels), |label| !left.contains(label));
-    shape::check_shape(&shape::pick(&shape::chain(&a_shape, &b_shape), &kept))?;
-    let product = pair::contract(Term::new(a, &a_labels)?, Term::new(b, &b_labels)?, &kept, form)?;
-    Ok(Contracted { term: product, labels: kept })
+    let lengths = shape::chain(&a_shape, &b_shape);
+    shape::check_shape(&shape::pick(&lengths, &kept))?;
+    let terms = vec![Term::new(a, &a_labels)?, Term::new(b, &b_labels)?];
+    let goal = Goal { lengths: &lengths, output: &kept, form, settings: Settings::default() };
+    Ok(Contracted { term: run::contract(terms, goal, None)?, labels: kept })
 }

@@ -5,7 +5,8 @@ use ndarray::{ArrayD, CowArray, IxDyn};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Input, Stored, dense};
-use crate::kernel::Entries;
+use crate::kernel::runtime::copy;
+use crate::kernel::{Entries, Mask};
 use crate::shape::{self, Dims};
 
 /// A tensor with a zero fill and a label on each axis. Axes with one label are one index.
@@ -26,7 +27,7 @@ pub(crate) struct Dense<'a, T> {
 }
 
 /// Whether a step should produce a sparse or a dense result, where it has the choice.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Sparse,
     Dense,
@@ -45,6 +46,11 @@ pub(crate) fn only(labels: &[usize], test: impl Fn(&usize) -> bool) -> Dims {
 impl<T: Element> Sparse<T> {
     pub(crate) fn axes_of(&self, labels: &[usize]) -> Dims {
         axes_of(&self.labels, labels)
+    }
+
+    /// The term in the type `U`, without the entries that are zero in it.
+    pub(crate) fn rounded<U: Element>(self) -> Sparse<U> {
+        Sparse { entries: self.entries.cast().without(U::default()), labels: self.labels }
     }
 
     /// The same tensor, rearranged if need be so that its entries are sorted by `labels`.
@@ -70,6 +76,39 @@ impl<T: Element> Dense<'_, T> {
 }
 
 impl<'a, T: Element> Term<'a, T> {
+    pub(crate) fn empty(labels: &[usize], lengths: &[usize]) -> Self {
+        let entries = Entries::empty(&shape::pick(lengths, labels));
+        Self::Sparse(Sparse { entries, labels: labels.into() })
+    }
+
+    pub(crate) fn labels(&self) -> &Dims {
+        match self {
+            Self::Sparse(term) => &term.labels,
+            Self::Dense(term) => &term.labels,
+        }
+    }
+
+    pub(crate) fn form(&self) -> Form {
+        if matches!(self, Self::Sparse(_)) { Form::Sparse } else { Form::Dense }
+    }
+
+    /// The number of entries or items.
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Sparse(term) => term.entries.len(),
+            Self::Dense(term) => term.array.len(),
+        }
+    }
+
+    pub(crate) fn borrowed(&self) -> Term<'_, T> {
+        match self {
+            Self::Sparse(term) => Term::Sparse(term.clone()),
+            Self::Dense(Dense { array, labels }) => {
+                Term::Dense(Dense { array: array.view().into(), labels: labels.clone() })
+            }
+        }
+    }
+
     pub(crate) fn new(input: Input<'a, T>, labels: &[usize]) -> Result<Self> {
         Ok(match input {
             Input::Dense(view) => Self::Dense(Dense { array: view.into(), labels: labels.into() }),
@@ -96,6 +135,13 @@ impl<'a, T: Element> Term<'a, T> {
     pub(crate) fn into_dense(self) -> Result<Dense<'a, T>> {
         match self {
             Self::Dense(term) => Ok(term),
+            // The values of a term that stores every position are its items.
+            Self::Sparse(Sparse { entries, labels })
+                if shape::size(entries.shape()) == Some(entries.len()) && entries.len() > 0 =>
+            {
+                let items = copy::to_vec(&entries.values);
+                Ok(Dense { array: dense::from_vec(entries.shape(), items).into(), labels })
+            }
             Self::Sparse(Sparse { ref labels, .. }) => {
                 let labels = labels.clone();
                 Ok(Dense {
@@ -106,11 +152,16 @@ impl<'a, T: Element> Term<'a, T> {
         }
     }
 
-    pub(crate) fn is_finite(&self) -> bool {
-        match self {
-            Self::Sparse(term) => term.entries.values.iter().all(|value| value.is_bounded()),
-            Self::Dense(term) => term.array.iter().all(|item| item.is_bounded()),
-        }
+    /// Whether any entry or item passes `test`.
+    pub(crate) fn any(&self, test: impl Fn(T) -> bool + Sync + Copy) -> bool {
+        let items = match self {
+            Self::Sparse(term) => &term.entries.values[..],
+            Self::Dense(term) => match term.array.as_slice_memory_order() {
+                Some(items) => items,
+                None => return dense::distinct(&term.array.view()).iter().any(|&item| test(item)),
+            },
+        };
+        Mask::of(items, test).count() > 0
     }
 }
 

@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use ndarray::Array2;
 
 use super::dense::{self, Matrix};
+use crate::contract::step::fused;
 use crate::contract::term::{Dense, Form, Sparse, Term, only};
-use crate::contract::with_dense;
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure, error};
 use crate::format::Stored;
@@ -161,7 +161,7 @@ impl Problem {
             array: factor.view().into_dyn().into(),
             labels: Dims::from_slice(&[self.kept[i].0, label]),
         };
-        with_dense::contract(
+        fused::contract(
             self.by_mode[order].clone(),
             &factors.map(labelled).collect::<Vec<_>>(),
             kept,

@@ -49,6 +49,15 @@ pub(crate) fn negative<T: Element>(x: T) -> T {
     by_family((x, x), |x, _| x.wrapping_neg(), |x, _| x.wrapping_neg(), |x, _| -x, |z, _| -z)
 }
 
+/// The sum of `count` copies of `x`, where `count` is not zero.
+#[inline]
+pub(crate) fn times_count<T: Element>(x: T, count: usize) -> T {
+    match x.to_number() {
+        Signed(_) | Unsigned(_) => x.times((count as u64).cast_to()),
+        _ => x.map_components(|part| part * count as f64),
+    }
+}
+
 /// True division, in the type of a mean.
 #[inline]
 pub(crate) fn divide<T: Element>(a: T, b: T) -> T::Mean {

@@ -13,6 +13,7 @@ use bytemuck::{NoUninit, Zeroable};
 pub use dtype::DType;
 pub(crate) use dtype::{Class, with_dtype};
 use half::f16;
+use ndarray::{ArrayView2, ArrayViewMut2};
 use num_complex::Complex;
 pub(crate) use number::Number;
 pub(crate) use total::Total;
@@ -41,10 +42,16 @@ pub trait Element:
     type Norm: Float;
 }
 
+/// Sets its third argument to the product of the other two.
+pub(crate) type MatrixProduct<W> = fn(ArrayView2<'_, W>, ArrayView2<'_, W>, ArrayViewMut2<'_, W>);
+
 /// The private half of [`Element`].
 pub(crate) trait Scalar: Copy + Default + PartialEq + Zeroable + NoUninit {
     /// The type in which sums and sums of products accumulate: `f64` precision for floats.
     type Wide: Element;
+
+    /// The GEMM for this type, if products accumulate in it and there is one.
+    const GEMM: Option<MatrixProduct<Self>> = None;
 
     fn one() -> Self;
     fn plus(self, other: Self) -> Self;

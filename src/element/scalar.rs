@@ -1,10 +1,11 @@
 //! Each element type's arithmetic and conversions.
 
 use half::f16;
+use ndarray::{ArrayView2, ArrayViewMut2, LinalgScalar};
 use num_complex::Complex;
 use num_traits::AsPrimitive;
 
-use super::{Number, Scalar};
+use super::{MatrixProduct, Number, Scalar};
 
 impl Scalar for bool {
     type Wide = Self;
@@ -115,9 +116,10 @@ macro_rules! float_arithmetic {
 }
 
 macro_rules! reals {
-    ($($type:ty),+) => {$(
+    ($($type:ty $(: $gemm:ident)?),+) => {$(
         impl Scalar for $type {
             type Wide = f64;
+            $(const GEMM: Option<MatrixProduct<Self>> = Some($gemm);)?
             primitive_conversions!(Real);
             float_arithmetic!();
 
@@ -142,12 +144,13 @@ macro_rules! reals {
     )+};
 }
 
-reals!(f16, f32, f64);
+reals!(f16, f32, f64: gemm);
 
 macro_rules! complexes {
-    ($($real:ty),+) => {$(
+    ($($real:ty $(: $gemm:ident)?),+) => {$(
         impl Scalar for Complex<$real> {
             type Wide = Complex<f64>;
+            $(const GEMM: Option<MatrixProduct<Self>> = Some($gemm);)?
             number_basics!();
             float_arithmetic!();
 
@@ -171,4 +174,12 @@ macro_rules! complexes {
     )+};
 }
 
-complexes!(f32, f64);
+complexes!(f32, f64: gemm);
+
+fn gemm<W: LinalgScalar>(
+    a: ArrayView2<'_, W>,
+    b: ArrayView2<'_, W>,
+    mut out: ArrayViewMut2<'_, W>,
+) {
+    ndarray::linalg::general_mat_mul(W::one(), &a, &b, W::zero(), &mut out);
+}

@@ -2,22 +2,23 @@
 
 use std::borrow::Cow;
 
-use ndarray::{Array2, ArrayD, ArrayViewD, Slice};
+use ndarray::{Array2, ArrayD, ArrayViewD, ArrayViewMutD, Slice};
 
 use super::Stored;
 use crate::element::Element;
 use crate::error::{Result, error};
 use crate::kernel::combine::map;
+use crate::kernel::product::dense::{Loop, Nest, gather};
 use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Entries, Keys, Mask, Numbering};
-use crate::shape::{self, Count};
+use crate::shape::{self, Count, Dims};
 
 /// The number of items in a dense array of `shape`, if ndarray and the memory can hold it.
 pub(crate) fn checked_size<T>(shape: &[usize]) -> Result<usize> {
-    let what = format!("a dense array of shape {shape:?}");
-    memory::ensure_room(Count::of(shape).approximate(), size_of::<T>(), &what)?;
+    let what = format_args!("a dense array of shape {shape:?}");
+    memory::ensure_room(Count::of(shape).approximate(), size_of::<T>(), what)?;
     // Even an empty ndarray array limits the product of its other lengths.
-    let others: Vec<usize> = shape.iter().map(|&length| length.max(1)).collect();
+    let others: Dims = shape.iter().map(|&length| length.max(1)).collect();
     shape::size(&others)
         .and(shape::size(shape))
         .ok_or_else(|| error!(TooLarge, "ndarray cannot index {what}"))
@@ -94,9 +95,28 @@ pub(crate) fn row_major<'a, T: Element>(view: ArrayViewD<'a, T>) -> Result<Cow<'
         return Ok(Cow::Borrowed(items));
     }
     let size = checked_size::<T>(view.shape())?;
-    let mut copy = from_vec(view.shape(), memory::try_zeroed(size, "a copy of the dense operand")?);
-    copy.assign(&view);
-    Ok(Cow::Owned(copy.into_raw_vec_and_offset().0))
+    let mut copy = memory::try_zeroed(size, "a copy of the dense operand")?;
+    match in_memory_order(&view) {
+        Some((items, strides)) => {
+            let loops = view.shape().iter().zip(strides);
+            gather(
+                items,
+                &Nest::new(loops.map(|(&len, it)| Loop { len, strides: [it, 0] })),
+                &mut copy,
+            );
+        }
+        None => ArrayViewMutD::from_shape(view.shape(), &mut copy)
+            .expect("that is its size")
+            .assign(&view),
+    }
+    Ok(Cow::Owned(copy))
+}
+
+/// The items of `view` as they lie in memory, and its strides, unless it is empty, has gaps or runs
+/// backwards.
+pub(crate) fn in_memory_order<'a, T>(view: &ArrayViewD<'a, T>) -> Option<(&'a [T], Dims)> {
+    let strides = view.strides().iter().map(|&stride| stride.try_into().ok());
+    view.to_slice_memory_order().filter(|items| !items.is_empty()).zip(strides.collect())
 }
 
 /// The position of each key, as a row.

@@ -66,7 +66,7 @@ impl<I: SparseIndex> Sink for Structure<'_, I> {
             self.indices.extend(indices.iter().map(|&index| I::from_position(index as usize)));
         });
         // The buffer goes back to be used again.
-        *cells = keys.into_first_word();
+        *cells = keys.into_words().swap_remove(0);
         Ok(())
     }
 }

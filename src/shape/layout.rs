@@ -87,8 +87,14 @@ impl Layout {
 
     /// The key of a position inside the shape.
     pub(crate) fn pack(&self, index: &[usize]) -> SmallVec<[u64; 2]> {
+        self.pack_each(index.iter().copied())
+    }
+
+    /// As [`pack`](Self::pack), for coordinates that are not in a slice.
+    #[inline]
+    pub(crate) fn pack_each(&self, coords: impl Iterator<Item = usize>) -> SmallVec<[u64; 2]> {
         let mut key = SmallVec::from_elem(0, self.words());
-        for (field, &coordinate) in self.fields.iter().zip(index) {
+        for (field, coordinate) in self.fields.iter().zip(coords) {
             key[field.word] |= (coordinate as u64) << field.shift;
         }
         key

@@ -1,17 +1,19 @@
 //! Matching subscripts with the shapes of the operands.
 
 use super::subscripts::{Subscripts, Symbol};
+use crate::contract::plan::{Node, Step};
 use crate::error::{Result, ensure, error};
 use crate::shape::{self, Dims};
 
 /// An expression whose labels are numbered from zero, with a label for every axis.
-pub(super) struct Expression {
+pub(in crate::contract) struct Expression {
     pub(super) operands: Vec<Dims>,
-    pub(super) output: Dims,
+    pub(in crate::contract) output: Dims,
     /// The length of each label, after broadcasting.
     pub(super) lengths: Vec<usize>,
-    /// How to show each label.
-    pub(super) names: Vec<String>,
+    /// The number of labels under "...", which come first, and the symbols of the others.
+    batch: usize,
+    symbols: Vec<Symbol>,
 }
 
 impl Expression {
@@ -55,7 +57,6 @@ impl Expression {
             Subscripts,
             "the output needs a \"...\" for the {batch} axes that the operands have under theirs"
         );
-        let batch_names = (0..batch).map(|axis| format!("[...{axis}]"));
         let mut expression = Self {
             operands: terms
                 .iter()
@@ -64,23 +65,38 @@ impl Expression {
                 .collect::<Result<_>>()?,
             output: number(output, batch)?,
             lengths: vec![1; batch + symbols.len()],
-            names: batch_names.chain(symbols.iter().map(Symbol::to_string)).collect(),
+            batch,
+            symbols,
         };
         expression.measure(shapes)?;
         expression.check_output()?;
         Ok(expression)
     }
 
+    /// How to show a label.
+    pub(super) fn name(&self, label: usize) -> String {
+        label
+            .checked_sub(self.batch)
+            .map_or_else(|| format!("[...{label}]"), |it| self.symbols[it].to_string())
+    }
+
+    /// A step as an expression of its own.
+    pub(super) fn subscripts_of(&self, step: &Step) -> String {
+        let names =
+            |node: &Node| node.labels.iter().map(|&label| self.name(label)).collect::<String>();
+        step.inputs.iter().map(names).collect::<Vec<_>>().join(",") + "->" + &names(&step.result)
+    }
+
     fn measure(&mut self, shapes: &[Dims]) -> Result<()> {
         let mut source = vec![0; self.lengths.len()];
         for (operand, (labels, shape)) in self.operands.iter().zip(shapes).enumerate() {
             for (axis, (&label, &length)) in labels.iter().zip(shape).enumerate() {
-                let name = &self.names[label];
                 if let Some(earlier) = labels[..axis].iter().position(|&other| other == label) {
                     ensure!(
                         shape[earlier] == length,
                         Shape,
-                        "label {name} is repeated in operand {operand} with lengths {} and {length}",
+                        "label {} is repeated in operand {operand} with lengths {} and {length}",
+                        self.name(label),
                         shape[earlier]
                     );
                 }
@@ -90,7 +106,8 @@ impl Expression {
                 ensure!(
                     length == self.lengths[label] || length == 1,
                     Shape,
-                    "label {name} has length {} in operand {} and {length} in operand {operand}",
+                    "label {} has length {} in operand {} and {length} in operand {operand}",
+                    self.name(label),
                     self.lengths[label],
                     source[label]
                 );
@@ -101,11 +118,11 @@ impl Expression {
 
     fn check_output(&self) -> Result<()> {
         for (axis, label) in self.output.iter().enumerate() {
-            let name = &self.names[*label];
             ensure!(
                 !self.output[..axis].contains(label),
                 Subscripts,
-                "output label {name} is repeated"
+                "output label {} is repeated",
+                self.name(*label)
             );
         }
         shape::check_shape(&shape::pick(&self.lengths, &self.output))

@@ -2,25 +2,30 @@
 
 mod bind;
 mod path;
-mod plan;
-mod run;
 mod subscripts;
 
+use bind::Expression;
 use ndarray::ArrayD;
 pub use path::{EinsumPath, EinsumStep};
 pub use subscripts::Subscripts;
 
-use super::term::{Contracted, Form};
+pub use super::plan::EinsumKernel;
+use super::plan::{self, Goal, Purpose, Settings, Step};
+use super::run;
+use super::step::unary;
+use super::term::{Contracted, Form, Term};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Input, Operand};
+use crate::shape::Dims;
 
 /// Evaluates an Einstein summation over any mix of sparse and dense operands.
 ///
 /// The grammar is NumPy's: explicit or implicit output, `...`, repeated labels for diagonals and
 /// traces, and broadcasting of axes of length 1. [`Subscripts`] also takes integer labels. The
-/// order of the contractions is chosen by their estimated sparse cost; [`einsum_path`] shows it.
-/// An unstored zero contributes nothing, whatever it meets.
+/// order of the steps and their kernels are chosen from the data; [`einsum_path`] shows them, and
+/// [the manual](crate::manual::contractions) explains them. An unstored zero contributes nothing,
+/// whatever it meets.
 ///
 /// ```
 /// # use tenuis::{prelude::*, einsum, ndarray::array};
@@ -64,7 +69,8 @@ pub fn einsum_dense<T: Element>(
     evaluate(&subscripts.into(), inputs(operands), Form::Dense)?.into_array()
 }
 
-/// The steps that [`einsum`] would take, without taking them.
+/// The steps that [`einsum`] would start with, without taking them. It plans again if an
+/// intermediate turns out far from its estimate.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::Array2};
@@ -84,7 +90,11 @@ pub fn einsum_path<T: Element>(
     subscripts: impl Into<Subscripts>,
     operands: &[&dyn Operand<T>],
 ) -> Result<EinsumPath> {
-    let (expression, _, steps) = run::prepare(&subscripts.into(), inputs(operands))?;
+    let (expression, terms) = prepare(&subscripts.into(), inputs(operands))?;
+    let may_densify = !terms.iter().any(|term| term.any(|value| !value.is_bounded()));
+    let goal = goal(&expression, Form::Sparse, Settings { may_densify, ..Settings::default() });
+    let steps =
+        plan::plan(&terms.iter().enumerate().collect::<Vec<_>>(), terms.len(), goal, Purpose::Show);
     Ok(EinsumPath::new(&expression, &steps))
 }
 
@@ -98,7 +108,26 @@ pub(super) fn evaluate<'a, T: Element>(
     inputs: Vec<Input<'a, T>>,
     form: Form,
 ) -> Result<Contracted<'a, T>> {
-    let (expression, terms, steps) = run::prepare(subscripts, inputs)?;
-    let term = run::execute(terms, &steps, form)?;
+    let (expression, terms) = prepare(subscripts, inputs)?;
+    let name = |step: &Step| format!("step {}", expression.subscripts_of(step));
+    let term = run::contract(terms, goal(&expression, form, Settings::default()), Some(&name))?;
     Ok(Contracted { term, labels: expression.output })
+}
+
+/// The bound expression, and its operands with each label once and at its full length.
+pub(super) fn prepare<'a, T: Element>(
+    subscripts: &Subscripts,
+    inputs: Vec<Input<'a, T>>,
+) -> Result<(Expression, Vec<Term<'a, T>>)> {
+    let expression =
+        Expression::bind(subscripts, &inputs.iter().map(Input::shape).collect::<Vec<_>>())?;
+    let term = |(input, labels): (_, &Dims)| {
+        unary::normalise(Term::new(input, labels)?, &expression.lengths)
+    };
+    let terms = inputs.into_iter().zip(&expression.operands).map(term).collect::<Result<_>>()?;
+    Ok((expression, terms))
+}
+
+pub(super) fn goal(expression: &Expression, form: Form, settings: Settings) -> Goal<'_> {
+    Goal { lengths: &expression.lengths, output: &expression.output, form, settings }
 }

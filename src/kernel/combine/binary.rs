@@ -78,6 +78,11 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
         })
     }
 
+    /// The function of each pair of items.
+    pub(crate) fn zip_slices(self, a: &[A], b: &[B]) -> Vec<O> {
+        parallel::build(a.len(), &|start, out| self.apply(&a[start..], &b[start..], out))
+    }
+
     /// Marks the items of `a` whose result with `b` passes `test`.
     pub(crate) fn test(self, a: &[A], b: B, test: impl Fn(O) -> bool + Sync + Copy) -> Mask {
         let b = [b; BLOCK];

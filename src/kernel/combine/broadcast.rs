@@ -59,8 +59,7 @@ pub(crate) fn join<A: Element, B: Element, O: Element>(
     let keys = Keys::assemble(shape, a.len(), &|axis| {
         Some(if in_a(axis) { (&a.keys, axis) } else { (&b.keys, places[axis]) })
     });
-    let values =
-        op.zip(&a.values, &|start, out| out.copy_from_slice(&b.values[start..][..out.len()]));
+    let values = op.zip_slices(&a.values, &b.values);
     Ok(Entries::new(keys, values).sorted())
 }
 

@@ -9,6 +9,11 @@ pub(crate) fn tabulate<V: Item>(len: usize, f: impl Fn(usize) -> V + Sync) -> Ve
     parallel::build(len, &|start, out| (start..).zip(out).for_each(|(i, out)| *out = f(i)))
 }
 
+/// `f` of each item.
+pub(crate) fn each<V: Item, O: Item>(items: &[V], f: impl Fn(V) -> O + Sync) -> Vec<O> {
+    parallel::build(items.len(), &|start, out| assign(out, &items[start..], &f))
+}
+
 /// The items of `source` at `indices`.
 pub(crate) fn gather<V: Item>(source: &[V], indices: &[usize]) -> Vec<V> {
     parallel::build(indices.len(), &|start, out| {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::element::Element;
 use crate::kernel::combine::{map, reduce};
-use crate::kernel::runtime::{copy, parallel};
+use crate::kernel::runtime::copy;
 use crate::kernel::{Item, Keys, Mask};
 
 /// Positions and their values. Both are shared, so a clone is cheap.
@@ -49,9 +49,7 @@ impl<V: Item> Entries<V> {
 
     /// `f` of each value, at the same keys.
     pub(crate) fn map<O: Item>(&self, f: impl Fn(V) -> O + Sync) -> Entries<O> {
-        let values =
-            parallel::build(self.len(), &|start, out| map::assign(out, &self.values[start..], &f));
-        Entries::new(self.keys.clone(), values)
+        Entries::new(self.keys.clone(), map::each(&self.values, f))
     }
 
     /// The same entries in a shape that differs only by axes of length 1.

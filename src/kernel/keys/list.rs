@@ -69,8 +69,8 @@ impl Keys {
         &self.words
     }
 
-    pub(crate) fn into_first_word(mut self) -> Vec<u64> {
-        Arc::unwrap_or_clone(self.words.swap_remove(0))
+    pub(crate) fn into_words(self) -> Vec<Vec<u64>> {
+        self.words.into_iter().map(Arc::unwrap_or_clone).collect()
     }
 
     /// Whether the two lists are the same buffers, as a tensor's and its multiple's are.

@@ -8,3 +8,5 @@ pub(crate) mod offsets;
 pub(crate) mod pack;
 pub(crate) mod rank;
 mod reshape;
+pub(crate) mod search;
+mod select;

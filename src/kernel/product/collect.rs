@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::Item;
 use crate::kernel::runtime::{memory, parallel};
@@ -26,6 +27,25 @@ impl<V: Item> Batch<V> {
     pub(super) fn push(&mut self, key: u64, value: V) {
         self.keys.push(key);
         self.values.push(value);
+    }
+}
+
+impl<V: Element> Batch<V> {
+    /// Adds those of the entries that are not zero, which nearly always is all of them.
+    #[inline(always)]
+    pub(super) fn extend(
+        &mut self,
+        keys: impl Iterator<Item = u64>,
+        values: impl Iterator<Item = V> + Clone,
+    ) {
+        if values.clone().fold(true, |all, value| all & !value.is_nil()) {
+            self.keys.extend(keys);
+            self.values.extend(values);
+        } else {
+            keys.zip(values)
+                .filter(|(_, value)| !value.is_nil())
+                .for_each(|(key, value)| self.push(key, value));
+        }
     }
 }
 
@@ -53,13 +73,13 @@ impl Sink for Vec<u64> {
 
 type Work<'a, V> = &'a (dyn Fn(Range<usize>, &mut Batch<V>) -> Result<()> + Sync);
 
-/// Runs `work` on every piece, and joins the keys in `sink` and the values in the result. About
-/// `expected` of them are expected.
+/// Runs `work` on every piece, and joins the keys in `sink` and the values in the result. Their
+/// number is `expected` to lie in that range, and is refused at once if its start does not fit.
 ///
 /// A few pieces run at a time, into buffers that are reused. The only fresh memory is the result.
 pub(super) fn collect<V: Item>(
     pieces: &[Range<usize>],
-    expected: usize,
+    expected: Range<usize>,
     work: Work<'_, V>,
     sink: &mut dyn Sink,
 ) -> Result<Vec<V>> {
@@ -70,7 +90,7 @@ pub(super) fn collect<V: Item>(
         sink.append(&mut only.keys)?;
         values = only.values;
     } else if !pieces.is_empty() {
-        reserve(sink, &mut values, expected)?;
+        memory::ensure_room(expected.start as f64, size_of::<u64>() + size_of::<V>(), WHAT)?;
         let mut buffers = Vec::new();
         buffers.resize_with(8 * parallel::threads(), Mutex::<Batch<V>>::default);
         for wave in pieces.chunks(buffers.len()) {
@@ -80,7 +100,15 @@ pub(super) fn collect<V: Item>(
                 buffer.values.clear();
                 work(wave[i].clone(), buffer).map(|()| buffer.keys.len())
             });
-            reserve(sink, &mut values, lengths.into_iter().sum::<Result<usize>>()?)?;
+            let more = lengths.into_iter().sum::<Result<usize>>()?;
+            if values.capacity() == 0 {
+                // Growing would move the result, so the first wave that yields any tells its size.
+                let later = more.saturating_mul(pieces.len() - wave.len()) / wave.len();
+                let guess = (more + later + later / 8).min(expected.end).max(expected.start);
+                // If the guess does not fit, the result still may.
+                _ = reserve(sink, &mut values, guess);
+            }
+            reserve(sink, &mut values, more)?;
             let mut full: Vec<_> = buffers[..wave.len()].iter().map(parallel::lock).collect();
             let (mut new_keys, new_values): (Vec<_>, Vec<_>) =
                 full.iter_mut().map(|it| &mut **it).map(|it| (&mut it.keys, &it.values)).unzip();

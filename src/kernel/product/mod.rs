@@ -2,7 +2,9 @@
 
 pub(crate) mod collect;
 pub(crate) mod compressed;
+pub(crate) mod dense;
 pub(crate) mod fused;
 #[cfg(feature = "decompose")]
 pub(crate) mod gram;
+pub(crate) mod multiway;
 pub(crate) mod sparse;

@@ -1,5 +1,6 @@
 //! Large buffers: cheap to touch, and refused with an error when they cannot exist.
 
+use std::fmt::Display;
 use std::hint::black_box;
 use std::ops::{Deref, DerefMut};
 
@@ -37,7 +38,7 @@ pub(crate) fn try_reserve<V>(buffer: &mut Vec<V>, more: usize, what: &str) -> Re
 
 /// Checks that `count` items of `bytes_each` could be allocated together. A result spread over
 /// several buffers needs this: the system may grant each of them and still not have their sum.
-pub(crate) fn ensure_room(count: f64, bytes_each: usize, what: &str) -> Result<()> {
+pub(crate) fn ensure_room(count: f64, bytes_each: usize, what: impl Display) -> Result<()> {
     let bytes = count * bytes_each as f64;
     if bytes >= HUGE_BYTES as f64 {
         let mut probe = Vec::<u8>::new();
@@ -77,7 +78,7 @@ impl<V> DerefMut for Aligned<V> {
     }
 }
 
-pub(crate) fn too_large(what: &str, bytes: f64) -> Error {
+pub(crate) fn too_large(what: impl Display, bytes: f64) -> Error {
     error!(TooLarge, "{what} needs {}, more than can be allocated", describe_bytes(bytes))
 }
 

@@ -85,10 +85,8 @@ fn merge<A: Element, B: Element, O: Element>(
 ) -> Coo<O> {
     let (a_keys, b_keys, fill) = (&a.entries.keys, &b.entries.keys, op.of(a.fill, b.fill));
     if a_keys.is_shared_with(b_keys) {
-        let partners =
-            |start: usize, out: &mut [B]| out.copy_from_slice(&b.values()[start..][..out.len()]);
         return computed(op, fill, |op| {
-            Entries::new(a_keys.clone(), op.zip(a.values(), &partners))
+            Entries::new(a_keys.clone(), op.zip_slices(a.values(), b.values()))
         });
     }
     let any_lone = |limit: usize| {

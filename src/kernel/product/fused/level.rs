@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::element::{Element, Scalar};
 use crate::kernel::BLOCK;
+use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
 use crate::kernel::runtime::strip::{add_strip, each, for_strips, strip_at, with_strip};
 
 /// The row of one factor that each entry of the block picks.
@@ -51,6 +52,10 @@ impl<T: Element> Level<'_, T> {
     #[inline(always)]
     fn weigh_in_strips<const L: usize>(&self, weights: &mut [T::Wide]) {
         for (entry, weight) in weights.iter_mut().enumerate() {
+            for pick in self.picks.iter().filter(|_| L > 1) {
+                let later = pick.offsets[(entry + AHEAD) % BLOCK] as usize;
+                prefetch_items(pick.data, later, self.width);
+            }
             let mut sums = [T::Wide::default(); L];
             for_strips!((column, covered) in self.width, L, {
                 add_strip(&mut sums, self.product::<L>(*weight, entry, column), covered);

@@ -135,18 +135,8 @@ impl<'a, T: Element> FusedProduct<'a, T> {
             out.reserve(done.sums.len())?;
             for (&row, sums) in done.numbers.iter().zip(done.sums.chunks(self.width)) {
                 let base = grid.row_base(row);
-                let cells = columns
-                    .iter()
-                    .zip(sums)
-                    .map(|(column, sum)| (base | column, sum.cast_to::<T>()));
-                if cells.clone().fold(true, |all, (_, value)| all & !value.is_nil()) {
-                    out.keys.extend(cells.clone().map(|(key, _)| key));
-                    out.values.extend(cells.map(|(_, value)| value));
-                } else {
-                    cells
-                        .filter(|(_, value)| !value.is_nil())
-                        .for_each(|(key, value)| out.push(key, value));
-                }
+                let values = sums[..columns.len()].iter().map(|sum| sum.cast_to());
+                out.extend(columns.iter().map(|column| base | column), values);
             }
             Ok(())
         };
@@ -157,7 +147,8 @@ impl<'a, T: Element> FusedProduct<'a, T> {
             })
         };
         let mut cells = Vec::new();
-        let values = collect::collect(&self.pieces(&grid.rows), expected, &work, &mut cells)?;
+        let values =
+            collect::collect(&self.pieces(&grid.rows), expected..expected, &work, &mut cells)?;
         Ok(grid.entries(cells, values))
     }
 

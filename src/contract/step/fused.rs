@@ -1,6 +1,6 @@
 //! Contracting one sparse term with dense ones in a single pass.
 
-use super::term::{Dense, Form, Sparse, Term, axes_of, only};
+use crate::contract::term::{Dense, Form, Sparse, Term, axes_of, only};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::dense;

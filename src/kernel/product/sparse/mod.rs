@@ -5,29 +5,35 @@
 //! that has no entries. A row's terms are summed in a dense table when the columns are few, and
 //! are sorted by column otherwise. Both add them in the same order.
 
+mod accumulator;
+
 use std::ops::Range;
 
-use super::collect;
-use super::collect::{Batch, Sink};
+use accumulator::Accumulator;
+
 use crate::element::{Element, Scalar, Total};
 use crate::error::Result;
 use crate::kernel::Numbering;
 use crate::kernel::combine::map;
-use crate::kernel::combine::mask::Ones;
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::rank::Grid;
+use crate::kernel::product::collect;
+use crate::kernel::product::collect::{Batch, Sink};
+use crate::kernel::runtime::parallel;
 use crate::kernel::runtime::parallel::{PIECE, Pool};
 use crate::kernel::runtime::simd::{AHEAD, prefetch};
-use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::sort::radix::Sorter;
 
 /// The entries of the left matrix whose work is counted together when cutting pieces.
 const GRAIN: usize = 16;
+/// A row with this many multiplications is shared among threads.
+const LONG_ROW: usize = 8 * PIECE;
+/// A product with no more multiplications just starts, and grows its result as it goes.
+const SURELY_FITS: usize = 1 << 26;
+/// The pieces that are computed to tell the size of a larger product.
+const SAMPLES: usize = 32;
 /// The most columns for which a dense table is used.
 const TABLE_COLUMNS: usize = 1 << 20;
-
-/// The largest table that stays in the L2 cache.
-const CACHED_TABLE_BYTES: usize = 1 << 19;
 
 /// One side's inner indices and values. The left is sorted by row, and the right by inner index
 /// and then column.
@@ -58,7 +64,6 @@ pub(crate) fn multiply<T: Element>(
 
     let costs = product.costs();
     let multiplications = costs.iter().fold(0usize, |sum, &cost| sum.saturating_add(cost));
-    product.check_size(multiplications)?;
     if grid.columns.max() < TABLE_COLUMNS.min(multiplications) as u64 {
         product.table_len = grid.columns.max() as usize + 1;
     }
@@ -73,9 +78,49 @@ pub(crate) fn multiply<T: Element>(
     let pieces = parallel::pieces_of_runs(len, &|i| grid.rows.get(i), &reach);
 
     let workspaces = Pool::<RowScratch<T>>::default();
-    let expected = multiplications.min(4 * (len + columns.len()));
-    let work = |piece, out: &mut _| workspaces.with(|workspace| product.run(piece, workspace, out));
+    let cost_of = |piece: &Range<usize>| {
+        let grains = &costs[piece.start / GRAIN..piece.end.div_ceil(GRAIN)];
+        let all = grains.iter().fold(0usize, |sum, &cost| sum.saturating_add(cost + GRAIN));
+        all / (grains.len() * GRAIN) * piece.len()
+    };
+    let work = |piece: Range<usize>, out: &mut _| {
+        let cost = cost_of(&piece);
+        match cost > LONG_ROW
+            && piece.len() > 1
+            && grid.rows.get(piece.start) == grid.rows.get(piece.end - 1)
+        {
+            true => product.run_long_row(piece, cost, &workspaces, out),
+            false => workspaces.with(|workspace| product.run(piece, workspace, out)),
+        }
+    };
+    let expected = match multiplications > SURELY_FITS && pieces.len() > 8 * SAMPLES {
+        true => sampled_size(&pieces, &cost_of, &work).map(|size| size..size + size / 8)?,
+        false => 0..multiplications + multiplications / 8,
+    };
     collect::collect(&pieces, expected, &work, cells)
+}
+
+/// About how many entries `work` makes of all `pieces`, from a few that are spread evenly over their
+/// cost. It is what lets a product that cannot fit be refused at once.
+fn sampled_size<T: Element>(
+    pieces: &[Range<usize>],
+    cost_of: &(dyn Fn(&Range<usize>) -> usize + Sync),
+    work: &(dyn Fn(Range<usize>, &mut Batch<T>) -> Result<()> + Sync),
+) -> Result<usize> {
+    let mut total = 0.0;
+    let running = pieces.iter().map(|piece| {
+        total += cost_of(piece) as f64;
+        total
+    });
+    let ends: Vec<f64> = running.collect();
+    let yields = parallel::map(SAMPLES, &|i| {
+        let place = (i as f64 + 0.5) / SAMPLES as f64 * total;
+        let (piece, mut out) =
+            (&pieces[ends.partition_point(|&end| end < place)], Batch::default());
+        work(piece.clone(), &mut out)
+            .map(|()| (out.keys.len() as f64 / cost_of(piece) as f64).min(1.0))
+    });
+    Ok((total * yields.into_iter().sum::<Result<f64>>()? / SAMPLES as f64) as usize)
 }
 
 struct SparseProduct<'a, T> {
@@ -107,33 +152,53 @@ impl<T: Element> SparseProduct<'_, T> {
         let len = self.left.values.len();
         let cost = |i: usize| self.directory.find(self.left.inner.get(i)).len();
         map::tabulate(len.div_ceil(GRAIN), |grain| match len > PIECE {
-            true => GRAIN * cost(grain * GRAIN),
+            // Always taking the first would miss a pattern that repeats with the grain.
+            true => {
+                GRAIN
+                    * cost(
+                        (grain * GRAIN + (grain.wrapping_mul(0x9e37_79b9) >> 28) % GRAIN)
+                            .min(len - 1),
+                    )
+            }
             false => (grain * GRAIN..len).take(GRAIN).map(cost).sum(),
         })
     }
 
-    /// Refuses at once a product that cannot fit: a row has at least the entries of the longest
-    /// right row that it meets.
-    fn check_size(&self, multiplications: usize) -> Result<()> {
-        let fits = |entries| memory::ensure_room(entries, 8 + size_of::<T>(), "the product");
-        fits(multiplications as f64).or_else(|_| {
-            let (mut least, mut row, mut longest) = (0.0, 0, 0);
-            for i in 0..self.left.values.len() {
-                if std::mem::replace(&mut row, self.grid.rows.get(i)) != row {
-                    least += std::mem::take(&mut longest) as f64;
-                }
-                longest = longest.max(self.directory.find(self.left.inner.get(i)).len());
-            }
-            fits(least + longest as f64)
-        })
+    /// Computes one row, whose left entries are `piece`, as the sum of those of several shares.
+    fn run_long_row(
+        &self,
+        piece: Range<usize>,
+        cost: usize,
+        workspaces: &Pool<RowScratch<T>>,
+        out: &mut Batch<T>,
+    ) -> Result<()> {
+        // Each share has a result as long as the row, unless few terms fall together.
+        let columns = self.columns.len().min(self.grid.columns.max().saturating_add(1) as usize);
+        let count = (cost / (4 * columns).max(2 * PIECE)).clamp(4, 64);
+        let shares: Vec<_> = parallel::ranges(piece.clone(), piece.len().div_ceil(count)).collect();
+        let parts = parallel::map(shares.len(), &|i| {
+            let mut part = Batch::<T::Wide>::default();
+            workspaces.with(|space| self.run(shares[i].clone(), space, &mut part)).map(|()| part)
+        });
+        let mut terms = Batch::default();
+        for part in parts {
+            let Batch { keys, values } = part?;
+            terms.reserve(keys.len())?;
+            terms.keys.extend(keys);
+            terms.values.extend(values);
+        }
+        Sorter::default().sort(&mut terms.keys, &mut terms.values, 0);
+        out.reserve(terms.keys.len().min(columns))?;
+        emit_sorted(out, &terms);
+        Ok(())
     }
 
-    /// Computes the rows whose left entries are `piece`.
-    fn run(
+    /// Computes the rows whose left entries are `piece`, rounded to `O`.
+    fn run<O: Element>(
         &self,
         piece: Range<usize>,
         space: &mut RowScratch<T>,
-        out: &mut Batch<T>,
+        out: &mut Batch<O>,
     ) -> Result<()> {
         let RowScratch { rows, partners, table, terms, sorter } = space;
         rows.clear();
@@ -159,7 +224,13 @@ impl<T: Element> SparseProduct<'_, T> {
             )?;
             let base = self.grid.row_base(run[0]);
             if row.len() == 1 {
-                self.for_terms(ahead, weights, |column, term| emit(out, base | column, term));
+                self.for_rows(ahead, weights, |weight, columns, values| {
+                    let cells = columns.iter().map(|column| base | (column & self.column_mask));
+                    out.extend(
+                        cells,
+                        values.iter().map(|value| weight.times(value.widened()).cast_to()),
+                    );
+                });
             } else if table.suits(count) {
                 self.for_terms(ahead, weights, |column, term| table.add(column as usize, term));
                 table.drain(|column, sum| emit(out, base | column, sum));
@@ -221,7 +292,7 @@ impl<T: Element> SparseProduct<'_, T> {
 }
 
 #[inline(always)]
-fn emit<T: Element>(out: &mut Batch<T>, cell: u64, sum: T::Wide) {
+fn emit<T: Element>(out: &mut Batch<T>, cell: u64, sum: impl Element) {
     let value: T = sum.cast_to();
     if !value.is_nil() {
         out.push(cell, value);
@@ -229,60 +300,15 @@ fn emit<T: Element>(out: &mut Batch<T>, cell: u64, sum: T::Wide) {
 }
 
 /// Emits the sum of each run of `terms` that have one cell.
-fn emit_sorted<T: Element>(out: &mut Batch<T>, terms: &Batch<T::Wide>) {
+fn emit_sorted<T: Element, W: Element>(out: &mut Batch<T>, terms: &Batch<W>) {
     let rounded = terms.values.iter().map(|term| term.cast_to::<T>());
     let distinct = terms.keys.windows(2).fold(true, |all, pair| all & (pair[0] != pair[1]));
-    if distinct && rounded.clone().fold(true, |all, value| all & !value.is_nil()) {
-        out.keys.extend_from_slice(&terms.keys);
-        return out.values.extend(rounded);
+    if distinct {
+        return out.extend(terms.keys.iter().copied(), rounded);
     }
     let mut values = terms.values.iter().copied();
     for same in terms.keys.chunk_by(u64::eq) {
         let total = values.by_ref().take(same.len()).fold(Total::default(), Total::add);
         emit(out, same[0], total.value());
-    }
-}
-
-/// A sum for each column, with two levels of bits that lead to the touched ones in order.
-#[derive(Default)]
-struct Accumulator<W> {
-    sums: Vec<Total<W>>,
-    touched: Vec<u64>,
-    touched_words: Vec<u64>,
-}
-
-impl<W: Element> Accumulator<W> {
-    fn resize(&mut self, columns: usize) {
-        self.sums.resize(columns, Total::default());
-        self.touched.resize(columns.div_ceil(64), 0);
-        self.touched_words.resize(columns.div_ceil(64 * 64), 0);
-    }
-
-    /// Whether a row has enough terms to pay for a scan of the top level and, in a table too large
-    /// for the cache, for a miss on each of them.
-    fn suits(&self, terms: usize) -> bool {
-        let cached = size_of_val(&self.sums[..]) <= CACHED_TABLE_BYTES;
-        !self.sums.is_empty()
-            && self.touched_words.len() * if cached { 1 } else { 256 } <= 4 * terms
-    }
-
-    #[inline(always)]
-    fn add(&mut self, column: usize, term: W) {
-        self.sums[column] = self.sums[column].add(term);
-        self.touched[column / 64] |= 1 << (column % 64);
-        self.touched_words[column / (64 * 64)] |= 1 << (column / 64 % 64);
-    }
-
-    /// Visits the touched columns in order, and clears them.
-    #[inline(always)]
-    fn drain(&mut self, mut visit: impl FnMut(u64, W)) {
-        for (top, words) in self.touched_words.iter_mut().enumerate() {
-            for word in Ones(std::mem::take(words)).map(|bit| top * 64 + bit) {
-                for bit in Ones(std::mem::take(&mut self.touched[word])) {
-                    let column = word * 64 + bit;
-                    visit(column as u64, std::mem::take(&mut self.sums[column]).value());
-                }
-            }
-        }
     }
 }

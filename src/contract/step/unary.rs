@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayD, Axis, Dimension};
 
-use super::term::{Dense, Sparse, Term, axes_of, only};
+use crate::contract::term::{Dense, Sparse, Term, axes_of, only};
 use crate::element::{Element, Scalar};
 use crate::error::Result;
 use crate::format::dense;
@@ -12,7 +12,7 @@ use crate::ops::reduce::{Lane, reduce_onto, sum_of};
 use crate::shape::{self, Dims};
 
 /// The term without the axes that only broadcast, and with a diagonal for each repeated label.
-pub(super) fn normalise<'a, T: Element>(
+pub(in crate::contract) fn normalise<'a, T: Element>(
     term: Term<'a, T>,
     lengths: &[usize],
 ) -> Result<Term<'a, T>> {
@@ -65,7 +65,10 @@ pub(super) fn normalise<'a, T: Element>(
 }
 
 /// The term summed over all but the `kept` labels.
-pub(super) fn sum_onto<'a, T: Element>(term: Term<'a, T>, kept: &[usize]) -> Result<Term<'a, T>> {
+pub(in crate::contract) fn sum_onto<'a, T: Element>(
+    term: Term<'_, T>,
+    kept: &[usize],
+) -> Result<Term<'a, T>> {
     Ok(match term {
         Term::Sparse(term) => {
             let lane = Lane::new(&[], T::default());
