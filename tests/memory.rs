@@ -239,3 +239,65 @@ fn tucker_of_a_large_tensor_takes_under_a_gigabyte() {
         "it took {peak} bytes"
     );
 }
+
+/// Node 0 joins all the others, which form a path.
+fn wheel(nodes: usize) -> Coo<f64> {
+    let edges = (1..nodes).map(|i| (0, i)).chain((2..nodes).map(|i| (i - 1, i)));
+    let (rows, columns): (Vec<_>, Vec<_>) = edges.flat_map(|(i, j)| [(i, j), (j, i)]).unzip();
+    Coo::from_coords(&[nodes, nodes], &[&rows, &columns], &vec![1.0; rows.len()]).unwrap()
+}
+
+#[test]
+fn cycles_through_a_hub_take_the_memory_of_their_operands() {
+    let _turn = TURN.lock();
+    // The product of any two operands has 10^10 entries.
+    let a = &wheel(100_000);
+    let triangles = 6.0 * 99_998.0;
+    for (subscripts, expected) in [
+        ("ij,jk,ik->", triangles),
+        ("ki,ij,kj->", triangles),
+        ("ij,jk,ik->ki", triangles),
+        ("ij,jk,ik->j", triangles),
+        ("ij,jk,ik->kji", triangles),
+        ("ij,ik,il,jk,jl,kl->", 0.0),
+    ] {
+        let operands = vec![a as &dyn Operand<f64>; subscripts.split(',').count()];
+        let (result, peak) = measured(|| einsum(subscripts, &operands).unwrap());
+        assert_eq!(result.values().iter().sum::<f64>(), expected, "{subscripts}");
+        assert!(peak < 12 * a.nbytes(), "{subscripts} took {peak} bytes");
+    }
+}
+
+#[test]
+fn a_chain_avoids_its_hub_in_any_order_of_operands() {
+    let _turn = TURN.lock();
+    let n = 200_000;
+    let matrix = |rows: Vec<usize>, columns: Vec<usize>| {
+        Coo::from_coords(&[n, n], &[&rows, &columns], &vec![1.0; rows.len()]).unwrap()
+    };
+    let a = &matrix((0..n / 2).collect(), vec![0; n / 2]);
+    let b = &matrix(vec![0; n / 2], (0..n / 2).collect());
+    // The hub reaches two entries of this one.
+    let c = &matrix((n / 2 - 2..n).collect(), (0..n / 2 + 2).collect());
+    let transposed = [a, b, c].map(|it| matrix_transpose(it).unwrap());
+    let [at, bt, ct] = transposed.each_ref();
+    for (subscripts, [x, y, z]) in
+        [("ij,jk,kl->il", [a, b, c]), ("kl,ij,jk->li", [c, a, b]), ("lk,kj,ji->li", [ct, bt, at])]
+    {
+        let (result, peak) = measured(|| einsum(subscripts, &[x, y, z]).unwrap());
+        assert_eq!(result.nnz(), n);
+        assert!(peak < 30_000_000, "{subscripts} took {peak} bytes");
+    }
+}
+
+#[test]
+fn intermediates_that_outgrow_the_result_are_made_in_slices() {
+    let _turn = TURN.lock();
+    // Each row of the square of this matrix is full, which makes 1.3 GB.
+    let (n, a) = (9000.0, &wheel(9000));
+    let (result, peak) = measured(|| einsum("ij,jk,kl,li->", &[a, a, a, a]).unwrap());
+    // A closed walk of four steps goes round one of the n - 3 squares, or along one or two edges.
+    let squared_degrees = (n - 1.0) * (n - 1.0) + 9.0 * (n - 3.0) + 2.0 * 4.0;
+    assert_eq!(result.item().unwrap(), 8.0 * (n - 3.0) + 2.0 * squared_degrees - a.nnz() as f64);
+    assert!(peak < 500_000_000, "it took {peak} bytes");
+}

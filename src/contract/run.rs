@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use super::plan::{self, Goal, Method, Model, Node, Purpose, Settings, Step};
+use smallvec::SmallVec;
+
+use super::plan::{self, Goal, Method, Model, Node, Purpose, Settings, Step, move_to_front};
 use super::step::slices::Slices;
 use super::step::sparse::Wanted;
 use super::step::{dense, fused, multiway, sparse, unary};
@@ -56,10 +58,27 @@ impl Run<'_> {
         if terms.iter().any(|term| term.len() == 0) {
             return nothing();
         }
-        let mut slots: Vec<_> = terms.iter().map(|term| Some(term.borrowed())).collect();
+        // Two terms that leave nothing to sum on their own have no order to choose.
+        if let [a, b] = terms
+            && self.needs_all(a, b)
+            && self.needs_all(b, a)
+            && let Some(step) = Model::new::<T>(self.goal).step(
+                &[&Node::of(0, a), &Node::of(1, b)],
+                self.goal.output,
+                2,
+                true,
+            )
+        {
+            let inputs = step.inputs.iter().map(|node| terms[node.id].borrowed());
+            return self
+                .apply(&step, inputs.collect(), true)
+                .map_err(|error| self.blame(&step, error));
+        }
+        let mut slots = Vec::with_capacity(2 * terms.len());
+        slots.extend(terms.iter().map(|term| Some(term.borrowed())));
         let (mut steps, mut cost_left) = self.plan(&slots)?;
         // What planning again would have to save. It doubles each time, which bounds the repeats.
-        let mut threshold = 10.0;
+        let mut threshold = 40.0;
         loop {
             let step = steps.pop().expect("the last step returns");
             let inputs = step
@@ -94,9 +113,16 @@ impl Run<'_> {
         }
     }
 
+    /// Whether each label of `term` is also in `other` or in the output.
+    fn needs_all<T: Element>(&self, term: &Term<'_, T>, other: &Term<'_, T>) -> bool {
+        term.labels()
+            .iter()
+            .all(|label| other.labels().contains(label) || self.goal.output.contains(label))
+    }
+
     /// The steps for the terms in `slots`, last first, and their cost. It fails if one of them is sure to.
     fn plan<T: Element>(&self, slots: &[Option<Term<'_, T>>]) -> Result<(Vec<Step>, f64)> {
-        let terms: Vec<_> =
+        let terms: SmallVec<[_; 6]> =
             slots.iter().enumerate().filter_map(|(id, it)| Some((id, it.as_ref()?))).collect();
         let mut steps = plan::plan(&terms, slots.len(), self.goal, Purpose::Run);
         if steps.len() > 1 {
@@ -107,7 +133,7 @@ impl Run<'_> {
             let ready = (0..steps.len())
                 .filter(|&i| is_ready(&steps[i]) && matches!(steps[i].method, Method::Sparse));
             if let Some(largest) = ready.max_by_key(|&i| steps[i].result.entries.to_bits()) {
-                steps[..=largest].rotate_right(1);
+                move_to_front(&mut steps, largest);
             }
         }
         steps.reverse();
@@ -118,7 +144,7 @@ impl Run<'_> {
     /// Checks that the dense results fit, where they do not depend on an estimate. Results are numbered
     /// from `first`.
     fn check_sizes<T: Element>(&self, steps: &[Step], first: usize) -> Result<()> {
-        let mut is_sure = vec![true; first];
+        let mut is_sure = SmallVec::<[_; 16]>::from_elem(true, first);
         for (taken, step) in (1..).zip(steps) {
             let is_demanded = taken == steps.len() && self.goal.form == Form::Dense;
             let is_dense =
@@ -172,9 +198,13 @@ impl Run<'_> {
         let Some(step) =
             Model::new::<T>(self.goal).step(&nodes.iter().collect::<Vec<_>>(), kept, 0, last)
         else {
-            return self.apply(planned, terms, last);
+            // No one kernel takes them as they are, so they get a plan of their own.
+            let goal = Goal { output: kept, form: Form::Sparse, ..self.goal };
+            return Ok(Term::Sparse(
+                Run { goal, namer: None, ..*self }.contract(&terms)?.into_sparse(),
+            ));
         };
-        terms[..=step.inputs[0].id].rotate_right(1);
+        move_to_front(&mut terms, step.inputs[0].id);
         self.apply(&step, terms, last)
     }
 

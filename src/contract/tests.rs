@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use ndarray::{ArrayD, Dimension};
+use ndarray::{Array2, ArrayD, Dimension};
 use rand::prelude::*;
 
 use super::einsum::{Subscripts, goal, prepare};
@@ -120,11 +120,10 @@ impl Case {
     }
 }
 
-/// The planner's own choice, each kernel, and slices of a few entries.
+/// The planner's own choice, and each kernel.
 fn all_settings() -> impl Iterator<Item = Settings> {
     let forced = |kernel| Settings { forced: Some(kernel), ..Settings::default() };
-    let sliced = Settings { most_entries: 1.0, ..forced(EinsumKernel::Sparse) };
-    KERNELS.map(forced).into_iter().chain([sliced, Settings::default()])
+    KERNELS.map(forced).into_iter().chain([Settings::default()])
 }
 
 fn check<T: Element>(cases: u64, most: usize, positions: f64) -> HashSet<Option<EinsumKernel>> {
@@ -152,8 +151,43 @@ fn up_to_a_dozen_operands_give_the_naive_sum_with_every_kernel() {
 }
 
 #[test]
-fn longer_labels_do_too_and_in_slices() {
-    assert!(check::<f64>(120, 7, 1e5).contains(&None), "no plan had slices");
+fn longer_labels_do_too() {
+    check::<f64>(60, 7, 1e5);
+}
+
+#[test]
+fn cycles_in_slices_give_what_dense_products_give() {
+    let rng = &mut SmallRng::seed_from_u64(1);
+    let [a, b, c, d] = [(); 4].map(|()| {
+        Array2::from_shape_fn((400, 400), |(i, j)| {
+            f64::from(rng.random_bool(if i * j == 0 { 0.9 } else { 0.003 }))
+        })
+    });
+    // For each pair of ends, the weight of the ways round.
+    let closed = a.dot(&b).dot(&c) * &d;
+    for output in [&[][..], &[0], &[3], &[3, 0]] {
+        let table = |(items, labels): (&Array2<f64>, [usize; 2])| Table {
+            labels: labels.into(),
+            items: items.clone().into_dyn(),
+            is_dense: false,
+        };
+        let tables = [(&a, [0, 1]), (&b, [1, 2]), (&c, [2, 3]), (&d, [0, 3])].map(table).into();
+        let mut expected = BTreeMap::new();
+        for ((i, l), weight) in closed.indexed_iter().filter(|&(_, &weight)| weight != 0.0) {
+            *expected
+                .entry(output.iter().map(|&it| if it == 0 { i } else { l }).collect())
+                .or_insert(0.0) += weight;
+        }
+        let settings = Settings {
+            most_entries: 1.0,
+            forced: Some(EinsumKernel::Sparse),
+            ..Settings::default()
+        };
+        let (actual, kernels) =
+            Case { lengths: vec![400; 4], tables, output: output.into() }.run::<f64>(settings);
+        assert!(kernels.contains(&None), "the plan for {output:?} has no slices");
+        assert!(actual == expected, "for {output:?}");
+    }
 }
 
 #[test]

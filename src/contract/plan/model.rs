@@ -1,7 +1,5 @@
 //! What the planner knows of each term, and the sizes that it expects of their products.
 
-use smallvec::SmallVec;
-
 use super::statistics::{Spread, Statistics};
 use crate::contract::term::{Form, Term};
 use crate::element::{Element, Scalar};
@@ -68,20 +66,13 @@ pub(in crate::contract) struct Node {
     /// better with those factors, whatever the estimates say.
     pub(super) is_expansion: bool,
     /// One for each label, or none if nothing was counted.
-    pub(super) spreads: SmallVec<[Spread; 3]>,
+    pub(super) spreads: Vec<Spread>,
 }
 
 impl Node {
     pub(in crate::contract) fn of<T: Element>(id: usize, term: &Term<'_, T>) -> Self {
         let (labels, entries) = (term.labels().clone(), term.len() as f64);
-        Self {
-            id,
-            labels,
-            form: term.form(),
-            entries,
-            is_expansion: false,
-            spreads: SmallVec::new(),
-        }
+        Self { id, labels, form: term.form(), entries, is_expansion: false, spreads: Vec::new() }
     }
 
     pub(super) fn has(&self, label: &usize) -> bool {
@@ -121,44 +112,54 @@ impl<'a> Model<'a> {
 
     /// The product of two nodes with nothing summed, which has an entry for each multiplication.
     pub(super) fn join(&self, a: &Node, b: &Node) -> Node {
-        let mut joined = Node { form: Form::Sparse, spreads: SmallVec::new(), ..a.clone() };
-        let (mut shared, mut shared_size, mut b_size) = (0, 1.0, 1.0);
-        for label in &b.labels {
-            if a.has(label) {
-                (shared, shared_size) = (shared + 1, VAST.min(shared_size * self.length(*label)));
-            } else {
-                joined.labels.push(*label);
-                b_size *= self.length(*label);
-            }
+        let labels =
+            a.labels.iter().chain(b.labels.iter().filter(|it| !a.has(it))).copied().collect();
+        let entries = self.even_products(a, b);
+        let mut joined = Node { labels, form: Form::Sparse, entries, spreads: Vec::new(), ..*a };
+        if a.spreads.is_empty() && b.spreads.is_empty() {
+            return joined;
         }
-        // With nothing counted, the larger node is taken to cover the shared positions evenly, and the
-        // smaller to fall among them.
-        let mut chance = shared_size.min(a.entries.max(b.entries)).max(1.0).recip();
-        if !(a.spreads.is_empty() && b.spreads.is_empty()) {
-            let mut independent = 1.0;
-            for &label in &joined.labels {
-                let [x, y] = [a, b].map(|it| it.has(&label).then(|| self.spread(it, label)));
-                let met = x.zip(y).map(|(x, y)| self.statistics.meet(x, y, self.length(label)));
-                independent *= met.map_or(1.0, |(chance, _)| chance);
-                joined.spreads.extend(met.map(|(_, spread)| spread).or(x).or(y));
-            }
-            // Terms that share several labels, such as a matrix and a mask, are seldom independent.
-            chance = if shared > 1 { independent.max(chance) } else { independent };
+        let mut products = a.entries * b.entries;
+        for &label in &joined.labels {
+            let [x, y] = [a, b].map(|it| it.has(&label).then(|| self.spread(it, label)));
+            let met = x.zip(y).map(|(x, y)| self.statistics.meet(x, y, self.length(label)));
+            products *= met.map_or(1.0, |(chance, _)| chance);
+            joined.spreads.extend(met.map(|(_, spread)| spread).or(x).or(y));
         }
-        let a_size = self.size(&a.labels) / shared_size;
-        let most = (a.entries * b_size).min(b.entries * a_size.max(1.0)).min(VAST);
-        joined.entries = (a.entries * b.entries * chance).min(most);
+        // Terms that share several labels, such as a matrix and a mask, are seldom independent.
+        if a.labels.len() + b.labels.len() > joined.labels.len() + 1 {
+            products = products.max(entries);
+        }
+        let most = |own: &Node, other: &Node| {
+            own.entries * self.size(other.labels.iter().filter(|it| !own.has(it)))
+        };
+        joined.entries = products.min(most(a, b)).min(most(b, a)).min(VAST);
         joined
+    }
+
+    /// The multiplications of two nodes, if the larger covers the shared positions evenly and the
+    /// smaller falls among them.
+    pub(super) fn even_products(&self, a: &Node, b: &Node) -> f64 {
+        let shared = self.size(a.labels.iter().filter(|label| b.has(label)));
+        (a.entries * b.entries / shared.min(a.entries.max(b.entries)).max(1.0)).min(VAST)
     }
 
     /// `node` summed onto `labels`.
     pub(super) fn project(&self, node: &Node, labels: Dims) -> Node {
-        let (mut spreads, mut positions) = (SmallVec::new(), 1.0);
+        if node.spreads.is_empty() {
+            return Node {
+                entries: node.entries.min(self.size(&labels)),
+                labels,
+                spreads: Vec::new(),
+                ..*node
+            };
+        }
+        let (mut spreads, mut positions) = (Vec::new(), 1.0);
         for &label in &labels {
             let mut spread = self.spread(node, label);
             spread.support = spread.support.min(node.entries).max(1.0);
             positions = VAST.min(positions * spread.support);
-            spreads.extend((!node.spreads.is_empty()).then_some(spread));
+            spreads.push(spread);
         }
         Node { labels, entries: node.entries.min(positions), spreads, ..*node }
     }

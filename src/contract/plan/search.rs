@@ -47,6 +47,35 @@ pub(super) fn best(
     search.best
 }
 
+/// Steps from `nodes` to the goal, found with hardly any effort. That is all that a tiny expression
+/// can afford, and for any other it is the cost to beat.
+pub(super) fn first_guess(model: &Model<'_>, nodes: &[Node], id: usize) -> Vec<Step> {
+    // A sparse node with dense ones nearly always is best as one pass.
+    if nodes.iter().filter(|node| node.form == Form::Sparse).count() == 1
+        && let Some(step) = model.fused_step(nodes, id)
+    {
+        return vec![step];
+    }
+    let mut steps = Vec::<Step>::with_capacity(nodes.len() - 1);
+    // Nodes, and then the results of steps, by their places in the two lists.
+    let mut open: Dims = (0..nodes.len()).collect();
+    while open.len() > 1 {
+        let node = |&i: &usize| nodes.get(i).unwrap_or_else(|| &steps[i - nodes.len()].result);
+        let live: SmallVec<[_; 6]> = open.iter().map(node).collect();
+        let pairs = (0..live.len()).flat_map(|j| (0..j).map(move |i| [i, j]));
+        let work = |&[i, j]: &[usize; 2]| model.even_products(live[i], live[j]).to_bits();
+        let [i, j] = pairs.min_by_key(work).expect("there are two nodes");
+        let kept = kept(model, &live, 1 << i | 1 << j);
+        let step = model.step(&[live[i], live[j]], &kept, id + steps.len(), live.len() == 2);
+        drop(live);
+        open.remove(j);
+        open.remove(i);
+        open.push(nodes.len() + steps.len());
+        steps.extend(step);
+    }
+    steps
+}
+
 struct Search<'a> {
     model: &'a Model<'a>,
     budget: &'a dyn Fn(f64) -> f64,
@@ -67,16 +96,16 @@ impl Search<'_> {
         let mut options = Vec::new();
         for set in self.candidates(nodes, everything) {
             let inputs: SmallVec<[_; 4]> = members(set).map(|i| nodes[i]).collect();
-            self.effort += WEIGH * inputs.len().pow(if inputs.len() > 2 { 3 } else { 1 }) as f64;
+            self.effort += WEIGH * inputs.len().pow(if inputs.len() > 2 { 2 } else { 1 }) as f64;
             let Some(step) =
-                self.model.step(&inputs, &self.kept(nodes, set), id, set == everything)
+                self.model.step(&inputs, &kept(self.model, nodes, set), id, set == everything)
             else {
                 continue;
             };
             if set != everything {
                 // A step is promising if it costs little beside the entries that it does away with.
-                let removed =
-                    inputs.iter().map(|node| node.entries).sum::<f64>() - step.result.entries;
+                let met = inputs.iter().map(|node| node.entries.min(step.multiplications));
+                let removed = met.sum::<f64>() - step.result.entries;
                 options.push((step.cost - WRITE * removed, set, step));
             } else if cost + step.cost < self.bound {
                 self.bound = cost + step.cost;
@@ -164,23 +193,22 @@ impl Search<'_> {
         sets.dedup();
         sets
     }
+}
 
-    /// The labels of `set` that are needed afterwards.
-    fn kept(&self, nodes: &[&Node], set: Set) -> Dims {
-        let output = self.model.goal.output;
-        if set.count_ones() as usize == nodes.len() {
-            return output.into();
-        }
-        let is_needed = |label: &usize| {
-            output.contains(label)
-                || (0..nodes.len()).any(|i| set >> i & 1 == 0 && nodes[i].has(label))
-        };
-        let mut kept = Dims::new();
-        for label in members(set).flat_map(|i| &nodes[i].labels) {
-            if !kept.contains(label) && is_needed(label) {
-                kept.push(*label);
-            }
-        }
-        kept
+/// The labels of `set` that are needed afterwards.
+fn kept(model: &Model<'_>, nodes: &[&Node], set: Set) -> Dims {
+    let output = model.goal.output;
+    if set.count_ones() as usize == nodes.len() {
+        return output.into();
     }
+    let is_needed = |label: &usize| {
+        output.contains(label) || (0..nodes.len()).any(|i| set >> i & 1 == 0 && nodes[i].has(label))
+    };
+    let mut kept = Dims::new();
+    for label in members(set).flat_map(|i| &nodes[i].labels) {
+        if !kept.contains(label) && is_needed(label) {
+            kept.push(*label);
+        }
+    }
+    kept
 }

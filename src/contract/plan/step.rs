@@ -1,5 +1,7 @@
 //! Choosing the kernel of a step, given its terms.
 
+use smallvec::SmallVec;
+
 use super::cost::{
     DENSE_STEP, FUSED_PRODUCT, GEMM_PRODUCT, ITEM, LOOP_PRODUCT, MULTIWAY_STEP, READ, SORT,
     SPARSE_PRODUCT, SPARSE_STEP, WRITE,
@@ -77,61 +79,96 @@ impl Model<'_> {
         id: usize,
         last: bool,
     ) -> Option<Step> {
-        let joined = inputs[1..].iter().fold(inputs[0].clone(), |all, node| self.join(&all, node));
-        let mut result = Node { id, ..self.project(&joined, kept.into()) };
+        let forced = self.goal.settings.forced;
+        self.step_by(inputs, kept, id, last, |joined, wanted| {
+            let mut best = None::<Offer>;
+            let mut consider = |offer: Option<Offer>| {
+                let Some(mut offer) = offer else { return };
+                if offer.method.kernel() == forced {
+                    offer.cost *= 1e-6;
+                }
+                if best.as_ref().is_none_or(|best| offer.cost < best.cost) {
+                    best = Some(offer);
+                }
+            };
+            match *inputs {
+                [only] => return Some(self.sum(only, wanted)),
+                [a, b] => {
+                    consider(self.dense([a, b], joined, wanted));
+                    // A pass over a dense term is never worse than sorting all its items.
+                    if forced.is_some()
+                        || !inputs.iter().any(|it| it.form == Form::Dense && self.is_full(it))
+                    {
+                        consider(Some(self.sparse([a, b], joined.entries, wanted)));
+                    }
+                }
+                _ => {}
+            }
+            (0..inputs.len()).for_each(|first| consider(self.fused(inputs, first, wanted)));
+            if inputs.len() > 2 || forced == Some(EinsumKernel::Multiway) {
+                consider(self.multiway(inputs, wanted));
+            }
+            best.or_else(|| Some(self.sparse(inputs.try_into().ok()?, joined.entries, wanted)))
+        })
+    }
+
+    /// One pass of the sparse one among `nodes` over the others, to the goal.
+    pub(super) fn fused_step(&self, nodes: &[Node], id: usize) -> Option<Step> {
+        let inputs: SmallVec<[_; 6]> = nodes.iter().collect();
+        let first = nodes.iter().position(|node| node.form == Form::Sparse)?;
+        self.step_by(&inputs, self.goal.output, id, true, |_, wanted| {
+            self.fused(&inputs, first, wanted)
+        })
+    }
+
+    /// The step that `choose` offers, given the join of `inputs` and what is wanted of it.
+    fn step_by(
+        &self,
+        inputs: &[&Node],
+        kept: &[usize],
+        id: usize,
+        last: bool,
+        choose: impl FnOnce(&Node, Wanted<'_>) -> Option<Offer>,
+    ) -> Option<Step> {
+        let join = |all: Option<Node>, node: &&Node| {
+            Some(self.join(all.as_ref().unwrap_or(inputs[0]), node))
+        };
+        let joined = inputs[1..].iter().fold(None, join);
+        let joined = joined.as_ref().unwrap_or(inputs[0]);
+        let mut result = self.project(joined, kept.into());
         // Each entry of the result agrees with one of every input, so a mask bounds its size.
         for node in inputs {
             let free = self.size(kept.iter().filter(|label| !node.has(label)));
             result.entries = result.entries.min(node.entries * free);
         }
+        // No rounding in the estimate may make a product of full terms look as if it had gaps.
+        if inputs.iter().all(|node| self.is_full(node)) {
+            result.entries = self.size(kept);
+        }
+
         let wanted = Wanted { kept, in_order: last, entries: result.entries };
-
-        let mut best = None::<Offer>;
-        let mut consider = |offer: Option<Offer>| {
-            let Some(mut offer) = offer else { return };
-            if self.goal.settings.forced.is_some()
-                && offer.method.kernel() != self.goal.settings.forced
-            {
-                offer.cost *= 1e9;
-            }
-            if best.as_ref().is_none_or(|best| offer.cost < best.cost) {
-                best = Some(offer);
-            }
-        };
-        match *inputs {
-            [only] => consider(Some(self.sum(only, wanted))),
-            [a, b] => {
-                consider(Some(self.sparse([a, b], joined.entries, wanted)));
-                consider(self.dense([a, b], &joined, wanted));
-            }
-            _ => {}
-        }
-        if inputs.len() > 1 {
-            (0..inputs.len()).for_each(|first| consider(self.fused(inputs, first, wanted)));
-        }
-        if inputs.len() > 2
-            || (inputs.len() == 2 && self.goal.settings.forced == Some(EinsumKernel::Multiway))
-        {
-            consider(self.multiway(inputs, wanted));
-        }
-
-        let Offer { method, first, labels, form, multiplications, cost } = best?;
-        if labels != result.labels {
-            result = self.project(&result, labels);
+        let Offer { method, first, labels, form, multiplications, cost } = choose(joined, wanted)?;
+        if !result.spreads.is_empty() {
+            result.spreads = labels.iter().map(|&label| self.spread(&result, label)).collect();
         }
         if let Method::Multiway(_) = method {
             result.entries = result.entries.min(multiplications);
         }
-        // No rounding in the estimate may make a product of full terms look as if it had gaps.
-        if inputs.iter().all(|node| node.entries >= self.size(&node.labels)) {
-            result.entries = self.size(kept);
-        }
-        result.form = form;
         let given: f64 = inputs.iter().map(|node| node.entries).sum();
-        result.is_expansion = kept.len() == joined.labels.len() && result.entries > given;
+        let is_expansion = kept.len() == joined.labels.len() && result.entries > given;
         let mut inputs: Vec<Node> = inputs.iter().copied().cloned().collect();
-        inputs[..=first].rotate_right(1);
-        Some(Step { inputs, method, result, multiplications, cost })
+        move_to_front(&mut inputs, first);
+        Some(Step {
+            inputs,
+            method,
+            result: Node { id, labels, form, is_expansion, ..result },
+            multiplications,
+            cost,
+        })
+    }
+
+    fn is_full(&self, node: &Node) -> bool {
+        node.entries >= self.size(&node.labels)
     }
 
     /// Whether `node` is dense, or may be made so.
@@ -213,7 +250,7 @@ impl Model<'_> {
         }
         // The labels of the factors beyond those of `x` must be the same or apart, and each such
         // family must be kept or summed whole.
-        let (mut families, mut picked) = (Vec::<Dims>::new(), 0.0);
+        let (mut families, mut picked) = (SmallVec::<[Dims; 2]>::new(), 0.0);
         for factor in factors() {
             let mut own = only(&factor.labels, |label| !x.has(label));
             own.sort_unstable();
@@ -231,7 +268,7 @@ impl Model<'_> {
         let (width, size) = (self.size(&columns), self.size(kept));
         let multiplications = x.entries * picked.max(width);
 
-        let (settings, is_full) = (self.goal.settings, x.entries >= self.size(&x.labels));
+        let (settings, is_full) = (self.goal.settings, self.is_full(x));
         let form = match wanted.in_order {
             true => self.goal.form,
             false if is_full || (settings.may_densify && size <= 2.0 * wanted.entries) => {
@@ -272,4 +309,9 @@ impl Model<'_> {
         let (method, multiplications) = (Method::Multiway(order.labels), order.tuples);
         Some(Offer { method, first: 0, labels, form: Form::Sparse, multiplications, cost })
     }
+}
+
+/// Moves an item to the front, and keeps the order of the others.
+pub(in crate::contract) fn move_to_front<V>(items: &mut [V], place: usize) {
+    (0..place).rev().for_each(|i| items.swap(i, i + 1));
 }

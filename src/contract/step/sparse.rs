@@ -49,8 +49,9 @@ impl Roles {
                 + unless(!wanted.in_order || kept.starts_with(&rows), wanted.entries);
             Self { left, rows, inner, columns, sorted }
         };
-        let (first, second) = (with_left(0), with_left(1));
-        if second.sorted < first.sorted { second } else { first }
+        let first = with_left(0);
+        let second = (first.sorted > 0.0).then(|| with_left(1));
+        second.filter(|second| second.sorted < first.sorted).unwrap_or(first)
     }
 
     /// The labels of the product.
@@ -71,7 +72,7 @@ pub(in crate::contract) fn contract<T: Element>(
     }
     let roles = Roles::new([a, b].map(|it| (&it.labels[..], it.entries.len() as f64)), wanted);
     let Roles { rows, inner, columns, .. } = &roles;
-    terms.rotate_left(roles.left);
+    terms.swap(0, roles.left);
     let [a, b] = terms;
     if a.entries.len() == 0 || b.entries.len() == 0 {
         let lengths = |x: &Sparse<T>, labels| shape::pick(x.entries.shape(), &x.axes_of(labels));

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::Item;
+use crate::kernel::runtime::parallel::PIECE;
 use crate::kernel::runtime::{memory, parallel};
 
 const WHAT: &str = "the product";
@@ -86,6 +87,7 @@ pub(super) fn collect<V: Item>(
     let mut values = Vec::new();
     if let [piece] = pieces {
         let mut only = Batch::default();
+        only.reserve(expected.end.min(PIECE))?;
         work(piece.clone(), &mut only)?;
         sink.append(&mut only.keys)?;
         values = only.values;

@@ -3,9 +3,12 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 
 use super::*;
+use crate::element::Scalar;
 use crate::kernel::Numbering;
 use crate::kernel::keys::rank::Grid;
 use crate::kernel::product::compressed::ScaledMatrix;
+use crate::kernel::product::dense::gemm::{self, Groups};
+use crate::kernel::product::dense::{Loop, Nest, loops};
 use crate::kernel::product::fused::{Factor, FusedProduct, Group};
 use crate::kernel::product::sparse::{self, SparseFactor};
 
@@ -94,5 +97,60 @@ proptest! {
         ScaledMatrix { indptr: &indptr, indices: &indices, values: &a.values, by_rows, conjugate: false, alpha: 2, beta: 3 }
             .apply(x.view(), y.view_mut());
         assert!(y == expected);
+    }
+}
+
+#[test]
+fn one_long_row_is_the_sum_of_its_shares() {
+    let draw = &mut Draw::new(1);
+    let (rows, width) = (700, 1000);
+    let (weights, matrix) = (draw.matrix(1, rows), draw.matrix(rows, width));
+    let full = |it: &Array2<i64>| {
+        Entries::new(Keys::every(it.shape(), it.len()), it.iter().copied().collect::<Vec<_>>())
+    };
+    let (a, b) = (full(&weights), full(&matrix));
+    let (grid, mut cells) = (Grid::new(&a.keys, &[0], &b.keys, &[1]).unwrap(), Vec::new());
+    let left = SparseFactor { inner: Numbering::flat(&a.keys, &[1]), values: &a.values };
+    let right = SparseFactor { inner: Numbering::flat(&b.keys, &[0]), values: &b.values };
+    let values = sparse::multiply(&grid, left, right, &mut cells).unwrap();
+    assert!(
+        cells
+            .into_iter()
+            .zip(values)
+            .eq((0..).zip(weights.dot(&matrix)).filter(|&(_, sum)| sum != 0))
+    );
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn dense_products_follow_any_strides(
+        lengths in prop::array::uniform4(prop_oneof![1..4usize, 4..30usize, 500..700usize])
+            .prop_filter("too much work", |it| it.iter().product::<usize>() < 6_000_000),
+        seed: u64,
+    ) {
+        // The labels are the batch, the rows, the inner index and the columns, and each array has its
+        // three in some order.
+        let draw = &mut Draw::new(seed);
+        let mut strides = [[0; 2]; 4];
+        let arrays = [(0, [0, 1, 2]), (1, [0, 2, 3])].map(|(side, mut labels)| {
+            labels.shuffle(&mut draw.0);
+            let size = labels.iter().fold(1, |size, &label| {
+                strides[label][side] = size;
+                size * lengths[label]
+            });
+            draw.values(size).into_iter().map(|value| value as f64).collect::<Vec<_>>()
+        });
+        let item = |side: usize, at: [usize; 4]| arrays[side][(0..4).map(|l| at[l] * strides[l][side]).sum::<usize>()];
+        let expected = ndarray::Array3::from_shape_fn([lengths[0], lengths[1], lengths[3]], |(b, i, j)| {
+            (0..lengths[2]).map(|k| item(0, [b, i, k, j]) * item(1, [b, i, k, j])).sum::<f64>()
+        });
+
+        let nest = |labels: &[usize]| Nest::new(labels.iter().map(|&l| Loop { len: lengths[l], strides: strides[l] }));
+        let arrays = [&arrays[0][..], &arrays[1][..]];
+        assert!(loops::multiply(arrays, &nest(&[0, 1, 3]), &nest(&[2])).unwrap().iter().eq(&expected));
+        let groups = Groups { batch: nest(&[0]), rows: nest(&[1]), inner: nest(&[2]), columns: nest(&[3]) };
+        assert!(gemm::multiply(arrays, &groups, f64::GEMM.unwrap()).unwrap().iter().eq(&expected));
     }
 }

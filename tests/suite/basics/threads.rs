@@ -55,6 +55,30 @@ fn contractions_are_reproducible() {
 }
 
 #[test]
+fn every_kind_of_step_is_reproducible() {
+    let graph = scattered(&[3000, 3000], 40_000, 4.0, 9);
+    let (row, cube) =
+        (scattered(&[3000], 2000, 1.0, 10), scattered(&[2, 300, 300], 30_000, 2.0, 11));
+    let long = scattered(&[3000, 90_000], 500_000, 1.0, 12);
+    let array =
+        |rows, columns| Array2::from_shape_fn((rows, columns), |(i, j)| ((i * 5 + j) as f64).sin());
+    let (square, tall) = (array(300, 300), array(40_000, 12));
+    assert_reproducible(|| {
+        [
+            einsum("ij,jk,ik->", &[&graph, &graph, &graph]),
+            einsum("ij,jk,ik->ki", &[&graph, &graph, &graph]),
+            einsum("bij,bjk,bik->b", &[&cube, &cube, &cube]),
+            einsum("i,ij", &[&row, &long]),
+            einsum("ij,jk", &[&square, &square]),
+            einsum("ij,ik", &[&tall, &tall]),
+            einsum("ij,ij", &[&tall, &tall]),
+            einsum("ij,ij->j", &[&tall, &tall]),
+        ]
+        .map(|it| bits(&it.unwrap()))
+    });
+}
+
+#[test]
 fn saved_files_are_reproducible() {
     let x = scattered(&SHAPE, 300_000, 1.0, 8);
     assert_reproducible(|| {

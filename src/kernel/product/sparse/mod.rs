@@ -205,6 +205,7 @@ impl<T: Element> SparseProduct<'_, T> {
         self.grid.rows.for_blocks(piece.clone(), &mut |_, block| rows.extend_from_slice(block));
         // Looking up every partner first lets the cache misses overlap.
         partners.clear();
+        partners.reserve(piece.len());
         self.left.inner.for_blocks(piece.clone(), &mut |_, inner| {
             self.directory.find_each(inner, |_, found| partners.push(found));
         });
