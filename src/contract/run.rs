@@ -12,6 +12,7 @@ use super::term::{Dense, Form, Sparse, Term};
 use crate::element::{Element, Scalar, math};
 use crate::error::{Error, Result};
 use crate::format::dense::checked_size;
+use crate::kernel::runtime::memory;
 use crate::shape;
 
 /// A sparse term that is off its estimate by this factor has the kernel of its step chosen again.
@@ -236,6 +237,9 @@ impl Run<'_> {
                 Term::Sparse(sparse::contract([to_sparse(next())?, to_sparse(next())?], wanted)?)
             }
             Method::Dense => {
+                if last && self.goal.form == Form::Sparse && wanted.entries >= size(kept) {
+                    memory::ensure_room(wanted.entries, 8 + size_of::<T>(), "the product")?;
+                }
                 let (a, b) = (self.densified(next().0)?, self.densified(next().0)?);
                 Term::Dense(dense::contract([&a, &b], wanted, lengths)?)
             }

@@ -11,6 +11,10 @@ pub(super) const SORT: f64 = 4.0;
 /// Reading or writing a dense item.
 pub(super) const ITEM: f64 = 0.5;
 
+/// Holding an item of a dense intermediate that is far larger than its terms. This is a price on memory
+/// more than a time: such a plan has to be many times faster to be worth it.
+pub(super) const HOLD: f64 = 16.0;
+
 /// A multiplication of two sparse entries, which has to find its place.
 pub(super) const SPARSE_PRODUCT: f64 = 2.5;
 /// A multiplication in a fused pass.

@@ -41,6 +41,9 @@ impl Default for Settings {
     }
 }
 
+/// A counted estimate within this factor of the even one differs from it only by its sample.
+const NOISE: f64 = 1.2;
+
 /// What a contraction is to make.
 #[derive(Clone, Copy)]
 pub(in crate::contract) struct Goal<'a> {
@@ -129,6 +132,9 @@ impl<'a> Model<'a> {
         // Terms that share several labels, such as a matrix and a mask, are seldom independent.
         if a.labels.len() + b.labels.len() > joined.labels.len() + 1 {
             products = products.max(entries);
+        }
+        if (entries / NOISE..entries * NOISE).contains(&products) {
+            products = entries;
         }
         let most = |own: &Node, other: &Node| {
             own.entries * self.size(other.labels.iter().filter(|it| !own.has(it)))

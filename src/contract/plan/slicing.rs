@@ -10,9 +10,9 @@ use crate::contract::term::Form;
 
 /// `steps`, with each group that is better taken in slices as one step.
 pub(super) fn group(model: &Model<'_>, steps: Vec<Step>) -> Vec<Step> {
-    let is_large =
-        |node: &Node| node.form == Form::Sparse && node.entries > model.goal.settings.most_entries;
-    if !steps.iter().rev().skip(1).any(|step| is_large(&step.result)) {
+    let is_large = |node: &Node| node.entries > model.goal.settings.most_entries;
+    let mut intermediates = steps.iter().rev().skip(1).map(|step| &step.result);
+    if !intermediates.any(|node| node.form == Form::Sparse && is_large(node)) {
         return steps;
     }
     // Each open group ends in a large intermediate that no step has taken yet.
@@ -37,7 +37,10 @@ pub(super) fn group(model: &Model<'_>, steps: Vec<Step>) -> Vec<Step> {
 fn sliced(model: &Model<'_>, group: &[Step]) -> Option<Step> {
     let (last, earlier) = group.split_last()?;
     let intermediates = || earlier.iter().map(|step| &step.result);
-    let largest = intermediates().max_by(|a, b| a.entries.total_cmp(&b.entries))?;
+    // Slices of dense intermediates alone would trade a GEMM for a sparse product.
+    let largest = intermediates()
+        .filter(|node| node.form == Form::Sparse)
+        .max_by(|a, b| a.entries.total_cmp(&b.entries))?;
     let inputs = group.iter().flat_map(|step| &step.inputs);
     let inputs: Vec<Node> =
         inputs.filter(|it| intermediates().all(|made| made.id != it.id)).cloned().collect();

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::cost::{
-    DENSE_STEP, FUSED_PRODUCT, GEMM_PRODUCT, ITEM, LOOP_PRODUCT, MULTIWAY_STEP, READ, SORT,
+    DENSE_STEP, FUSED_PRODUCT, GEMM_PRODUCT, HOLD, ITEM, LOOP_PRODUCT, MULTIWAY_STEP, READ, SORT,
     SPARSE_PRODUCT, SPARSE_STEP, WRITE,
 };
 use super::model::{EinsumKernel, Model, Node};
@@ -147,7 +147,8 @@ impl Model<'_> {
         }
 
         let wanted = Wanted { kept, in_order: last, entries: result.entries };
-        let Offer { method, first, labels, form, multiplications, cost } = choose(joined, wanted)?;
+        let Offer { method, first, labels, form, multiplications, mut cost } =
+            choose(joined, wanted)?;
         if !result.spreads.is_empty() {
             result.spreads = labels.iter().map(|&label| self.spread(&result, label)).collect();
         }
@@ -155,6 +156,10 @@ impl Model<'_> {
             result.entries = result.entries.min(multiplications);
         }
         let given: f64 = inputs.iter().map(|node| node.entries).sum();
+        if form == Form::Dense && !last {
+            let room = self.goal.settings.most_entries + 2.0 * given;
+            cost += HOLD * (self.size(kept) - room).max(0.0);
+        }
         let is_expansion = kept.len() == joined.labels.len() && result.entries > given;
         let mut inputs: Vec<Node> = inputs.iter().copied().cloned().collect();
         move_to_front(&mut inputs, first);
