@@ -2,12 +2,12 @@
 
 use ndarray::ArrayD;
 
-use super::einsum::{Subscripts, evaluate};
+use super::einsum::{Subscripts, contract, evaluate, prepare};
 use super::tensordot::contract as contract_axes;
 use super::term::{Contracted, Form};
 use crate::element::{Element, math};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, Input, Operand, Storage, dense};
+use crate::format::{Coo, Input, Operand};
 use crate::ops::manipulate::axes::reshape;
 use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 
@@ -169,7 +169,12 @@ fn vector_product<'a, T: Element>(
     axis: &Axes,
     form: Form,
 ) -> Result<Contracted<'a, T>> {
-    evaluate(&vecdot_subscripts(&a.shape(), &b.shape(), axis)?, vec![conjugated(a)?, b], form)
+    let (expression, mut terms) =
+        prepare(&vecdot_subscripts(&a.shape(), &b.shape(), axis)?, vec![a, b])?;
+    if T::DTYPE.is_complex() {
+        terms[0].map_in_place(math::conjugate)?;
+    }
+    contract(expression, terms, form)
 }
 
 fn vecdot_subscripts(a: &[usize], b: &[usize], axis: &Axes) -> Result<Subscripts> {
@@ -190,21 +195,6 @@ fn vecdot_subscripts(a: &[usize], b: &[usize], axis: &Axes) -> Result<Subscripts
         labels
     };
     Ok(Subscripts::new().operand(labels(a, i)).operand(labels(b, j)).output(0..rank))
-}
-
-fn conjugated<T: Element>(x: Input<'_, T>) -> Result<Input<'_, T>> {
-    if !T::DTYPE.is_complex() {
-        return Ok(x);
-    }
-    let mut stored = match x {
-        Input::Sparse(stored) => stored,
-        // Dense zeros stay stored, so that they still meet infinities as they would have.
-        Input::Dense(view) => {
-            Coo::from_entries(dense::checked_entries(&view, |_| true)?, T::default()).stored()
-        }
-    };
-    stored.entries = stored.entries.map(math::conjugate);
-    Ok(Input::Sparse(stored))
 }
 
 /// The matrix of every item of `a` times every item of `b`, both flattened.

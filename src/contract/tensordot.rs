@@ -4,7 +4,8 @@ use ndarray::ArrayD;
 
 use super::plan::{Goal, Settings};
 use super::run;
-use super::term::{Contracted, Form, Term, only};
+use super::step::restrict;
+use super::term::{Contracted, Form, only};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand};
@@ -120,7 +121,7 @@ pub(super) fn contract<'a, T: Element>(
     let kept = only(&shape::chain(&a_labels, &b_labels), |label| !left.contains(label));
     let lengths = shape::chain(&a_shape, &b_shape);
     shape::check_shape(&shape::pick(&lengths, &kept))?;
-    let terms = vec![Term::new(a, &a_labels)?, Term::new(b, &b_labels)?];
+    let terms = restrict::terms(vec![a, b], &[a_labels, b_labels])?;
     let goal = Goal { lengths: &lengths, output: &kept, form, settings: Settings::default() };
     Ok(Contracted { term: run::contract(terms, goal, None)?, labels: kept })
 }

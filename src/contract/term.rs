@@ -4,7 +4,8 @@ use ndarray::{ArrayD, CowArray, IxDyn};
 
 use crate::element::Element;
 use crate::error::Result;
-use crate::format::{Coo, Input, Stored, dense};
+use crate::format::{Coo, Stored, dense};
+use crate::kernel::combine::map;
 use crate::kernel::runtime::copy;
 use crate::kernel::{Entries, Mask};
 use crate::shape::{self, Dims};
@@ -109,19 +110,6 @@ impl<'a, T: Element> Term<'a, T> {
         }
     }
 
-    pub(crate) fn new(input: Input<'a, T>, labels: &[usize]) -> Result<Self> {
-        Ok(match input {
-            Input::Dense(view) => Self::Dense(Dense { array: view.into(), labels: labels.into() }),
-            Input::Sparse(stored) => {
-                let Stored { entries, places, .. } = stored.with_zero_fill("a contraction")?;
-                Self::Sparse(Sparse {
-                    entries,
-                    labels: shape::pick(labels, &shape::inverse(&places)),
-                })
-            }
-        })
-    }
-
     /// The term with no zeros stored.
     pub(crate) fn into_sparse(self) -> Sparse<T> {
         match self {
@@ -150,6 +138,18 @@ impl<'a, T: Element> Term<'a, T> {
                 })
             }
         }
+    }
+
+    /// Applies `f`, which keeps zero as it is, to each value.
+    pub(crate) fn map_in_place(&mut self, f: impl Fn(T) -> T + Sync) -> Result<()> {
+        match self {
+            Self::Sparse(term) => term.entries = term.entries.map(f),
+            Self::Dense(Dense { array, .. }) => {
+                let items = map::each(&dense::row_major(array.view())?, f);
+                *array = dense::from_vec(array.shape(), items).into();
+            }
+        }
+        Ok(())
     }
 
     /// Whether any entry or item passes `test`.

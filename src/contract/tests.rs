@@ -10,7 +10,7 @@ use super::plan::{self, EinsumKernel, Method, Purpose, Settings};
 use super::run;
 use super::term::{Contracted, Form};
 use crate::element::{Element, Scalar};
-use crate::format::{Coo, Input, SparseArray, Storage};
+use crate::format::{Coo, Input, SparseArray};
 
 const KERNELS: [EinsumKernel; 4] =
     [EinsumKernel::Sparse, EinsumKernel::Fused, EinsumKernel::Dense, EinsumKernel::Multiway];
@@ -95,9 +95,10 @@ impl Case {
             .iter()
             .map(|it| it.items.t().as_standard_layout().mapv(f64::cast_to::<T>))
             .collect();
+        let tensors: Vec<_> = arrays.iter().map(|array| Coo::from_dense(&array.t())).collect();
         let input = |i: usize| match self.tables[i].is_dense {
             true => Input::Dense(arrays[i].t()),
-            false => Input::Sparse(Coo::from_dense(&arrays[i].t()).stored()),
+            false => Input::Sparse(&tensors[i]),
         };
         let subscripts =
             self.tables.iter().fold(Subscripts::new(), |all, it| all.operand(it.labels.clone()));

@@ -1,4 +1,4 @@
-//! The compressed core that `Gcxs`, `Csr` and `Csc` share.
+//! The compressed core of `Csr` and `Csc`, and the form in which a `Gcxs` is given.
 
 use std::sync::Arc;
 
@@ -6,9 +6,9 @@ use super::lines::check_index_type;
 use super::{Lines, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernel::Entries;
-use crate::kernel::runtime::memory;
+use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::sort::compress::compress;
+use crate::kernel::{Entries, Mask};
 use crate::shape;
 
 /// A matrix stored a line at a time. A line is a row of a `Csr`, a column of a `Csc`, and one
@@ -95,6 +95,17 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
     /// Takes on some of its own [`entries`](Self::entries) in place of all.
     pub(crate) fn replace_entries(&mut self, entries: &Entries<T>) {
         *self = Self::new(entries, [&[0], &[1]], self.line_len, memory::zeroed(self.indptr.len()));
+    }
+
+    /// Applies `f` to each value, and drops those that become zero.
+    pub(crate) fn map_in_place(&mut self, f: impl Fn(T) -> T + Sync) {
+        parallel::fill(Arc::make_mut(&mut self.values).as_mut_slice(), &|_, block| {
+            block.iter_mut().for_each(|value| *value = f(*value));
+        });
+        let kept = Mask::of(&self.values, |value: T| !value.is_nil());
+        if !kept.is_full() {
+            self.replace_entries(&self.entries().filter(&kept));
+        }
     }
 
     pub(crate) fn into_parts(self) -> (Vec<I>, Vec<I>, Vec<T>) {

@@ -4,12 +4,13 @@ use ndarray::{ArrayRef, Dimension};
 
 #[cfg(doc)]
 use super::SparseArray;
+use super::storage::Outline;
 use super::{Arrangement, Storage, Stored, dense};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::keys::pack;
-use crate::kernel::{Entries, Numbering};
-use crate::shape::{self, IndexInt, Progression};
+use crate::kernel::{Entries, Keys, Numbering};
+use crate::shape::{self, IndexInt, Pick};
 
 /// A sparse tensor as a sorted list of positions and values: the format that functions return.
 ///
@@ -89,6 +90,34 @@ impl<T: Element> Coo<T> {
         Ok(Self::from_entries(Entries::canonical_from(keys, values), T::default()))
     }
 
+    /// A tensor from `(position, value)` pairs, with a zero fill; see [`from_coords`](Self::from_coords).
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, ndarray::array};
+    /// let x = Coo::from_pairs(&[2, 3], [([1, 2], 10), ([0, 0], 5), ([1, 2], 1)])?;
+    /// assert_eq!(x.to_dense()?, array![[5, 0, 0], [0, 0, 11]].into_dyn());
+    /// assert_eq!(Coo::from_pairs(x.shape(), &x)?, x);
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A position is not one of the shape, or the shape is one that [`new`](Self::new) refuses.
+    pub fn from_pairs<P: AsRef<[usize]>>(
+        shape: &[usize],
+        pairs: impl IntoIterator<Item = (P, T)>,
+    ) -> Result<Self> {
+        shape::check_shape(shape)?;
+        let (mut coords, mut values) = (vec![Vec::new(); shape.len()], Vec::new());
+        for (position, value) in pairs {
+            let position = position.as_ref();
+            shape::check_index(position, shape)
+                .map_err(|error| error.within(format_args!("pair {}", values.len())))?;
+            coords.iter_mut().zip(position).for_each(|(axis, &coordinate)| axis.push(coordinate));
+            values.push(value);
+        }
+        Self::from_coords(shape, &coords, &values)
+    }
+
     /// The non-zero items of a dense array of any layout.
     #[doc(alias("from_numpy", "asarray"))]
     pub fn from_dense<D: Dimension>(array: &ArrayRef<T, D>) -> Self {
@@ -152,11 +181,20 @@ impl<T: Element> Storage<T> for Coo<T> {
         }
     }
 
-    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
-        Stored {
-            entries: self.entries.take_ranges(&self.entries.keys.near(picks)),
-            ..self.stored()
-        }
+    fn outline(&self) -> Outline<T> {
+        Outline { shape: self.entries.shape().into(), len: self.entries.len(), fill: self.fill }
+    }
+
+    fn select(&self, picks: &[Pick]) -> Stored<T> {
+        self.stored().select(picks)
+    }
+
+    fn value_slice(&self) -> Option<&[T]> {
+        Some(self.values())
+    }
+
+    fn look_up(&self, positions: &Keys) -> Vec<T> {
+        self.stored().look_up(positions)
     }
 
     fn stored_at(&self, index: &[usize]) -> Option<T> {
@@ -170,8 +208,7 @@ impl<T: Element> Storage<T> for Coo<T> {
 
 impl<T: Element> Stored<T> {
     pub(crate) fn into_coo(self) -> Coo<T> {
-        let in_order = self.places.is_sorted();
-        let entries = if in_order { self.entries } else { self.entries.arrange(&self.places) };
-        Coo::from_entries(entries, self.fill)
+        let Self { entries, fill, .. } = self.in_order();
+        Coo::from_entries(entries, fill)
     }
 }

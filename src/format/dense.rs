@@ -13,6 +13,9 @@ use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Entries, Keys, Mask, Numbering};
 use crate::shape::{self, Count, Dims};
 
+/// The items of a dense array that one task writes: for `f64`, two huge pages.
+const STRETCH: usize = 1 << 19;
+
 /// The number of items in a dense array of `shape`, if ndarray and the memory can hold it.
 pub(crate) fn checked_size<T>(shape: &[usize]) -> Result<usize> {
     let what = format_args!("a dense array of shape {shape:?}");
@@ -40,14 +43,24 @@ pub(crate) fn scatter<T: Element>(x: &Stored<T>) -> Result<ArrayD<T>> {
     let size = checked_size::<T>(&shape)
         .map_err(|error| error.advise("reduce or slice the tensor first"))?;
     let mut items = memory::try_zeroed(size, "the dense array")?;
-    if !x.fill.is_identical(T::default()) {
-        parallel::fill(&mut items, &|_, block| block.fill(x.fill));
-    }
+    // Each task owns a stretch of a large array. Touching its pages is most of the work.
+    let is_large = size > STRETCH;
+    let x = if is_large { &x.clone().in_order() } else { x };
     let offsets = Numbering::flat(&x.entries.keys, &x.places);
-    offsets.for_blocks(0..offsets.len(), &mut |start, offsets| {
-        for (&offset, &value) in offsets.iter().zip(&x.entries.values[start..]) {
-            items[offset as usize] = value;
+    parallel::for_chunks(&mut items, STRETCH, &|first, items| {
+        if !x.fill.is_identical(T::default()) {
+            items.fill(x.fill);
         }
+        let before = |end: usize| {
+            parallel::partition_point(0..offsets.len(), |i| (offsets.get(i) as usize) < end)
+        };
+        let own =
+            if is_large { before(first)..before(first + items.len()) } else { 0..offsets.len() };
+        offsets.for_blocks(own, &mut |start, offsets| {
+            for (&offset, &value) in offsets.iter().zip(&x.entries.values[start..]) {
+                items[offset as usize - first] = value;
+            }
+        });
     });
     Ok(from_vec(&shape, items))
 }

@@ -3,21 +3,22 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use ndarray::{ArrayRef, Dimension};
+use ndarray::{ArrayRef, Dimension, IxDyn};
 use smallvec::SmallVec;
 
+use super::storage::{Outline, look_up_singly};
 use super::{Arrangement, Coo, SparseArray, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::kernel::{Entries, Keys};
-use crate::shape::{self, Dims, Layout};
+use crate::shape::{self, Dims, Layout, Pick};
 
 type Key = SmallVec<[u64; 2]>;
 
 /// A mutable sparse tensor: a hash map from positions to values.
 ///
 /// It never stores its fill value, so setting a position to the fill removes the entry. Every
-/// function accepts a `Dok` but sorts it first: call [`to_coo`](SparseArray::to_coo) once when
+/// function accepts a `Dok` but sorts what it needs of it: call [`to_coo`](SparseArray::to_coo) once when
 /// it is complete. A call that fails changes nothing.
 ///
 /// ```
@@ -156,6 +157,38 @@ impl<T: Element> Dok<T> {
         Ok(())
     }
 
+    /// Sets each position that `other`, of the same shape, stores to `f` of its value here and there.
+    pub(crate) fn update_from(&mut self, other: &Coo<T>, f: impl Fn(T, T) -> T) {
+        for (i, &value) in other.values().iter().enumerate() {
+            self.update(other.entries.keys.words().iter().map(|word| word[i]).collect(), |old| {
+                f(old, value)
+            });
+        }
+    }
+
+    /// Applies `f` to every value, the fill value included.
+    pub(crate) fn map_in_place(&mut self, f: impl Fn(T) -> T) {
+        self.fill = f(self.fill);
+        self.map.retain(|_, value| {
+            *value = f(*value);
+            !value.matches(self.fill)
+        });
+    }
+
+    /// Some of the keys and their values, in order.
+    fn sorted<'a>(&self, entries: impl Iterator<Item = (&'a [u64], T)>) -> Stored<T> {
+        let room = entries.size_hint().0;
+        let mut words: Vec<_> =
+            (0..self.layout.words()).map(|_| Vec::with_capacity(room)).collect();
+        let mut values = Vec::with_capacity(room);
+        for (key, value) in entries {
+            words.iter_mut().zip(key).for_each(|(word, &part)| word.push(part));
+            values.push(value);
+        }
+        let entries = Entries::new(Keys::new(self.layout.clone(), words), values);
+        Coo::from_entries(entries.sorted(), self.fill).stored()
+    }
+
     fn key(&self, index: &[usize]) -> Result<Key> {
         shape::check_index(index, self.shape())?;
         Ok(self.layout.pack(index))
@@ -196,11 +229,48 @@ impl<T: Element> SparseArray<T> for Dok<T> {
 }
 
 impl<T: Element> Storage<T> for Dok<T> {
+    fn outline(&self) -> Outline<T> {
+        Outline { shape: self.shape().into(), len: self.nnz(), fill: self.fill }
+    }
+
     fn stored(&self) -> Stored<T> {
-        let words = (0..self.layout.words()).map(|w| self.map.keys().map(|key| key[w]).collect());
-        let values: Vec<T> = self.map.values().copied().collect();
-        let entries = Entries::new(Keys::new(self.layout.clone(), words), values);
-        Coo::from_entries(entries.sorted(), self.fill).stored()
+        self.sorted(self.map.iter().map(|(key, &value)| (&key[..], value)))
+    }
+
+    fn select(&self, picks: &[Pick]) -> Stored<T> {
+        let counts: Dims = picks.iter().map(Pick::count).collect();
+        if counts.contains(&0) {
+            return self.sorted(std::iter::empty());
+        }
+        if shape::size(&counts).is_some_and(|size| size <= self.nnz() / 4) {
+            let entry = |at: IxDyn| {
+                let key = self
+                    .layout
+                    .pack_each(picks.iter().zip(at.slice()).map(|(pick, &i)| pick.get(i)));
+                self.map.get_key_value(&key).map(|(key, &value)| (&key[..], value))
+            };
+            return self.sorted(ndarray::indices(&counts[..]).into_iter().filter_map(entry));
+        }
+        let is_picked = |key: &Key| {
+            let fields = (0..picks.len()).map(|axis| self.layout.field(axis));
+            fields
+                .zip(picks)
+                .all(|(field, pick)| pick.contains(field.extract(key[field.word]) as usize))
+        };
+        self.sorted(
+            self.map
+                .iter()
+                .filter(|(key, _)| is_picked(key))
+                .map(|(key, &value)| (&key[..], value)),
+        )
+    }
+
+    fn value_slice(&self) -> Option<&[T]> {
+        None
+    }
+
+    fn look_up(&self, positions: &Keys) -> Vec<T> {
+        look_up_singly(self, positions)
     }
 
     fn stored_at(&self, index: &[usize]) -> Option<T> {

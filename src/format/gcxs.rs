@@ -1,21 +1,29 @@
 //! The generalised compressed format of pydata/sparse.
 
+use std::sync::{Arc, OnceLock};
+
 use ndarray::{ArrayRef, Dimension};
 
 use super::compressed::flat_length;
+use super::storage::storage_of;
 use super::{Arrangement, Compressed, Coo, SparseArray, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::kernel::Entries;
-use crate::shape::{self, Axes, Dims, Progression};
+use crate::kernel::keys::offsets;
+use crate::kernel::runtime::memory;
+use crate::kernel::{Entries, Numbering};
+use crate::shape::{self, Axes, Dims};
 
 const NAMES: [&str; 2] = ["compressed axes", "uncompressed axes"];
 
-/// A sparse tensor stored as a CSR matrix, in the layout of pydata/sparse's `GCXS`.
+/// A sparse tensor indexed as a CSR matrix, like pydata/sparse's `GCXS`.
 ///
 /// The compressed axes, in ascending order and flattened row-major, number the rows that
 /// `indptr` points to. The other axes, flattened likewise, give `indices`. Each group must have
 /// at most `isize::MAX` positions; [`Coo`] has no such limit.
+///
+/// In memory each index is packed beside its row, as the position of a `Coo` is, so functions work on
+/// a `Gcxs` as it stands. [`indices`](Self::indices) unpacks them when it is first called.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -28,11 +36,11 @@ const NAMES: [&str; 2] = ["compressed axes", "uncompressed axes"];
 #[derive(Clone)]
 pub struct Gcxs<T> {
     shape: Dims,
-    /// The compressed axes and then the others, each in ascending order.
-    order: Dims,
-    compressed: usize,
-    matrix: Compressed<T, usize>,
-    fill: T,
+    compressed: Dims,
+    /// With the compressed axes and then the others, each in ascending order.
+    stored: Stored<T>,
+    indptr: Vec<usize>,
+    indices: OnceLock<Vec<usize>>,
 }
 
 impl<T: Element> Gcxs<T> {
@@ -54,13 +62,21 @@ impl<T: Element> Gcxs<T> {
         Self::from_stored(&x.stored(), compressed_axes.into().resolve(x.ndim())?)
     }
 
-    pub(crate) fn from_stored(x: &Stored<T>, mut major: Dims) -> Result<Self> {
-        major.sort_unstable();
-        let minor = shape::other_axes(x.ndim(), &major);
-        let matrix = Compressed::from_axes(x, &major, &minor, NAMES)
+    pub(crate) fn from_stored(x: &Stored<T>, mut compressed: Dims) -> Result<Self> {
+        compressed.sort_unstable();
+        let (shape, others) = (x.shape(), shape::other_axes(x.ndim(), &compressed));
+        let blank = || {
+            let rows = flat_length(&shape::pick(&shape, &compressed), NAMES[0])?;
+            flat_length(&shape::pick(&shape, &others), NAMES[1])?;
+            memory::try_zeroed(rows + 1, "the indptr of the compressed axes")
+        };
+        let mut indptr = blank()
             .map_err(|error| error.advise("compress other axes, or keep the tensor as a Coo"))?;
-        let order = shape::chain(&major, &minor);
-        Ok(Self { shape: x.shape(), order, compressed: major.len(), matrix, fill: x.fill })
+        let order = shape::chain(&compressed, &others);
+        let stored = Stored::new(x.arrange(&order), x.fill, &order);
+        let rows = Numbering::flat(&stored.entries.keys, &stored.places_of(&compressed));
+        offsets::write_pointers(&rows, 0, &mut indptr, |i| i);
+        Ok(Self { shape, compressed, stored, indptr, indices: OnceLock::new() })
     }
 
     /// The non-zero items of a dense array, with its shortest axis compressed.
@@ -91,8 +107,11 @@ impl<T: Element> Gcxs<T> {
         let rows = flat_length(&shape::pick(shape, &major), NAMES[0])?;
         let columns = flat_length(&shape::pick(shape, &minor), NAMES[1])?;
         let matrix = Compressed::from_parts([rows, columns], indptr, indices, values)?;
-        let (order, fill) = (shape::chain(&major, &minor), T::default());
-        Ok(Self { shape: shape.into(), order, compressed: major.len(), matrix, fill })
+        let order = shape::chain(&major, &minor);
+        let keys = matrix.view().keys_in(&shape::pick(shape, &order), major.len());
+        let stored = Stored::new(Entries::new(keys, matrix.values), T::default(), &order);
+        let (indptr, indices) = (matrix.indptr, OnceLock::new());
+        Ok(Self { shape: shape.into(), compressed: major, stored, indptr, indices })
     }
 
     /// The same tensor with other axes compressed.
@@ -109,40 +128,41 @@ impl<T: Element> Gcxs<T> {
         self.clone().into_filled(fill)
     }
 
-    /// As [`with_fill_value`](Self::with_fill_value), without a copy of the indices.
+    /// As [`with_fill_value`](Self::with_fill_value), without a copy of `indptr`.
     pub(crate) fn into_filled(self, fill: T) -> Self {
-        Self { fill, ..self }
+        Self { stored: Stored { fill, ..self.stored }, ..self }
     }
 
     /// The compressed axes, in ascending order.
     pub fn compressed_axes(&self) -> &[usize] {
-        &self.order[..self.compressed]
+        &self.compressed
     }
 
     /// Where each row starts in [`indices`](Self::indices), and where the last one ends.
     pub fn indptr(&self) -> &[usize] {
-        &self.matrix.indptr
+        &self.indptr
     }
 
-    /// Each entry's flat index over the axes that are not compressed.
+    /// Each entry's flat index over the axes that are not compressed. The first call computes them,
+    /// and they then take a `usize` for each entry.
     pub fn indices(&self) -> &[usize] {
-        &self.matrix.indices
+        self.indices.get_or_init(|| self.unpacked_indices())
     }
 
     /// The stored values, in the order of [`indices`](Self::indices).
     pub fn values(&self) -> &[T] {
-        &self.matrix.values
+        &self.stored.entries.values
     }
 
-    /// `(indptr, indices, values)`, without a copy unless another tensor shares the values.
-    pub fn into_parts(self) -> (Vec<usize>, Vec<usize>, Vec<T>) {
-        self.matrix.into_parts()
+    /// `(indptr, indices, values)`, without a copy of the values unless another tensor shares them.
+    pub fn into_parts(mut self) -> (Vec<usize>, Vec<usize>, Vec<T>) {
+        let indices = self.indices.take().unwrap_or_else(|| self.unpacked_indices());
+        (self.indptr, indices, Arc::unwrap_or_clone(self.stored.entries.values))
     }
 
-    /// The tensor's entries, from those of its matrix.
-    fn unflatten(&self, flat: &Entries<T>) -> Stored<T> {
-        let keys = flat.keys.reshape(&shape::pick(&self.shape, &self.order));
-        Stored::new(flat.rekeyed(keys), self.fill, &self.order)
+    fn unpacked_indices(&self) -> Vec<usize> {
+        let others: Dims = (self.compressed.len()..self.shape.len()).collect();
+        Numbering::flat(&self.stored.entries.keys, &others).map(|index| index as usize)
     }
 }
 
@@ -156,39 +176,16 @@ impl<T: Element> SparseArray<T> for Gcxs<T> {
     }
 
     fn fill_value(&self) -> T {
-        self.fill
+        self.stored.fill
     }
 
     fn nbytes(&self) -> usize {
-        self.matrix.view().nbytes()
+        let words =
+            self.stored.entries.keys.words().len() + usize::from(self.indices.get().is_some());
+        size_of_val(self.indptr()) + self.nnz() * (words * size_of::<u64>() + size_of::<T>())
     }
 }
 
 impl<T: Element> Storage<T> for Gcxs<T> {
-    fn stored(&self) -> Stored<T> {
-        let keys =
-            self.matrix.view().keys_in(&shape::pick(&self.shape, &self.order), self.compressed);
-        Stored::new(Entries::new(keys, self.matrix.values.clone()), self.fill, &self.order)
-    }
-
-    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
-        let picks: Vec<_> = self.compressed_axes().iter().map(|&axis| picks[axis]).collect();
-        let near = self
-            .matrix
-            .view()
-            .entries_in(&picks, &shape::pick(&self.shape, self.compressed_axes()));
-        near.map_or_else(|| self.stored(), |entries| self.unflatten(&entries))
-    }
-
-    fn stored_at(&self, index: &[usize]) -> Option<T> {
-        let flat = |axes: &[usize]| {
-            axes.iter().fold(0, |flat, &axis| flat * self.shape[axis] + index[axis])
-        };
-        let (major, minor) = self.order.split_at(self.compressed);
-        self.matrix.view().get(flat(major), flat(minor))
-    }
-
-    fn arrangement(&self) -> Arrangement<'_> {
-        Arrangement::Compressed(self.compressed_axes())
-    }
+    storage_of!(|x| x.stored, Arrangement::Compressed(&x.compressed));
 }

@@ -7,10 +7,11 @@ use super::SparseIndex;
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
 use crate::kernel::combine::map;
-use crate::kernel::keys::{offsets, pack};
+use crate::kernel::keys::offsets;
+use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
 use crate::kernel::runtime::{copy, parallel};
-use crate::kernel::{Entries, Keys};
-use crate::shape::Progression;
+use crate::kernel::{BLOCK, Entries, Keys, Numbering};
+use crate::shape::Pick;
 
 /// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
 #[derive(Clone, Copy)]
@@ -89,9 +90,19 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
 
     /// The positions in a `shape` whose first `split` axes number the lines.
     pub(crate) fn keys_in(&self, shape: &[usize], split: usize) -> Keys {
+        self.keys_as(shape, split, |line| line)
+    }
+
+    /// As [`keys_in`](Self::keys_in), with another `number` for each line.
+    fn keys_as(
+        &self,
+        shape: &[usize],
+        split: usize,
+        number: impl Fn(usize) -> usize + Sync,
+    ) -> Keys {
         let lines = |start: usize, out: &mut [u64]| {
             self.for_lines(start..start + out.len(), |line, entries| {
-                out[entries.start - start..entries.end - start].fill(line as u64);
+                out[entries.start - start..entries.end - start].fill(number(line) as u64);
             });
         };
         let indices = |start: usize, out: &mut [u64]| {
@@ -100,42 +111,65 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         Keys::unflatten(shape, split, self.values.len(), [&lines, &indices])
     }
 
-    /// The entries of the lines that `picks` select from axes of `lengths`, in the shape
-    /// `[lines, line_len]`, unless that is every line.
-    pub(crate) fn entries_in(
-        &self,
-        picks: &[Progression],
-        lengths: &[usize],
-    ) -> Option<Entries<T>> {
-        if self.values.is_empty()
-            || picks.iter().zip(lengths).all(|(pick, &length)| pick.is_whole(length))
-        {
-            return None;
+    /// The entries that the picks of lines and of indices select, in the shape `[lines, line_len]`.
+    pub(crate) fn select(&self, [lines, indices]: [&Pick; 2]) -> Entries<T> {
+        let (span, is_partial) = (indices.span(), indices.count() < self.line_len);
+        let part = |line: usize| {
+            let entries = self.line(line);
+            prefetch_items(self.indices, entries.start, entries.len());
+            if !is_partial {
+                return (line, entries);
+            }
+            let own = &self.indices[entries.clone()];
+            let [start, end] =
+                [span.start, span.end].map(|end| own.partition_point(|it| it.as_usize() < end));
+            (line, entries.start + start..entries.start + end)
+        };
+        let parts = parallel::map_pieces(lines.count(), &|piece| {
+            piece
+                .map(|i| part(lines.get(i)))
+                .filter(|(_, entries)| !entries.is_empty())
+                .collect::<Vec<_>>()
+        });
+        let (numbers, ranges): (Vec<_>, Vec<_>) = parts.into_iter().flatten().unzip();
+
+        let (found, mut end) = (copy::concat_ranges(self.indices, &ranges), 0);
+        let ends = ranges.iter().map(|range| {
+            end += range.len();
+            I::from_position(end)
+        });
+        let indptr: Vec<I> = [I::default()].into_iter().chain(ends).collect();
+        let values = copy::concat_ranges(self.values, &ranges);
+        let shape = [self.lines(), self.line_len];
+        let keys = Lines { indptr: &indptr, indices: &found, values: &values, ..*self }.keys_as(
+            &shape,
+            1,
+            |line| numbers[line],
+        );
+        let entries = Entries::new(keys, values);
+        if span.len() == indices.count() {
+            entries
+        } else {
+            entries.select(&[&Pick::all(shape[0]), indices])
         }
-        let mut lines = vec![0];
-        for (pick, length) in picks.iter().zip(lengths) {
-            lines = lines
-                .iter()
-                .flat_map(|line| pick.span().step_by(pick.step).map(move |i| line * length + i))
-                .collect();
-        }
-        lines.retain(|&line| !self.line(line).is_empty());
-        let ranges: Vec<_> = lines.iter().map(|&line| self.line(line)).collect();
-        let majors: Vec<usize> = lines
-            .iter()
-            .zip(&ranges)
-            .flat_map(|(&line, range)| range.clone().map(move |_| line))
-            .collect();
-        let minors: Vec<usize> = ranges
-            .iter()
-            .flat_map(|range| &self.indices[range.clone()])
-            .map(|i| i.as_usize())
-            .collect();
-        let keys = pack::pack(&[self.lines(), self.line_len], &[&majors, &minors], majors.len());
-        Some(Entries::new(
-            keys.expect("the indices are in bounds"),
-            copy::concat_ranges(self.values, &ranges),
-        ))
+    }
+
+    /// The value, or zero, at each line and index.
+    pub(crate) fn look_up(&self, lines: &Numbering, indices: &Numbering) -> Vec<T> {
+        parallel::build(lines.len(), &|start, out| {
+            let (numbers, wanted) = (&mut [0; BLOCK][..out.len()], &mut [0; BLOCK][..out.len()]);
+            lines.read(start, numbers);
+            indices.read(start, wanted);
+            for (i, out) in out.iter_mut().enumerate() {
+                if let Some(&later) = numbers.get(i + 2 * AHEAD) {
+                    prefetch_items(self.indptr, later as usize, 2);
+                    let soon = self.line(numbers[i + AHEAD] as usize);
+                    prefetch_items(self.indices, soon.start, soon.len());
+                    prefetch_items(self.values, soon.start, soon.len());
+                }
+                *out = self.get(numbers[i] as usize, wanted[i] as usize).unwrap_or_default();
+            }
+        })
     }
 
     pub(crate) fn nbytes(&self) -> usize {

@@ -75,12 +75,33 @@ macro_rules! matrix_as_array {
                 Stored::new($entries, T::default(), &[$major, 1 - $major])
             }
 
-            fn stored_near(&self, picks: &[shape::Progression]) -> Stored<T> {
-                let near = self.lines().entries_in(&[picks[$major]], &[self.shape[$major]]);
-                near.map_or_else(
-                    || self.stored(),
-                    |near| Stored::new(near, T::default(), &[$major, 1 - $major]),
+            fn outline(&self) -> super::storage::Outline<T> {
+                super::storage::Outline {
+                    shape: self.shape[..].into(),
+                    len: self.nnz(),
+                    fill: T::default(),
+                }
+            }
+
+            fn select(&self, picks: &[shape::Pick]) -> Stored<T> {
+                if picks.iter().map(shape::Pick::count).eq(self.shape) {
+                    return self.stored();
+                }
+                let order = [$major, 1 - $major];
+                Stored::new(
+                    self.lines().select(order.map(|axis| &picks[axis])),
+                    T::default(),
+                    &order,
                 )
+            }
+
+            fn value_slice(&self) -> Option<&[T]> {
+                Some(self.values())
+            }
+
+            fn look_up(&self, positions: &$crate::kernel::Keys) -> Vec<T> {
+                let on = |axis| $crate::kernel::Numbering::flat(positions, &[axis]);
+                self.lines().look_up(&on($major), &on(1 - $major))
             }
 
             fn stored_at(&self, index: &[usize]) -> Option<T> {
@@ -174,6 +195,8 @@ macro_rules! matrix_format {
 matrix_format! {
     /// A matrix in compressed sparse row form, with a zero fill and `usize` or `u32` indices.
     ///
+    /// As in ndarray, `*` multiplies elementwise. The matrix product is [`dot`](Self::dot).
+    ///
     /// ```
     /// # use tenuis::{prelude::*, ndarray::array};
     /// let m = Csr::<f64, u32>::from_parts([2, 3], vec![0, 1, 3], vec![2, 0, 1], vec![1., 2., 3.])?;
@@ -185,6 +208,8 @@ matrix_format! {
 
 matrix_format! {
     /// A matrix in compressed sparse column form, with a zero fill and `usize` or `u32` indices.
+    ///
+    /// As in ndarray, `*` multiplies elementwise. The matrix product is [`dot`](Self::dot).
     ///
     /// ```
     /// # use tenuis::{prelude::*, ndarray::array};

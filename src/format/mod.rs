@@ -3,6 +3,7 @@
 mod any;
 mod array;
 mod compressed;
+mod convert;
 mod coo;
 pub(crate) mod dense;
 mod dok;

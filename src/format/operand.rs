@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayBase, ArrayRef, ArrayViewD, Data, Dimension, aview0};
 
-use super::Stored;
+use super::Storage;
 use crate::element::Element;
 use crate::shape::Dims;
 
@@ -31,14 +31,15 @@ pub(crate) trait AsInput<T> {
 /// An operand with its type erased. A scalar is a dense array of rank 0.
 #[derive(Clone)]
 pub(crate) enum Input<'a, T> {
-    Sparse(Stored<T>),
+    /// Not decoded yet, since a function may need only a part of it.
+    Sparse(&'a dyn Storage<T>),
     Dense(ArrayViewD<'a, T>),
 }
 
 impl<T: Element> Input<'_, T> {
     pub(crate) fn shape(&self) -> Dims {
         match self {
-            Self::Sparse(stored) => stored.shape(),
+            Self::Sparse(x) => x.outline().shape,
             Self::Dense(view) => view.shape().into(),
         }
     }

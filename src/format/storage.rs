@@ -1,20 +1,36 @@
-//! How a format hands its entries to a function.
+//! How a format hands its entries to a function: all of them, or only those that it needs.
 
 use super::Stored;
-use crate::shape::Progression;
+use crate::element::Element;
+use crate::kernel::Keys;
+use crate::kernel::combine::map;
+use crate::kernel::keys::search;
+use crate::shape::{self, Dims, Pick};
 
 /// The private half of [`SparseArray`](super::SparseArray).
 pub(crate) trait Storage<T> {
+    fn outline(&self) -> Outline<T>;
+    fn arrangement(&self) -> Arrangement<'_>;
+
     /// The entries, in the order in which the format keeps them.
     fn stored(&self) -> Stored<T>;
-    /// Some of the entries, including all that `picks` select. A format leaves out what its order
-    /// lets it skip.
-    fn stored_near(&self, _picks: &[Progression]) -> Stored<T> {
-        self.stored()
-    }
+    /// The entries that `picks`, one for each axis, select. The others are not decoded, and not read
+    /// either if the format's order leads to these.
+    fn select(&self, picks: &[Pick]) -> Stored<T>;
+    /// The stored values in some order, if they lie side by side.
+    fn value_slice(&self) -> Option<&[T]>;
+
     /// The stored value at a position inside the shape.
     fn stored_at(&self, index: &[usize]) -> Option<T>;
-    fn arrangement(&self) -> Arrangement<'_>;
+    /// The value, stored or not, at each of some positions in the shape.
+    fn look_up(&self, positions: &Keys) -> Vec<T>;
+}
+
+/// What is known of a tensor without a look at its entries.
+pub(crate) struct Outline<T> {
+    pub(crate) shape: Dims,
+    pub(crate) len: usize,
+    pub(crate) fill: T,
 }
 
 /// How a format orders and indexes its entries.
@@ -26,20 +42,90 @@ pub(crate) enum Arrangement<'a> {
     Matrix(usize),
 }
 
+/// Implements [`Storage`] by that of `$inner`, with an arrangement of its own.
+macro_rules! storage_of {
+    (|$x:ident| $inner:expr, $arrangement:expr) => {
+        fn outline(&self) -> $crate::format::storage::Outline<T> {
+            let $x = self;
+            $inner.outline()
+        }
+
+        fn arrangement(&self) -> $crate::format::storage::Arrangement<'_> {
+            let $x = self;
+            $arrangement
+        }
+
+        fn stored(&self) -> Stored<T> {
+            let $x = self;
+            $inner.stored()
+        }
+
+        fn select(&self, picks: &[$crate::shape::Pick]) -> Stored<T> {
+            let $x = self;
+            $inner.select(picks)
+        }
+
+        fn value_slice(&self) -> Option<&[T]> {
+            let $x = self;
+            $inner.value_slice()
+        }
+
+        fn stored_at(&self, index: &[usize]) -> Option<T> {
+            let $x = self;
+            $inner.stored_at(index)
+        }
+
+        fn look_up(&self, positions: &$crate::kernel::Keys) -> Vec<T> {
+            let $x = self;
+            $inner.look_up(positions)
+        }
+    };
+}
+pub(super) use storage_of;
+
 impl<T, S: Storage<T> + ?Sized> Storage<T> for &S {
-    fn stored(&self) -> Stored<T> {
-        S::stored(self)
-    }
+    storage_of!(|x| (**x), (**x).arrangement());
+}
 
-    fn stored_near(&self, picks: &[Progression]) -> Stored<T> {
-        S::stored_near(self, picks)
-    }
-
-    fn stored_at(&self, index: &[usize]) -> Option<T> {
-        S::stored_at(self, index)
+impl<T: Element> Storage<T> for Stored<T> {
+    fn outline(&self) -> Outline<T> {
+        Outline { shape: self.shape(), len: self.entries.len(), fill: self.fill }
     }
 
     fn arrangement(&self) -> Arrangement<'_> {
-        S::arrangement(self)
+        Arrangement::Coordinates
     }
+
+    fn stored(&self) -> Self {
+        self.clone()
+    }
+
+    fn select(&self, picks: &[Pick]) -> Self {
+        let picks: Vec<_> = self.order().iter().map(|&axis| &picks[axis]).collect();
+        Self { entries: self.entries.select(&picks), fill: self.fill, places: self.places.clone() }
+    }
+
+    fn value_slice(&self) -> Option<&[T]> {
+        Some(&self.entries.values)
+    }
+
+    fn stored_at(&self, index: &[usize]) -> Option<T> {
+        self.entries.keys.find(&shape::pick(index, &self.order())).map(|i| self.entries.values[i])
+    }
+
+    fn look_up(&self, positions: &Keys) -> Vec<T> {
+        match self.entries.keys.words() {
+            [words] => {
+                let targets = positions.project(&self.order());
+                search::look_up(words, &self.entries.values, &targets.words()[0], self.fill)
+            }
+            _ => look_up_singly(self, positions),
+        }
+    }
+}
+
+/// [`Storage::look_up`], for a format that has no better way than one position at a time.
+pub(super) fn look_up_singly<T: Element>(x: &(dyn Storage<T> + Sync), positions: &Keys) -> Vec<T> {
+    let fill = x.outline().fill;
+    map::tabulate(positions.len(), |i| x.stored_at(&positions.position(i)).unwrap_or(fill))
 }

@@ -31,6 +31,11 @@ impl<T: Element> Stored<T> {
         shape::pick(self.entries.shape(), &self.places)
     }
 
+    /// The tensor's axes as `entries` has them.
+    pub(crate) fn order(&self) -> Dims {
+        shape::inverse(&self.places)
+    }
+
     /// The places in `entries` of the tensor's `axes`.
     pub(crate) fn places_of(&self, axes: &[usize]) -> Dims {
         shape::pick(&self.places, axes)
@@ -39,6 +44,18 @@ impl<T: Element> Stored<T> {
     /// The entries projected onto the tensor's `axes`, in that order, and sorted.
     pub(crate) fn arrange(&self, axes: &[usize]) -> Entries<T> {
         self.entries.arrange(&self.places_of(axes))
+    }
+
+    /// The same tensor, with its entries in row-major order.
+    pub(crate) fn in_order(self) -> Self {
+        if self.places.is_sorted() {
+            return self;
+        }
+        Self {
+            entries: self.entries.arrange(&self.places),
+            fill: self.fill,
+            places: (0..self.ndim()).collect(),
+        }
     }
 
     /// Checks for the zero fill that `what` needs.

@@ -6,12 +6,13 @@ use std::fmt;
 use super::operand::{AsInput, operands};
 use super::{
     Arrangement, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Input, Iter, Operand, SparseArray,
-    SparseIndex, Storage,
+    SparseIndex,
 };
 use crate::element::Element;
 use crate::kernel::Alignment;
 use crate::kernel::combine::binary::Binary;
 use crate::shape;
+use crate::shape::Pick;
 
 fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> bool {
     if a.shape() != b.shape() {
@@ -30,6 +31,21 @@ fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> b
 /// The entries that `Display` shows.
 const SHOWN: usize = 8;
 
+/// Leading slices of `x` with at least the entries that are shown, so that the rest need no sorting.
+fn first_entries<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
+    let mut picks: Vec<_> = x.shape().iter().map(|&length| Pick::all(length)).collect();
+    let Some(&length) = x.shape().first() else { return x.to_coo() };
+    let mut slices = (length / x.nnz().max(1)).saturating_add(1).saturating_mul(8 * SHOWN);
+    loop {
+        picks[0] = Pick::all(slices.min(length));
+        let part = x.select(&picks);
+        if part.entries.len() >= SHOWN || slices >= length {
+            return part.into_coo();
+        }
+        slices = slices.saturating_mul(64);
+    }
+}
+
 fn describe<T: Element>(
     x: &impl SparseArray<T>,
     name: &str,
@@ -46,7 +62,7 @@ fn describe<T: Element>(
     if let Arrangement::Compressed(axes) = x.arrangement() {
         write!(f, ", compressed axes {axes:?}")?;
     }
-    for (position, value) in x.iter().take(SHOWN) {
+    for (position, value) in first_entries(x).iter().take(SHOWN) {
         write!(f, "\n  {position:?}  ")?;
         fmt::Display::fmt(&value, f)?;
     }
@@ -96,8 +112,8 @@ standard_traits!(
 macro_rules! sparse_operands {
     ($($generics:tt $type:ty;)+) => {
         operands! {$(
-            $generics $type: |x| Input::Sparse(x.stored());
-            $generics &$type: |x| Input::Sparse((**x).stored());
+            $generics $type: |x| Input::Sparse(x);
+            $generics &$type: |x| Input::Sparse(*x);
         )+}
     };
 }

@@ -5,6 +5,7 @@ mod broadcast;
 mod count;
 mod divisor;
 mod layout;
+mod pick;
 mod progression;
 mod reshape;
 
@@ -14,6 +15,7 @@ pub(crate) use broadcast::{broadcast, pad_to_rank};
 pub(crate) use count::Count;
 pub(crate) use divisor::{Divisor, FloatDivisor};
 pub(crate) use layout::{Layout, bits_for};
+pub(crate) use pick::Pick;
 pub(crate) use progression::Progression;
 pub(crate) use reshape::{matching_groups, resolve_shape};
 use smallvec::SmallVec;

@@ -55,10 +55,6 @@ impl Progression {
         self.first..self.first + self.count.saturating_sub(1) * self.step + self.count.min(1)
     }
 
-    pub(crate) fn is_whole(self, length: usize) -> bool {
-        self.count == length
-    }
-
     #[inline]
     pub(crate) fn contains(self, position: usize) -> bool {
         let inside = self.span().contains(&position);

@@ -12,12 +12,11 @@ pub use subscripts::Subscripts;
 pub use super::plan::EinsumKernel;
 use super::plan::{self, Goal, Purpose, Settings, Step};
 use super::run;
-use super::step::unary;
+use super::step::{restrict, unary};
 use super::term::{Contracted, Form, Term};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Input, Operand};
-use crate::shape::Dims;
 
 /// Evaluates an Einstein summation over any mix of sparse and dense operands.
 ///
@@ -109,6 +108,14 @@ pub(super) fn evaluate<'a, T: Element>(
     form: Form,
 ) -> Result<Contracted<'a, T>> {
     let (expression, terms) = prepare(subscripts, inputs)?;
+    contract(expression, terms, form)
+}
+
+pub(super) fn contract<T: Element>(
+    expression: Expression,
+    terms: Vec<Term<'_, T>>,
+    form: Form,
+) -> Result<Contracted<'_, T>> {
     let name = |step: &Step| format!("step {}", expression.subscripts_of(step));
     let term = run::contract(terms, goal(&expression, form, Settings::default()), Some(&name))?;
     Ok(Contracted { term, labels: expression.output })
@@ -121,10 +128,9 @@ pub(super) fn prepare<'a, T: Element>(
 ) -> Result<(Expression, Vec<Term<'a, T>>)> {
     let expression =
         Expression::bind(subscripts, &inputs.iter().map(Input::shape).collect::<Vec<_>>())?;
-    let term = |(input, labels): (_, &Dims)| {
-        unary::normalise(Term::new(input, labels)?, &expression.lengths)
-    };
-    let terms = inputs.into_iter().zip(&expression.operands).map(term).collect::<Result<_>>()?;
+    let terms = restrict::terms(inputs, &expression.operands)?.into_iter();
+    let terms =
+        terms.map(|term| unary::normalise(term, &expression.lengths)).collect::<Result<_>>()?;
     Ok((expression, terms))
 }
 

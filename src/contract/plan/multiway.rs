@@ -69,6 +69,8 @@ struct Candidates {
     count: f64,
     /// How they are spread, unless the term offers all its values to every tuple.
     spread: Option<Spread>,
+    /// The one bound label that leads to them, and how many it offers outside its few hubs.
+    parent: Option<(usize, f64)>,
 }
 
 impl Join<'_> {
@@ -80,7 +82,7 @@ impl Join<'_> {
             holders.map(|node| self.offer(node, label, &mut next)).collect();
         lists.sort_by(|a, b| a.count.total_cmp(&b.count));
 
-        let walked = order.tuples * lists[0].count;
+        let walked = order.tuples * lists[0].count.min(self.shorter_of_linked(&lists));
         let (mut tuples, mut spread) = (walked, lists[0].spread);
         for list in &lists[1..] {
             if let (Some(so_far), Some(own)) = (spread, list.spread) {
@@ -104,6 +106,20 @@ impl Join<'_> {
         next
     }
 
+    /// A bound on the mean length of the shorter of two lists whose parents some term links.
+    ///
+    /// Each list may be long on average, but hubs are few and so are the entries that link two of them
+    /// (Chiba and Nishizeki, "Arboricity and subgraph listing algorithms").
+    fn shorter_of_linked(&self, lists: &[Candidates]) -> f64 {
+        let parents = lists.iter().filter_map(|list| list.parent);
+        let pairs = parents.clone().flat_map(|a| parents.clone().map(move |b| (a, b)));
+        let is_linked = |p, q| p < q && self.inputs.iter().any(|node| node.has(&p) && node.has(&q));
+        pairs
+            .filter(|(a, b)| is_linked(a.0, b.0))
+            .map(|(a, b)| a.1.max(b.1))
+            .fold(f64::INFINITY, f64::min)
+    }
+
     /// What `node` offers for `label`. The cost of sorting it, and the bias that its entries give to
     /// the labels before, go into `order`.
     fn offer(&self, node: &Node, label: usize, order: &mut Order) -> Candidates {
@@ -121,8 +137,9 @@ impl Join<'_> {
                 .min(node.entries),
         };
         let extended = distinct(&shape::chain(&bound, &[label]));
+        let mut linked = None;
         let count = match bound[..] {
-            [] => return Candidates { count: own.support, spread: None },
+            [] => return Candidates { count: own.support, spread: None, parent: None },
             // Tuples reach a hub more often than other values, and find a longer list there.
             [parent] => {
                 let place = order.labels.iter().position(|&it| it == parent).expect("it is bound");
@@ -130,10 +147,11 @@ impl Join<'_> {
                 let arrivals = order.spreads[place].unwrap_or(Spread::even(spread.support));
                 let (chance, both) = model.statistics.meet(arrivals, spread, model.length(parent));
                 order.spreads[place] = Some(both);
+                linked = Some((parent, (2.0 * spread.h_index).max(extended / spread.support)));
                 extended * chance
             }
             _ => extended / distinct(&bound).max(1.0),
         };
-        Candidates { count: count.min(own.support), spread: Some(own) }
+        Candidates { count: count.min(own.support), spread: Some(own), parent: linked }
     }
 }

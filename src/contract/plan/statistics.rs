@@ -40,13 +40,15 @@ impl Detail {
 pub(super) struct Spread {
     /// About how many of the label's values have entries.
     pub(super) support: f64,
+    /// The largest `h` such that `h` values have `h` entries each, or infinity if that is not known.
+    pub(super) h_index: f64,
     /// The number of a [`Profile`], if the entries were counted.
     profile: Option<usize>,
 }
 
 impl Spread {
     pub(super) fn even(support: f64) -> Self {
-        Self { support, profile: None }
+        Self { support, h_index: f64::INFINITY, profile: None }
     }
 
     pub(super) fn is_counted(self) -> bool {
@@ -93,8 +95,12 @@ impl Statistics {
         // Each value that was drawn once stands for others that were not drawn.
         let once = counts.iter().filter(|&&(_, count)| count == 1).count() as f64;
         let support = counts.len() as f64 + once * (len as f64 / samples as f64 - 1.0);
-        let spread =
-            Spread { support: support.min(keys.shape()[axis] as f64), profile: Some(number) };
+        let spread = Spread {
+            support: support.min(keys.shape()[axis] as f64),
+            h_index: h_index(counts.iter().map(|&(_, count)| count * len / samples), len.isqrt())
+                as f64,
+            profile: Some(number),
+        };
 
         let weights = counts
             .into_iter()
@@ -114,13 +120,13 @@ impl Statistics {
         let (Some(p), Some(q)) = (a.profile, b.profile) else {
             // The values of the one are taken to be among those of the other.
             let chance = a.support.max(b.support).max(1.0).recip();
-            return (chance, Spread { support, profile: a.profile.or(b.profile) });
+            return (chance, Spread { profile: a.profile.or(b.profile), ..Spread::even(support) });
         };
         let (product, profiles) = (self.product(p, q, length), self.profiles.borrow());
         let chance = profiles[product].total / profiles[p].total / profiles[q].total;
         (
             if chance.is_finite() { chance } else { length.recip() },
-            Spread { support, profile: Some(product) },
+            Spread { profile: Some(product), ..Spread::even(support) },
         )
     }
 
@@ -149,6 +155,18 @@ impl Statistics {
             profiles.len() - 1
         })
     }
+}
+
+/// The largest `h`, up to `most`, such that `h` of `degrees` are at least `h`.
+fn h_index(degrees: impl Iterator<Item = usize>, most: usize) -> usize {
+    let mut tally = vec![0; most + 1];
+    degrees.for_each(|degree| tally[degree.min(most)] += 1);
+    let mut at_least = 0;
+    let is_reached = |&h: &usize| {
+        at_least += tally[h];
+        at_least >= h
+    };
+    (0..=most).rev().find(is_reached).unwrap_or(0)
 }
 
 /// The values that both lists have, with the products of their weights.

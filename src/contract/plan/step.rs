@@ -9,9 +9,9 @@ use super::cost::{
 use super::model::{EinsumKernel, Model, Node};
 use super::multiway;
 use crate::contract::step::dense::gemm_traffic;
-use crate::contract::step::restrict::LOPSIDED;
 use crate::contract::step::sparse::{Roles, Wanted};
 use crate::contract::term::{Form, only};
+use crate::kernel::keys::select::SEARCH;
 use crate::shape::Dims;
 
 /// A sparse term with at least this share of its positions may be made dense. That takes four times
@@ -205,10 +205,10 @@ impl Model<'_> {
         let mut cost = SPARSE_STEP + SPARSE_PRODUCT * multiplications + WRITE * wanted.entries;
         let touched = [0, 1].map(|side| {
             let (own, other) = (pair[side], pair[1 - side]);
-            let is_cut_down = other.entries * LOPSIDED as f64 <= own.entries;
+            let is_cut_down = other.entries * SEARCH as f64 <= own.entries;
             let is_searched = is_cut_down && own.labels.first().is_some_and(|it| other.has(it));
             let touched = if is_cut_down { own.entries.min(multiplications) } else { own.entries };
-            let read = if is_searched { other.entries * LOPSIDED as f64 } else { own.entries };
+            let read = if is_searched { other.entries * SEARCH as f64 } else { own.entries };
             cost += self.conversion(own, Form::Sparse) + READ * (read + touched);
             (&own.labels[..], touched)
         });

@@ -1,5 +1,7 @@
 //! Contracting one sparse term with dense ones in a single pass.
 
+use ndarray::{ArrayViewD, Axis};
+
 use crate::contract::term::{Dense, Form, Sparse, Term, axes_of, only};
 use crate::element::Element;
 use crate::error::Result;
@@ -8,6 +10,9 @@ use crate::kernel::keys::rank::Grid;
 use crate::kernel::product::fused::{Factor, FusedProduct, Group};
 use crate::kernel::{Entries, Keys, Numbering};
 use crate::shape::{self, Dims};
+
+/// Fetching a row of a factor on its own costs about as much as copying this many with the rest.
+const FEW_ROWS: usize = 16;
 
 /// The dense terms that have one set of labels beyond those of the sparse term.
 struct Family {
@@ -54,8 +59,13 @@ pub(crate) fn contract<'a, T: Element>(
             let Dense { array, labels } = &factors[member];
             let shared = only(labels, |label| x.labels.contains(label));
             let order = axes_of(labels, &shape::chain(&shared, &family.labels));
-            let items = dense::row_major(array.view().permuted_axes(&order[..]))?;
-            Ok(Factor { items, axes: x.axes_of(&shared) })
+            let (view, axes) = (array.view().permuted_axes(&order[..]), x.axes_of(&shared));
+            let rows: usize = view.shape()[..axes.len()].iter().product();
+            // A few entries do not repay a copy of the whole factor.
+            Ok(match view.is_standard_layout() || keys.len() > rows / FEW_ROWS {
+                true => Factor { items: dense::row_major(view)?, axes: Some(axes) },
+                false => Factor { items: rows_at(&view, keys, &axes)?.into(), axes: None },
+            })
         };
         let factors = family.members.iter().map(factor).collect::<Result<_>>()?;
         Ok(Group::new(keys, family.shape.iter().product(), factors, may_pad))
@@ -102,4 +112,17 @@ fn families<T>(
     let first_place = |family: &Family| family.labels.first().and_then(place);
     families.sort_by_key(first_place);
     families.into_iter().partition(|family| first_place(family).is_some())
+}
+
+/// For each of `keys`, the row of `view` that its coordinates on `axes` pick.
+fn rows_at<T: Element>(view: &ArrayViewD<'_, T>, keys: &Keys, axes: &[usize]) -> Result<Vec<T>> {
+    let size = dense::checked_size::<T>(&shape::chain(&[keys.len()], &view.shape()[axes.len()..]))?;
+    let mut items = Vec::with_capacity(size);
+    for entry in 0..keys.len() {
+        let row = axes.iter().fold(view.view(), |rest, &axis| {
+            rest.index_axis_move(Axis(0), keys.coordinate(entry, axis))
+        });
+        items.extend(row);
+    }
+    Ok(items)
 }

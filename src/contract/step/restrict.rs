@@ -1,36 +1,82 @@
 //! Cutting a large sparse term down to the part that a much smaller one can meet.
 
-use crate::contract::term::Sparse;
+use crate::contract::term::{Dense, Sparse, Term};
 use crate::element::Element;
-use crate::shape::Dims;
-
-/// A term with this many times the entries of another is cut down by it. A search costs about as
-/// much as reading that many.
-pub(in crate::contract) const LOPSIDED: usize = 32;
+use crate::error::Result;
+use crate::format::{Input, Stored};
+use crate::kernel::keys::select::SEARCH;
+use crate::shape::{self, Dims, Pick};
 
 /// Drops entries that have no partner in a much smaller term. The product stays the same.
 pub(super) fn restrict<T: Element>(terms: &mut [Sparse<T>]) {
-    // A term that has been cut down may cut down another in turn, so the smallest goes next.
-    let mut waiting: Dims = (0..terms.len()).collect();
-    while let Some(place) = (0..waiting.len()).min_by_key(|&i| terms[waiting[i]].entries.len()) {
-        let small = waiting.swap_remove(place);
-        for &large in &waiting {
-            if terms[small].entries.len() * LOPSIDED <= terms[large].entries.len() {
-                terms[large] = restricted(terms[large].clone(), &terms[small]);
-            }
+    for large in 0..terms.len() {
+        let Sparse { entries, labels } = &terms[large];
+        if let Some(picks) = picks(labels, entries.shape(), entries.len(), terms.iter()) {
+            terms[large].entries = entries.select(&picks.iter().collect::<Vec<_>>());
         }
     }
 }
 
-fn restricted<T: Element>(mut large: Sparse<T>, small: &Sparse<T>) -> Sparse<T> {
-    for (axis, label) in large.labels.iter().enumerate() {
-        let Some(own) = small.labels.iter().position(|it| it == label) else { continue };
-        let wanted = small.entries.distinct_on(own);
-        if 4 * wanted.len() <= large.entries.shape()[axis]
-            && wanted.len() * LOPSIDED <= large.entries.len()
-        {
-            large.entries = large.entries.near_coordinates(axis, &wanted);
-        }
+/// The `inputs` as terms with these `labels`. Of a large sparse one, only the part that the smaller
+/// ones can meet is decoded, and that part may cut down another in turn.
+pub(in crate::contract) fn terms<'a, T: Element>(
+    inputs: Vec<Input<'a, T>>,
+    labels: &[Dims],
+) -> Result<Vec<Term<'a, T>>> {
+    let mut outlines = Vec::new();
+    let mut terms = Vec::with_capacity(inputs.len());
+    for (i, (input, labels)) in inputs.into_iter().zip(labels).enumerate() {
+        terms.push(match input {
+            Input::Dense(view) => {
+                Some(Term::Dense(Dense { array: view.into(), labels: labels.clone() }))
+            }
+            Input::Sparse(x) => {
+                outlines.push((i, x, x.outline()));
+                None
+            }
+        });
     }
-    large
+    // Of two inputs of one size, the earlier goes first, as the steps of a path are written.
+    outlines.sort_by_key(|(.., outline)| outline.len);
+    let mut smallest = usize::MAX;
+    for (i, x, outline) in outlines {
+        let done = terms
+            .iter()
+            .filter_map(|term| if let Some(Term::Sparse(it)) = term { Some(it) } else { None });
+        let is_large = smallest < outline.len / SEARCH;
+        let picks =
+            is_large.then(|| picks(&labels[i], &outline.shape, outline.len, done)).flatten();
+        let stored = picks.map_or_else(|| x.stored(), |picks| x.select(&picks));
+        let Stored { entries, places, .. } = stored.with_zero_fill("a contraction")?;
+        smallest = smallest.min(entries.len());
+        terms[i] = Some(Term::Sparse(Sparse {
+            entries,
+            labels: shape::pick(&labels[i], &shape::inverse(&places)),
+        }));
+    }
+    Ok(terms.into_iter().flatten().collect())
+}
+
+/// What the much smaller of `others` leave of each axis of a term with `len` entries, unless it is all.
+fn picks<'t, T: Element>(
+    labels: &[usize],
+    shape: &[usize],
+    len: usize,
+    others: impl Iterator<Item = &'t Sparse<T>> + Clone,
+) -> Option<Vec<Pick>> {
+    let small = others.filter(|other| other.entries.len() < len / SEARCH);
+    small.clone().next()?;
+    let pick = |(label, &length): (&usize, &usize)| {
+        // An axis that only broadcasts says nothing of the label.
+        let holders = small.clone().filter_map(|other| {
+            let axis = other.labels.iter().position(|it| it == label)?;
+            (other.entries.shape()[axis] == length).then_some((&other.entries.keys, axis))
+        });
+        match holders.min_by_key(|(keys, _)| keys.len()) {
+            Some((keys, axis)) => Pick::few(keys.distinct_on(axis), length),
+            None => Pick::all(length),
+        }
+    };
+    let picks: Vec<_> = labels.iter().zip(shape).map(pick).collect();
+    picks.iter().zip(shape).any(|(pick, &length)| pick.count() < length).then_some(picks)
 }

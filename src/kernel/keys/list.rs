@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::kernel::Mask;
 use crate::kernel::combine::map;
 use crate::kernel::runtime::parallel;
-use crate::shape::{self, Dims, Layout, Progression};
+use crate::shape::{self, Dims, Layout};
 
 /// Word `w` of every key, for each `w`.
 type Words = SmallVec<[Arc<Vec<u64>>; 2]>;
@@ -104,24 +104,6 @@ impl Keys {
             range = self.between(range, axis, wanted..wanted + 1);
         }
         range
-    }
-
-    /// Ranges of sorted keys that hold all those which `picks` select, found by searching the
-    /// leading axes up to the first from which several positions are picked.
-    pub(crate) fn near(&self, picks: &[Progression]) -> Vec<Range<usize>> {
-        let mut range = 0..self.len();
-        for (axis, pick) in picks.iter().enumerate() {
-            range = self.between(range, axis, pick.span());
-            // A search for each position pays only while they are few beside the entries.
-            if pick.step > 1 && pick.count <= range.len() / 16 {
-                let positions = pick.span().step_by(pick.step);
-                return positions.map(|it| self.between(range.clone(), axis, it..it + 1)).collect();
-            }
-            if pick.count > 1 {
-                break;
-            }
-        }
-        [range].into()
     }
 
     /// The keys in `range`, which is sorted on `axis`, whose coordinate on it is in `wanted`.

@@ -1,6 +1,7 @@
 //! Packed positions: making them, moving their coordinates, ranking them and finding them.
 
 mod assemble;
+mod concat;
 pub(super) mod entries;
 pub(super) mod list;
 pub(super) mod numbering;
@@ -9,4 +10,4 @@ pub(crate) mod pack;
 pub(crate) mod rank;
 mod reshape;
 pub(crate) mod search;
-mod select;
+pub(crate) mod select;

@@ -1,34 +1,107 @@
-//! Picking out the entries that have certain coordinates on one axis.
+//! Picking out the entries that have certain coordinates.
+
+use std::ops::Range;
 
 use super::entries::Entries;
+use super::list::Keys;
 use super::numbering::Numbering;
 use super::search;
-use crate::kernel::Item;
+use crate::kernel::{Item, Mask};
+use crate::shape::Pick;
 
-impl<V: Item> Entries<V> {
-    /// The distinct coordinates of canonical entries on `axis`, rising.
+/// A search costs about as much as a pass over this many entries.
+pub(crate) const SEARCH: usize = 32;
+
+impl Keys {
+    /// The distinct coordinates of canonical keys on `axis`, rising.
     pub(crate) fn distinct_on(&self, axis: usize) -> Vec<u64> {
-        let keys = Entries::new(self.keys.clone(), vec![(); self.len()]).arrange(&[axis]).keys;
+        let keys = Entries::new(self.clone(), vec![(); self.len()]).arrange(&[axis]).keys;
         keys.run_starts(1).select(&keys.words()[0], |coordinate| coordinate)
     }
 
-    /// Some of these canonical entries, including all whose coordinate on `axis` is among the rising
-    /// `wanted`. They are found by searching if the order allows it, and else by one pass.
-    pub(crate) fn near_coordinates(self, axis: usize, wanted: &[u64]) -> Self {
-        if self.keys.is_ordered_by(&[axis]) {
-            let field = self.keys.layout().field(axis);
-            if field.bits == 0 {
-                return self;
-            }
-            return self.take_ranges(&search::runs(&self.keys.words()[0], field.shift, wanted));
+    /// For each of `coords`, the run of canonical keys that have it on axis 0.
+    pub(crate) fn runs_of(&self, coords: &[u64]) -> Vec<Range<usize>> {
+        match self.layout().field(0) {
+            field if field.bits == 0 => vec![0..self.len(); coords.len()],
+            field => search::runs(&self.words()[0], field.shift, coords),
         }
-        // A bit for each coordinate, or for each remainder if the axis is long.
-        let bits = self.shape()[axis].min(256 * wanted.len()).next_power_of_two().max(64) as u64;
-        let mut table = vec![0u64; bits as usize / 64];
-        wanted.iter().for_each(|it| table[(it & (bits - 1)) as usize / 64] |= 1 << (it % 64));
-        let table = &table[..];
-        let is_wanted = move |it: u64| table[(it & (bits - 1)) as usize / 64] >> (it % 64) & 1 == 1;
-        let kept = Numbering::flat(&self.keys, &[axis]).mark(is_wanted);
-        self.filter(&kept)
+    }
+
+    /// Ranges of canonical keys that hold all which `picks` select, and how many leading axes they
+    /// settle. Axes are searched for as long as that beats a pass over what is left.
+    fn search(&self, picks: &[&Pick]) -> (Vec<Range<usize>>, usize) {
+        let mut ranges = Vec::from_iter(std::iter::once(0..self.len()));
+        for (axis, &pick) in picks.iter().enumerate() {
+            let most_searches = 1 + ranges.iter().map(Range::len).sum::<usize>() / SEARCH;
+            let is_range = pick.span().len() == pick.count();
+            // The next axis is in order only within each position of this one.
+            if ranges.len().saturating_mul(pick.count()) > most_searches
+                || (is_range && axis + 1 == picks.len())
+            {
+                if ranges.len() > most_searches {
+                    return (ranges, axis);
+                }
+                ranges
+                    .iter_mut()
+                    .for_each(|range| *range = self.between(range.clone(), axis, pick.span()));
+                return (ranges, axis + usize::from(is_range));
+            }
+            let positions = || (0..pick.count()).map(|i| pick.get(i));
+            ranges = match axis {
+                0 => self.runs_of(&positions().map(|it| it as u64).collect::<Vec<_>>()),
+                _ => {
+                    let runs = |range: Range<usize>| {
+                        positions().map(move |it| self.between(range.clone(), axis, it..it + 1))
+                    };
+                    ranges.into_iter().flat_map(runs).collect()
+                }
+            };
+            ranges.retain(|range| !range.is_empty());
+        }
+        (ranges, picks.len())
+    }
+
+    /// Marks the keys that `pick` selects on `axis`.
+    fn mark(&self, axis: usize, pick: &Pick) -> Mask {
+        let coords = Numbering::flat(self, &[axis]);
+        match *pick {
+            Pick::Slice(slice) if slice.step == 1 => {
+                coords.mark(move |it| it.wrapping_sub(slice.first as u64) < slice.count as u64)
+            }
+            Pick::Slice(slice) => coords.mark(move |it| slice.contains(it as usize)),
+            Pick::List(ref list) => {
+                // A bit for each coordinate, or for each remainder if the axis is long.
+                let last = self.shape()[axis].min(1024 * list.len()).next_power_of_two().max(64)
+                    as u64
+                    - 1;
+                let mut table = vec![0u64; last as usize / 64 + 1];
+                list.iter().for_each(|it| table[(it & last) as usize / 64] |= 1 << (it % 64));
+                let table = &table[..];
+                coords.mark(move |it| table[(it & last) as usize / 64] >> (it % 64) & 1 == 1)
+            }
+        }
+    }
+}
+
+impl<V: Item> Entries<V> {
+    /// The canonical entries that `picks`, one for each axis, select.
+    pub(crate) fn select(&self, picks: &[&Pick]) -> Self {
+        let is_partial = |&axis: &usize| picks[axis].count() < self.shape()[axis];
+        let end = (0..picks.len()).rfind(is_partial).map_or(0, |last| last + 1);
+        let (ranges, settled) = self.keys.search(&picks[..end]);
+        // The most selective axis goes first, and leaves the others less to look at.
+        let mut rest: Vec<usize> = (settled..end).filter(is_partial).collect();
+        rest.sort_by_key(|&axis| {
+            (picks[axis].count() as f64 / self.shape()[axis] as f64).to_bits()
+        });
+        // Copying most of the entries only to filter them would double the work.
+        let is_most = !rest.is_empty()
+            && settled == 0
+            && ranges.iter().map(Range::len).sum::<usize>() > self.len() / 2;
+        let found = if is_most { self.clone() } else { self.take_ranges(&ranges) };
+        rest.into_iter().fold(found, |entries, axis| {
+            let kept = entries.keys.mark(axis, picks[axis]);
+            entries.filter(&kept)
+        })
     }
 }

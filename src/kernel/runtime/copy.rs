@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::simd::{AHEAD, prefetch_items};
 use super::{Item, parallel};
 
 /// A copy made in parallel.
@@ -25,7 +26,11 @@ pub(crate) fn concat<V: Item>(parts: &[&[V]]) -> Vec<V> {
     parallel::build(ends.last().copied().unwrap_or(0), &|start, mut out| {
         let first = ends.partition_point(|&end| end <= start);
         let mut skip = start + parts[first].len() - ends[first];
-        for part in parts[first..].iter().map(|part| &part[std::mem::take(&mut skip)..]) {
+        for (i, part) in (first..).zip(&parts[first..]) {
+            if let Some(later) = parts.get(i + AHEAD) {
+                prefetch_items(later, 0, later.len());
+            }
+            let part = &part[std::mem::take(&mut skip)..];
             let count = part.len().min(out.len());
             parallel::take_front(&mut out, count).copy_from_slice(&part[..count]);
             if out.is_empty() {

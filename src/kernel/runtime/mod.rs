@@ -3,7 +3,7 @@
 pub(crate) mod copy;
 pub(crate) mod memory;
 pub(crate) mod parallel;
-pub(super) mod simd;
+pub(crate) mod simd;
 pub(super) mod strip;
 
 /// Anything that kernels move around without looking at it.

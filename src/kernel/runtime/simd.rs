@@ -97,7 +97,10 @@ pub(crate) fn prefetch<V>(place: *const V, bytes: usize) {
 #[inline(always)]
 pub(crate) fn prefetch_items<V>(data: &[V], start: usize, len: usize) {
     for line in 0..3 {
-        prefetch(data.as_ptr().wrapping_add(start), (line * LINE).min(len * size_of::<V>() - 1));
+        prefetch(
+            data.as_ptr().wrapping_add(start),
+            (line * LINE).min((len * size_of::<V>()).saturating_sub(1)),
+        );
     }
 }
 

@@ -68,7 +68,7 @@ proptest! {
         }
 
         let group = |i: usize| {
-            let factor = Factor { items: factors[i].as_slice().unwrap().into(), axes: [i + 1][..].into() };
+            let factor = Factor { items: factors[i].as_slice().unwrap().into(), axes: Some([i + 1][..].into()) };
             Group::new(&x.keys, widths[i], vec![factor], false)
         };
         let (product, rows) = (FusedProduct::new(&x, vec![], vec![group(0), group(1)]), Numbering::flat(&x.keys, &[0]));

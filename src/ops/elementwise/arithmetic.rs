@@ -85,6 +85,7 @@ pub fn pow<T: Numeric>(
         let found = match &exponents {
             Input::Dense(view) => dense::distinct(view).iter().find(negative).copied(),
             Input::Sparse(x) => {
+                let x = x.stored();
                 let fill =
                     (shape::size(x.entries.shape()) != Some(x.entries.len())).then_some(&x.fill);
                 x.entries.values.iter().chain(fill).find(negative).copied()

@@ -3,7 +3,7 @@
 use super::{binary, to_coo};
 use crate::element::Element;
 use crate::error::Result;
-use crate::format::{Coo, Input, Operand, SparseArray, Storage};
+use crate::format::{Coo, Input, Operand, SparseArray, Storage, Stored};
 
 /// Applies `f` to every value, the fill value included.
 ///
@@ -14,8 +14,17 @@ use crate::format::{Coo, Input, Operand, SparseArray, Storage};
 /// assert_eq!((y.values(), y.fill_value()), (&[1.5, 2.5][..], 0.5));
 /// ```
 pub fn map<T: Element, U: Element>(x: &impl SparseArray<T>, f: impl Fn(T) -> U + Sync) -> Coo<U> {
-    let Coo { entries, fill } = x.to_coo();
-    Coo::computed(entries.map(&f), f(fill))
+    // Whatever becomes the fill value need not be sorted.
+    map_as_stored(x, f).into_coo()
+}
+
+/// As [`map`], in the order in which `x` is stored.
+pub(super) fn map_as_stored<T: Element, U: Element>(
+    x: &impl SparseArray<T>,
+    f: impl Fn(T) -> U + Sync,
+) -> Stored<U> {
+    let Stored { entries, fill, places } = x.stored();
+    Stored { entries: entries.map(&f).without(f(fill)), fill: f(fill), places }
 }
 
 /// Applies `f` to each pair of values of `a` and `b`, broadcast together.
@@ -75,22 +84,41 @@ pub fn select<T: Element>(
     a: &(impl Operand<T> + ?Sized),
     b: &(impl Operand<T> + ?Sized),
 ) -> Result<Coo<T>> {
+    let converted;
     let (mut a, mut b) = (a.as_input(), b.as_input());
     if let Input::Dense(_) = condition.as_input() {
         // A dense condition has no fill value that could be said to pick either side.
-        (a, b) = (Input::Sparse(to_coo(a)?.stored()), Input::Sparse(to_coo(b)?.stored()));
+        converted = [to_coo(a)?, to_coo(b)?];
+        (a, b) = (Input::Sparse(&converted[0]), Input::Sparse(&converted[1]));
     }
     let condition = to_coo(condition.as_input())?;
+    // With a scalar on one side, it is a function of two operands.
+    for (scalar, side, wanted) in [(&b, &a, true), (&a, &b, false)] {
+        if let Input::Dense(scalar) = scalar
+            && let (0, Some(&other)) = (scalar.ndim(), scalar.first())
+        {
+            return either(&condition, side.clone(), wanted, other);
+        }
+    }
     let fill = match if condition.fill { &a } else { &b } {
-        Input::Sparse(side) => side.fill,
+        Input::Sparse(side) => side.outline().fill,
         Input::Dense(side) => side.first().copied().unwrap_or_default(),
     };
     // Each side keeps its own positions and takes the result's fill value elsewhere.
-    let own =
-        |side, wanted: bool| {
-            binary(Input::Sparse(condition.stored()), side, move |holds, value| {
-                if holds == wanted { value } else { fill }
-            })
-        };
-    elemwise(&own(a, true)?, &own(b, false)?, move |a, b| if a.matches(fill) { b } else { a })
+    let (a, b) = (either(&condition, a, true, fill)?, either(&condition, b, false, fill)?);
+    elemwise(&a, &b, move |a, b| if a.matches(fill) { b } else { a })
+}
+
+/// `side` where `condition` is as `wanted`, and `other` elsewhere.
+fn either<T: Element>(
+    condition: &Coo<bool>,
+    side: Input<'_, T>,
+    wanted: bool,
+    other: T,
+) -> Result<Coo<T>> {
+    binary(
+        Input::Sparse(condition),
+        side,
+        move |holds, value| if holds == wanted { value } else { other },
+    )
 }

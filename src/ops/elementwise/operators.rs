@@ -7,14 +7,41 @@ use num_complex::Complex;
 
 use super::bits::{and, not, or, xor};
 use super::dispatch::binary_as_stored;
+use super::general::map_as_stored;
 use crate::element::math::{negative, quotient, remainder, shift_left, shift_right, subtract};
 use crate::element::{Bitwise, Element, Numeric, Real, Scalar};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, Csc, Csr, Dok, Gcxs, Operand, SparseArray, SparseIndex, Stored};
+use crate::format::{Coo, Csc, Csr, Dok, Gcxs, Input, Operand, SparseArray, SparseIndex, Stored};
+
+/// What a zero on the right of an operator does to the value on the left.
+#[derive(PartialEq)]
+enum RightZero {
+    Keeps,
+    Changes,
+}
+
+/// The one item of an operand that is a scalar.
+fn scalar<T: Element>(x: &Input<'_, T>) -> Option<T> {
+    match x {
+        Input::Dense(view) if view.ndim() == 0 => view.first().copied(),
+        _ => None,
+    }
+}
 
 /// A format that a result can be put back into.
 trait Like<T: Element>: SparseArray<T> + Sized {
     fn convert(&self, result: Stored<T>) -> Result<Self>;
+
+    /// Applies `f` with `right` to the tensor as it stands, if that beats making a new one, and says
+    /// whether it did.
+    fn update(
+        &mut self,
+        _right: Input<'_, T>,
+        _f: impl Fn(T, T) -> T + Sync,
+        _zero: RightZero,
+    ) -> bool {
+        false
+    }
 
     /// Operators cannot return an error, so they panic with its message.
     #[track_caller]
@@ -36,6 +63,26 @@ impl<T: Element> Like<T> for Dok<T> {
     fn convert(&self, result: Stored<T>) -> Result<Self> {
         Ok(Self::from_coo(&result.into_coo()))
     }
+
+    fn update(
+        &mut self,
+        right: Input<'_, T>,
+        f: impl Fn(T, T) -> T + Sync,
+        zero: RightZero,
+    ) -> bool {
+        if let Some(scalar) = scalar(&right) {
+            self.map_in_place(|value| f(value, scalar));
+            return true;
+        }
+        let Input::Sparse(right) = right else { return false };
+        let outline = right.outline();
+        let is_local =
+            zero == RightZero::Keeps && outline.fill.is_nil() && *outline.shape == *self.shape();
+        if is_local {
+            self.update_from(&right.stored().into_coo(), f);
+        }
+        is_local
+    }
 }
 
 impl<T: Element> Like<T> for Gcxs<T> {
@@ -45,17 +92,22 @@ impl<T: Element> Like<T> for Gcxs<T> {
     }
 }
 
-impl<T: Element, I: SparseIndex> Like<T> for Csr<T, I> {
-    fn convert(&self, result: Stored<T>) -> Result<Self> {
-        Self::from_axes(&as_matrix(result)?, &[0], &[1])
-    }
+macro_rules! matrices {
+    ($($name:ident),+) => {$(
+        impl<T: Element, I: SparseIndex> Like<T> for $name<T, I> {
+            fn convert(&self, result: Stored<T>) -> Result<Self> {
+                Self::from_axes(&as_matrix(result)?, &[0], &[1])
+            }
+
+            fn update(&mut self, right: Input<'_, T>, f: impl Fn(T, T) -> T + Sync, _: RightZero) -> bool {
+                let scalar = scalar(&right).filter(|&it| f(T::default(), it).is_nil());
+                scalar.inspect(|&scalar| self.matrix.map_in_place(|value| f(value, scalar))).is_some()
+            }
+        }
+    )+};
 }
 
-impl<T: Element, I: SparseIndex> Like<T> for Csc<T, I> {
-    fn convert(&self, result: Stored<T>) -> Result<Self> {
-        Self::from_axes(&as_matrix(result)?, &[0], &[1])
-    }
-}
+matrices!(Csr, Csc);
 
 fn as_matrix<T: Element>(result: Stored<T>) -> Result<Stored<T>> {
     const WAY_OUT: &str = "call a function such as add or divide, which gives a Coo";
@@ -73,9 +125,22 @@ fn apply<T: Element>(
     binary_as_stored(a.as_input(), b.as_input(), f)
 }
 
-fn apply_prefix<T: Element>(x: &impl SparseArray<T>, f: impl Fn(T) -> T + Sync) -> Stored<T> {
-    let Stored { entries, fill, places } = x.stored();
-    Stored { entries: entries.map(&f).without(f(fill)), fill: f(fill), places }
+macro_rules! right_zero {
+    (Add) => {
+        RightZero::Keeps
+    };
+    (Sub) => {
+        RightZero::Keeps
+    };
+    (BitOr) => {
+        RightZero::Keeps
+    };
+    (BitXor) => {
+        RightZero::Keeps
+    };
+    ($other:ident) => {
+        RightZero::Changes
+    };
 }
 
 /// Implements an operator and its assigning form, with a tensor on the left and any operand on the
@@ -110,7 +175,9 @@ macro_rules! operator {
         impl<T: $($bound +)+, R: Operand<T> $(, $index: SparseIndex)?> $assign<R> for $format<T $(, $index)?> {
             #[track_caller]
             fn $assign_method(&mut self, right: R) {
-                *self = self.like(apply(self, &right, $f));
+                if !self.update(right.as_input(), $f, right_zero!($trait)) {
+                    *self = self.like(apply(self, &right, $f));
+                }
             }
         }
     };
@@ -164,7 +231,7 @@ macro_rules! prefix_operator {
             type Output = $format<T $(, $index)?>;
 
             fn $method(self) -> Self::Output {
-                self.like(Ok(apply_prefix(self, $f)))
+                self.like(Ok(map_as_stored(self, $f)))
             }
         }
 

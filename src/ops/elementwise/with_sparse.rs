@@ -67,7 +67,7 @@ fn without_idle_fill<A: Element, B: Element, O: Element>(
 }
 
 /// Marks the lone entries among `values`, those of an operand whose fill value is `own_fill`.
-fn lone<A: Element, B: Element, O: Element>(
+pub(super) fn lone<A: Element, B: Element, O: Element>(
     values: &[A],
     own_fill: A,
     other_fill: B,

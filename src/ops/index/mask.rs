@@ -5,9 +5,10 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::rank;
+use crate::kernel::keys::select::SEARCH;
 use crate::kernel::{Keys, Numbering};
 use crate::ops::elementwise::to_coo;
-use crate::shape::{self, Dims};
+use crate::shape::{self, Dims, Pick};
 
 /// NumPy's `x[mask]`: the mask covers the leading axes, and the result has one axis in their place
 /// with a slice for each position where the mask holds.
@@ -44,8 +45,17 @@ pub fn boolean_mask<T: Element>(
     let shape = shape::chain(&[length], &x.shape()[covered..]);
     shape::check_shape(&shape)?;
 
+    let pick = |(axis, &length): (usize, &usize)| match axis < covered
+        && !inverted
+        && exceptions.len() < x.nnz() / SEARCH
+    {
+        true => Pick::few(exceptions.distinct_on(axis), length),
+        false => Pick::all(length),
+    };
+    let Coo { entries, fill } =
+        x.select(&x.shape().iter().enumerate().map(pick).collect::<Vec<_>>()).into_coo();
+
     // An entry's new index is the number of positions before its own at which the mask holds.
-    let Coo { entries, fill } = x.to_coo();
     let leading: Dims = (0..covered).collect();
     let [wanted, offered] = rank::comparable(&entries.keys, &leading, &exceptions, &leading);
     let directory = Directory::new(offered, entries.len());

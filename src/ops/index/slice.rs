@@ -7,15 +7,14 @@ use ndarray::{Slice, SliceInfoElem};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Stored};
-use crate::kernel::Numbering;
 use crate::kernel::runtime::memory;
-use crate::shape::{self, Dims, IndexInt, Progression};
+use crate::shape::{self, Dims, IndexInt, Pick, Progression};
 
 /// Slices `x` with ndarray's [`s!`](ndarray::s), in ndarray's meaning: a range keeps an axis, an
 /// index drops it, `NewAxis` adds one, and a negative step walks the range backwards.
 ///
-/// Slicing the leading axes of a [`Coo`], or the compressed axes of another format, costs a search
-/// plus the entries that it finds.
+/// It costs a search plus the entries found. Axes are searched in the order in which the format keeps
+/// them; where that would take a search for every few entries, one pass does the rest.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -32,7 +31,8 @@ pub fn slice<T: Element>(
     slices: impl AsRef<[SliceInfoElem]>,
 ) -> Result<Coo<T>> {
     let (picks, shape) = resolve(slices.as_ref(), x.shape())?;
-    let Coo { entries, fill } = apply(x.stored_near(&picks), &picks);
+    let Coo { entries, fill } =
+        renumber(x.select(&picks.iter().copied().map(Pick::Slice).collect::<Vec<_>>()), &picks);
     Ok(Coo::from_entries(entries.relabel(&shape), fill))
 }
 
@@ -66,22 +66,12 @@ fn resolve(slices: &[SliceInfoElem], shape: &[usize]) -> Result<(Vec<Progression
     Ok((picks, result))
 }
 
-/// The picked entries, with an axis for each pick.
-fn apply<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
+/// Entries that `picks` have selected, at their positions in the slice.
+fn renumber<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
     let Stored { mut entries, fill, places } = x;
     let picks = || picks.iter().copied().zip(places.iter().copied());
-    let mut partial: Vec<_> =
-        picks().filter(|&(pick, axis)| !pick.is_whole(entries.shape()[axis])).collect();
-    // The most selective axis goes first, and leaves the others less to look at.
-    let share =
-        |&(pick, axis): &(Progression, usize)| pick.count as f64 / entries.shape()[axis] as f64;
-    partial.sort_by(|a, b| share(a).total_cmp(&share(b)));
-    for (pick, axis) in partial {
-        let coords = Numbering::flat(&entries.keys, &[axis]);
-        entries = entries.filter(&coords.mark(move |i| pick.contains(i as usize)));
-    }
     for (pick, axis) in picks() {
-        if pick.reversed || !pick.is_whole(entries.shape()[axis]) {
+        if pick.reversed || pick.count < entries.shape()[axis] {
             entries.keys = entries.keys.map_axis(axis, pick.count, move |i| pick.index_of(i));
         }
     }

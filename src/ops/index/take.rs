@@ -5,18 +5,22 @@ use ndarray::SliceInfoElem;
 use super::slice::slice;
 use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::format::{Coo, Operand, SparseArray};
+use crate::format::{Coo, Operand, SparseArray, Stored};
 use crate::kernel::combine::binary::Binary;
 use crate::kernel::combine::broadcast::{self, overlay};
 use crate::kernel::combine::{join, map};
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::pack;
+use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Entries, Keys, Numbering};
 use crate::ops::elementwise::general::elemwise;
 use crate::ops::elementwise::to_coo;
-use crate::shape::{self, Dims, IndexInt};
+use crate::shape::{self, Dims, IndexInt, Pick};
 
 /// The slices at `indices` along `axis`. Indices may repeat, and negative ones count from the end.
+///
+/// Along the axis that the format keeps first, it costs a search for each index plus the entries found.
+/// Along another, it costs a pass.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -36,19 +40,54 @@ pub fn take<T: Element, I: IndexInt>(
     let length = x.shape()[axis];
     let indices =
         indices.as_ref().iter().map(|&index| Ok(shape::resolve_index(index, length)? as u64));
-    let indices = Keys::from_flat(&[length], indices.collect::<Result<_>>()?);
+    let indices: Vec<u64> = indices.collect::<Result<_>>()?;
     // Sorted, the indices lead from each entry to the places in the list that want it.
-    let wanted = Entries::sorting(&indices, &map::tabulate(indices.len(), |place| place as u64));
-    let Coo { entries, fill } = x.to_coo();
+    let keys = Keys::from_flat(&[length], indices.clone());
+    let wanted = Entries::sorting(&keys, &map::tabulate(indices.len(), |place| place as u64));
+    let mut picks: Vec<_> = x.shape().iter().map(|&length| Pick::all(length)).collect();
+    picks[axis] =
+        Pick::few(wanted.keys.run_starts(1).select(&wanted.keys.words()[0], |it| it), length);
+
+    let Stored { entries, fill, places } = x.select(&picks);
+    let entries = match places[axis] {
+        0 => take_runs(&entries, &indices)?,
+        place => take_by_join(&entries, &wanted, place)?,
+    };
+    Ok(Stored { entries, fill, places }.into_coo())
+}
+
+/// Along the first axis each slice is a run, and nothing needs sorting.
+fn take_runs<T: Element>(entries: &Entries<T>, indices: &[u64]) -> Result<Entries<T>> {
+    let runs = entries.keys.runs_of(indices);
+    let total: u128 = runs.iter().map(|run| run.len() as u128).sum();
+    let bytes = 8 * (2 * entries.keys.words().len() + 1) + size_of::<T>();
+    memory::ensure_room(total as f64, bytes, format_args!("a result of {total} entries"))?;
+    let mut places = memory::zeroed(total as usize);
+    let mut rest = &mut places[..];
+    (0..)
+        .zip(&runs)
+        .for_each(|(place, run)| parallel::take_front(&mut rest, run.len()).fill(place));
+    let taken = entries.take_ranges(&runs);
+    Ok(taken.rekeyed(taken.keys.replace_axis(0, indices.len(), places)))
+}
+
+/// `wanted` has each index beside its place in the list, in order.
+fn take_by_join<T: Element>(
+    entries: &Entries<T>,
+    wanted: &Entries<u64>,
+    axis: usize,
+) -> Result<Entries<T>> {
     let directory = Directory::new(Numbering::flat(&wanted.keys, &[0]), entries.len());
     let partners = |entry: usize| directory.find(entries.keys.coordinate(entry, axis) as u64);
     let [sources, places] = join::pairs(entries.len(), &partners, 64)?;
     let taken = entries.take(&sources);
-    let keys = taken.keys.replace_axis(axis, indices.len(), map::gather(&wanted.values, &places));
-    Ok(Coo::from_entries(taken.rekeyed(keys).sorted_on(axis..axis + 1), fill))
+    let keys = taken.keys.replace_axis(axis, wanted.len(), map::gather(&wanted.values, &places));
+    Ok(taken.rekeyed(keys).sorted_on(axis..axis + 1))
 }
 
 /// The values at positions given as a slice of coordinates for each axis, as NumPy's `x[i, j, k]`.
+///
+/// It costs a search for each position.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -65,8 +104,7 @@ pub fn gather<T: Element>(
 ) -> Result<Vec<T>> {
     let coords: Vec<&[usize]> = coords.iter().map(AsRef::as_ref).collect();
     let keys = pack::pack(x.shape(), &coords, coords.first().map_or(1, |axis| axis.len()))?;
-    let fill = x.fill_value();
-    Ok(map::tabulate(keys.len(), |i| x.stored_at(&keys.position(i)).unwrap_or(fill)))
+    Ok(x.look_up(&keys))
 }
 
 /// Picks from each lane along `axis` the values at that lane's own `indices`, such as those of

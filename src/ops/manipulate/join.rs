@@ -77,17 +77,19 @@ fn join<T: Element>(parts: &[Coo<T>], axis: usize) -> Result<Coo<T>> {
     }
     let length = shape::checked_length(parts.iter().map(|part| part.shape()[axis] as u128).sum())?;
     let fill = commonest_fill(parts);
-    let mut start = 0;
-    let placed = parts.iter().map(|part| {
-        let (entries, offset) = (refill(part, fill)?.entries, start);
-        start += part.shape()[axis];
-        Ok(entries.rekeyed(entries.keys.map_axis(axis, length, |i| offset + i)))
+    let lists =
+        parts.iter().map(|part| Ok(refill(part, fill)?.entries)).collect::<Result<Vec<_>>>()?;
+    let mut end = 0;
+    let starts = parts.iter().map(|part| {
+        end += part.shape()[axis];
+        end - part.shape()[axis]
     });
-    let placed = placed.collect::<Result<Vec<_>>>()?;
+    let placed: Vec<_> = lists.iter().zip(starts).collect();
+    let shape = shape::with_length(first, axis, length);
     let entries = if axis > 0 && placed.len() <= MOST_MERGED {
-        merged(placed)
+        merged(placed.chunks(1).map(|one| Entries::concat_along(one, axis, &shape)).collect())
     } else {
-        Entries::concat(&placed).sorted_on(0..axis)
+        Entries::concat_along(&placed, axis, &shape).sorted_on(0..axis)
     };
     Ok(Coo::from_entries(entries, fill))
 }

@@ -1,10 +1,13 @@
 //! The smallest and largest values, and where they are.
 
+use std::ops::Range;
+
 use super::statistics::{check_not_empty, reduce_with};
 use crate::element::{Element, math};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray, Stored};
 use crate::kernel::Entries;
+use crate::kernel::runtime::parallel::{self, PIECE};
 use crate::ops::lanes::Lanes;
 use crate::shape::Axes;
 
@@ -85,9 +88,18 @@ fn first_best<T: Element>(
     let beats = |a: T, b: T| !math::is_nan(b) && (math::is_nan(a) || better(a, b));
     let indices = lanes.starts.map_runs(|run| {
         let values = &lanes.entries.values;
-        let best = run
-            .clone()
-            .fold(run.start, |best, i| if beats(values[i], values[best]) { i } else { best });
+        let first_best =
+            |best: usize, i: usize| if beats(values[i], values[best]) { i } else { best };
+        let best_in = |part: Range<usize>| part.clone().fold(part.start, first_best);
+        let best = match run.len() > PIECE {
+            true => {
+                let bests = parallel::map_pieces(run.len(), &|it| {
+                    best_in(run.start + it.start..run.start + it.end)
+                });
+                bests.into_iter().fold(run.start, first_best)
+            }
+            false => best_in(run.clone()),
+        };
         let (index, gap) = (lanes.indices.get(best) as usize, lanes.first_gap(run));
         let fill_wins = gap < lanes.len
             && (beats(x.fill, values[best]) || gap < index && !beats(values[best], x.fill));

@@ -1,6 +1,6 @@
 //! Distinct values and membership. The two zeros are one value, and so are all NaNs.
 
-use super::sort::{SortOrder, sorted_indices};
+use super::sort::{SortOrder, sorted_indices, sorted_with};
 use crate::element::{Element, math};
 use crate::error::{Result, error};
 use crate::format::{Coo, Input, Operand, SparseArray, dense};
@@ -88,7 +88,17 @@ fn inverse_of<T: Element>(values: &[T], x: &Coo<T>) -> Coo<i64> {
 /// ```
 #[doc(alias = "unique")]
 pub fn unique_values<T: Element>(x: &impl SparseArray<T>) -> Vec<T> {
-    values_of(&classes(&eliminate_zeros(x)))
+    let x = eliminate_zeros(x);
+    let sorted = sorted_with(x.values(), x.entries.values.clone(), None, SortOrder::Ascending);
+    let mut values =
+        sorted.keys.run_starts(sorted.shape().len()).select(&sorted.values, |value| value);
+    if shape::size(x.shape()) != Some(x.nnz())
+        && let Err(place) =
+            values.binary_search_by_key(&math::sort_key(x.fill), |&it| math::sort_key(it))
+    {
+        values.insert(place, x.fill);
+    }
+    values
 }
 
 /// The distinct values, and the number of positions that have each.
@@ -118,7 +128,7 @@ pub fn unique_counts<T: Element>(x: &impl SparseArray<T>) -> Result<(Vec<T>, Vec
 /// ```
 pub fn unique_inverse<T: Element>(x: &impl SparseArray<T>) -> (Vec<T>, Coo<i64>) {
     let x = eliminate_zeros(x);
-    let values = values_of(&classes(&x));
+    let values = unique_values(&x);
     let inverse = inverse_of(&values, &x);
     (values, inverse)
 }
@@ -171,7 +181,7 @@ pub fn isin<T: Element>(
     candidates: &(impl Operand<T> + ?Sized),
 ) -> Coo<bool> {
     let candidates = match candidates.as_input() {
-        Input::Sparse(stored) => stored.into_coo(),
+        Input::Sparse(x) => x.stored().into_coo(),
         Input::Dense(view) => Coo::from_dense(&dense::distinct(&view)),
     };
     let keys: Vec<_> = unique_values(&candidates).into_iter().map(math::sort_key).collect();

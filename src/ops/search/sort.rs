@@ -10,7 +10,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray, Storage, dense};
 use crate::kernel::combine::map as tables;
 use crate::kernel::runtime::{memory, parallel};
-use crate::kernel::{Entries, Keys, Numbering};
+use crate::kernel::{Entries, Item, Keys, Numbering};
 use crate::ops::elementwise::{map, to_coo};
 use crate::ops::lanes::Lanes;
 use crate::ops::manipulate::fill::eliminate_zeros;
@@ -50,6 +50,16 @@ pub(super) fn sorted_indices<T: Element>(
     lanes: Option<Vec<u64>>,
     order: SortOrder,
 ) -> Entries<usize> {
+    sorted_with(values, tables::tabulate(values.len(), |i| i).into(), lanes, order)
+}
+
+/// As [`sorted_indices`], with any `items` in the place of the indices.
+pub(super) fn sorted_with<T: Element, V: Item>(
+    values: &[T],
+    items: Arc<Vec<V>>,
+    lanes: Option<Vec<u64>>,
+    order: SortOrder,
+) -> Entries<V> {
     let words = (0..1 + usize::from(T::DTYPE.is_complex()))
         .map(|w| tables::tabulate(values.len(), |i| order.key(values[i])[w]));
     // An axis has at most 63 bits, so each word is two axes of 32.
@@ -58,7 +68,7 @@ pub(super) fn sorted_indices<T: Element>(
     let words: Vec<_> = lanes.into_iter().chain(words).collect();
     let keys = Keys::new(Layout::new(&vec![1 << 32; HALVES * words.len()]), words);
     let unsorted = in_order..keys.shape().len();
-    Entries::new(keys, tables::tabulate(values.len(), |i| i)).sorted_on(unsorted)
+    Entries::new(keys, items).sorted_on(unsorted)
 }
 
 /// The lanes of a tensor that does not store its fill value, and their entries in sorted order.

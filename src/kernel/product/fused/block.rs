@@ -7,7 +7,7 @@
 //! a partial sum, and passes it up to that of the level above.
 
 use super::level::Level;
-use crate::element::Element;
+use crate::element::{Element, Scalar};
 use crate::kernel::BLOCK;
 use crate::kernel::combine::map;
 use crate::kernel::combine::mask::{Ones, pack};
@@ -28,9 +28,21 @@ pub(super) struct Block<'a, T: Element> {
 impl<T: Element> Block<'_, T> {
     /// Adds the block to `sums`. `partials` has a zeroed partial sum for each outer level.
     pub(super) fn add_to(&self, sums: &mut [T::Wide], partials: &mut [Vec<T::Wide>]) {
+        if self.is_plain_sum() {
+            let terms = self.slots.iter().zip(self.weights);
+            return terms.for_each(|(&slot, &weight)| {
+                sums[slot as usize] = sums[slot as usize].plus(weight)
+            });
+        }
         let changes = &self.first_changes()[..self.slots.len()];
         let innermost = &self.levels[self.levels.len() - 1];
         with_strip!(innermost.width, self.add_in_strips(changes, sums, partials));
+    }
+
+    /// Whether each output row is just the sum of its entries' weights, and the block has several.
+    fn is_plain_sum(&self) -> bool {
+        matches!(self.levels, [only] if only.picks.is_empty())
+            && self.slots.first() != self.slots.last()
     }
 
     /// For each entry, the outermost thing that differs in the next one: 0 for the output row, 1 for

@@ -11,13 +11,16 @@ use crate::shape::{self, Dims};
 
 /// A factor repays a copy once it has this many entries for each of its rows.
 const OFTEN: usize = 16;
+/// The rows of a factor from which the share of its zeros is judged.
+const SAMPLED_ROWS: usize = 64;
 /// The largest table of products of small factors. A few of them stay in the L2 cache.
 const PRODUCT_BYTES: usize = 1 << 17;
 
 /// A dense operand with a row for each position on some `axes` of the sparse one.
 pub(crate) struct Factor<'a, T: Element> {
     pub(crate) items: Cow<'a, [T]>,
-    pub(crate) axes: Dims,
+    /// Without them, it has a row for each entry instead.
+    pub(crate) axes: Option<Dims>,
 }
 
 /// Factors whose rows have one non-zero length, and are multiplied elementwise.
@@ -79,10 +82,22 @@ impl<'a, T: Element> Group<'a, T> {
         }
 
         let table = |(rows, mut set): (usize, Vec<Factor<'a, T>>)| {
-            let axes: Dims = set.iter().flat_map(|factor| factor.axes.clone()).collect();
-            let strides =
-                shape::strides(&shape::chain(&shape::pick(keys.shape(), &axes), &[width]));
-            let offsets = Numbering::strided(keys, axes.into_iter().zip(strides));
+            // A factor with a row for each entry is too long to share a table.
+            let offsets =
+                match set.iter().map(|factor| factor.axes.as_deref()).collect::<Option<Vec<_>>>() {
+                    Some(axes) => {
+                        let axes = axes.concat();
+                        let strides = shape::strides(&shape::chain(
+                            &shape::pick(keys.shape(), &axes),
+                            &[width],
+                        ));
+                        Numbering::strided(keys, axes.into_iter().zip(strides))
+                    }
+                    None => Numbering::from_vec(
+                        (0..rows).map(|row| (row * width) as u64).collect(),
+                        rows * width,
+                    ),
+                };
             let aligned = set[0].items.as_ptr().addr().is_multiple_of(LINE);
             let as_given = set.len() == 1 && width == used && (aligned || rows > often_read);
             let rows = match as_given {
@@ -97,8 +112,10 @@ impl<'a, T: Element> Group<'a, T> {
     /// The share of a product of rows that is not zero, were the zeros spread evenly.
     pub(super) fn density(&self) -> f64 {
         let density = |table: &FactorTable<'_, T>| {
-            let count = table.items().iter().filter(|item| !item.is_nil()).count();
-            count as f64 / (table.items().len() / self.width * self.used) as f64
+            let rows = table.items().chunks(self.width);
+            let sample = rows.clone().step_by(rows.len().div_ceil(SAMPLED_ROWS));
+            let count = sample.clone().flatten().filter(|item| !item.is_nil()).count();
+            count as f64 / (sample.len() * self.used) as f64
         };
         self.tables.iter().map(density).product()
     }

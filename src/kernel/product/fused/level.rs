@@ -8,12 +8,12 @@ use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
 use crate::kernel::runtime::strip::{add_strip, each, for_strips, strip_at, with_strip};
 
 /// The row of one factor that each entry of the block picks.
-pub(super) struct Pick<'a, T> {
+pub(super) struct PickedRows<'a, T> {
     pub(super) data: &'a [T],
     pub(super) offsets: &'a [u64; BLOCK],
 }
 
-impl<T: Element> Pick<'_, T> {
+impl<T: Element> PickedRows<'_, T> {
     /// Multiplies `product` by the row of `entry`, from `column` on.
     #[inline(always)]
     fn multiply<const L: usize>(&self, product: &mut [T::Wide; L], entry: usize, column: usize) {
@@ -25,7 +25,7 @@ impl<T: Element> Pick<'_, T> {
 /// One group, as a block sees it. An entry's *row* is the elementwise product of its picks.
 pub(super) struct Level<'a, T> {
     pub(super) width: usize,
-    pub(super) picks: &'a [Pick<'a, T>],
+    pub(super) picks: &'a [PickedRows<'a, T>],
 }
 
 impl<T: Element> Level<'_, T> {
@@ -46,7 +46,15 @@ impl<T: Element> Level<'_, T> {
 
     /// Multiplies each weight by the sum of its entry's row.
     pub(super) fn weigh(&self, weights: &mut [T::Wide]) {
-        with_strip!(self.width, self.weigh_in_strips(weights));
+        if self.width > 1 {
+            return with_strip!(self.width, self.weigh_in_strips(weights));
+        }
+        // With nothing else in the loop, the reads of many entries overlap.
+        for PickedRows { data, offsets } in self.picks {
+            for (weight, &offset) in weights.iter_mut().zip(*offsets) {
+                *weight = weight.times(data[offset as usize].widened());
+            }
+        }
     }
 
     #[inline(always)]

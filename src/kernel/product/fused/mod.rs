@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use block::Block;
 pub(crate) use factors::{Factor, Group};
-use level::{Level, Pick};
+use level::{Level, PickedRows};
 use smallvec::SmallVec;
 
 use super::collect;
@@ -244,7 +244,7 @@ impl<'a, T: Element> FusedProduct<'a, T> {
         let mut picks = SmallVec::<[_; 4]>::new();
         for (table, offsets) in tables().zip(&mut space.offsets) {
             table.offsets.read(start, &mut offsets[..len]);
-            picks.push(Pick { data: table.items(), offsets });
+            picks.push(PickedRows { data: table.items(), offsets });
         }
         let mut rest = &picks[..];
         let mut next_group = |group: &Group<'_, T>| {

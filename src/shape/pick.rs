@@ -1,0 +1,52 @@
+//! The positions on one axis that a call needs.
+
+use std::ops::Range;
+
+use super::Progression;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Pick {
+    /// Exactly these.
+    Slice(Progression),
+    /// These, which rise. Others may come along, where leaving them out would cost more.
+    List(Vec<u64>),
+}
+
+impl Pick {
+    pub(crate) fn all(length: usize) -> Self {
+        Self::Slice(Progression::of_range(0..length))
+    }
+
+    /// The rising `positions` of an axis, or all of it if they are too many to be worth picking.
+    pub(crate) fn few(positions: Vec<u64>, length: usize) -> Self {
+        if positions.len() <= length / 4 { Self::List(positions) } else { Self::all(length) }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        match self {
+            Self::Slice(slice) => slice.count,
+            Self::List(list) => list.len(),
+        }
+    }
+
+    /// Position `i`, in rising order.
+    #[inline]
+    pub(crate) fn get(&self, i: usize) -> usize {
+        match self {
+            Self::Slice(slice) => slice.first + i * slice.step,
+            Self::List(list) => list[i] as usize,
+        }
+    }
+
+    /// The shortest range that holds every position.
+    pub(crate) fn span(&self) -> Range<usize> {
+        self.count().checked_sub(1).map_or(0..0, |last| self.get(0)..self.get(last) + 1)
+    }
+
+    pub(crate) fn contains(&self, position: usize) -> bool {
+        match self {
+            Self::Slice(slice) => slice.contains(position),
+            Self::List(list) => list.binary_search(&(position as u64)).is_ok(),
+        }
+    }
+}
