@@ -301,3 +301,34 @@ fn intermediates_that_outgrow_the_result_are_made_in_slices() {
     assert_eq!(result.item().unwrap(), 8.0 * (n - 3.0) + 2.0 * squared_degrees - a.nnz() as f64);
     assert!(peak < 500_000_000, "it took {peak} bytes");
 }
+
+#[test]
+fn a_small_request_decodes_little_of_a_large_matrix() {
+    const N: usize = 50_000;
+    let _turn = TURN.lock();
+    // It takes 8 MB.
+    let x = sparse(&[N, N], 500_000, 1);
+    let (vector, few) = (&sparse(&[N], 20, 2), &sparse(&[N, N], 20, 3));
+    let mask = &not_equal(few, &0.0).unwrap();
+    macro_rules! check {
+        ($matrix:expr) => {
+            let m = &$matrix;
+            check!(take(m, [7, 40_000, 7], 0), take(m, [7, 40_000], 1), slice(m, s![9, ..]),
+                slice(m, s![.., 9]), slice(m, s![100..900, 5..50]), gather(m, &[[1, 2], [3, 4]]),
+                boolean_mask(m, mask), matmul(vector, m), matmul(m, vector), matmul(few, m),
+                Ok::<_, Error>(m.to_string()); $matrix);
+        };
+        ($($call:expr),+; $matrix:expr) => {$(
+            let (_result, peak) = measured(|| $call.unwrap());
+            assert!(peak < 1_000_000, "{} of {} took {peak} bytes", stringify!($call), stringify!($matrix));
+        )+};
+    }
+    check!(x.clone());
+    check!(Gcxs::from_coo(&x, 1).unwrap());
+    check!(Dok::from_coo(&x));
+    check!(Csr::<f64, u32>::from_coo(&x).unwrap());
+    check!(Csc::<f64>::from_coo(&x).unwrap());
+
+    let (mut dok, mut csr) = (Dok::from_coo(&x), Csr::<f64>::from_coo(&abs(&x)).unwrap());
+    assert!(measured(|| dok += few).1 < 100_000 && measured(|| csr *= 2.0).1 < 200_000);
+}

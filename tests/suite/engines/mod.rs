@@ -4,5 +4,6 @@ mod creation;
 mod faults;
 mod indexing;
 mod lanes;
+mod lopsided;
 mod operators;
 mod placement;
