@@ -16,7 +16,9 @@ Name = tuple[str, ...]
 
 USE = re.compile(r"^\s*(pub(?:\([^)]*\))? )?use ([^;]+);", re.MULTILINE)
 INLINE_PATH = re.compile(r"\b(?:crate|super)(?:::\w+)+")
-IGNORED = re.compile(r"//.*|#\[doc = .*|#\[cfg\(doc\)\]\s*use [^;]+;|#\[cfg\(test\)\]\s*mod \w+ \{[\s\S]*")
+IGNORED = re.compile(
+    r"//.*|#\[doc = .*|#\[cfg\(doc\)\]\s*use [^;]+;|#\[cfg\(test\)\]\s*mod \w+ \{[\s\S]*"
+)
 
 
 def leaves(tree: str) -> Iterator[tuple[str, Name]]:

@@ -199,5 +199,5 @@ PEERS: dict[str, Callable[[Path], Rows]] = {
 #: What a peer cannot do, by the message that it raises. Any other exception is the harness's fault.
 LIMITS = {
     "inconsistent shapes": "cannot broadcast",
-    "invalid dims|array is too big|too large to convert|Maximum allowed dimension": "shape too large",
+    "invalid dims|array is too big|too large to convert|Maximum allowed dimension": "too large",
 }

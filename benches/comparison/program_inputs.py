@@ -26,11 +26,11 @@ def pattern(shape: tuple[int, ...], *coords: Any, rng: Generator | None = None) 
     """Ones at the given positions, or values from 0.5 to 1.5 if there is an `rng`."""
     unique = Entries(shape, np.stack(coords), np.ones(len(coords[0]))).canonical().coords
     count = unique.shape[1]
-    return Entries(shape, unique, rng.uniform(0.5, 1.5, count) if rng else np.ones(count))
+    return Entries(shape, unique, np.asarray(0.5 + rng.random(count)) if rng else np.ones(count))
 
 
 def graph(scale: int, rng: Generator, lower: bool = False) -> Entries:
-    """An R-MAT graph with Graph500's parameters: 16 edges for each node, both ways, and no loops."""
+    """An R-MAT graph with Graph500's parameters: 16 edges a node, both ways, and no loops."""
     ends = np.zeros((2, 16 << scale), np.int64)
     for _ in range(scale):
         corner = np.searchsorted([0.57, 0.76, 0.95], rng.random(ends.shape[1]))

@@ -15,7 +15,9 @@ from .peers import Rows, Work
 
 
 def csr(entries: Entries) -> Any:
-    return scipy.sparse.csr_array((entries.data, tuple(entries.coords.astype(np.int32))), entries.shape)
+    return scipy.sparse.csr_array(
+        (entries.data, tuple(entries.coords.astype(np.int32))), entries.shape
+    )
 
 
 def last(call: Callable[[Any], Any], arguments: Any) -> Work:
@@ -83,7 +85,9 @@ def scipy_programs(folder: Path) -> Rows:
         return last(a.__getitem__, lists)()
 
     return {
-        "hub_chain": given.call(lambda a, b, c: a @ (b @ c), "into_hub", "out_of_hub", "beyond_hub"),
+        "hub_chain": given.call(
+            lambda a, b, c: a @ (b @ c), "into_hub", "out_of_hub", "beyond_hub"
+        ),
         "dense_chain": given.call(lambda a, b, c: (a @ b) @ c, "square", "*left", "*right"),
         "four_cycles": given.call(four_cycles, "graph13"),
         "path_query": path_query,
@@ -97,7 +101,9 @@ def scipy_programs(folder: Path) -> Rows:
         "small_product": small_product,
         "matvec": given.call(lambda a, v: a @ v, "matrix", "*vector"),
         "concat_many": concat_many,
-        "add_csr": lambda: partial(given.sparse("matrix").__add__, given.sparse("matrix").T.tocsr()),
+        "add_csr": lambda: partial(
+            given.sparse("matrix").__add__, given.sparse("matrix").T.tocsr()
+        ),
         "log1p": given.call(lambda a: a.log1p(), "matrix"),
         "threshold": given.call(lambda a: a.multiply(a > 1), "matrix"),
         "argmax": given.call(lambda a: a.argmax(axis=1), "matrix"),

@@ -79,7 +79,9 @@ def draw_chart(measurements: list[Measurement], path: Path) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    colours = dict(zip(CHARTED, ["#0072b2", "#56b4e9", "#e69f00", "#009e73", "#cc79a7"], strict=True))
+    colours = dict(
+        zip(CHARTED, ["#0072b2", "#56b4e9", "#e69f00", "#009e73", "#cc79a7"], strict=True)
+    )
     shown = [it for it in measurements if it.tensor in colours and it.ratio()]
     names = list(dict.fromkeys(it.row.name for it in shown))
     figure = Figure(figsize=(8, 0.8 + 0.3 * len(names)), layout="constrained")

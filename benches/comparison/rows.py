@@ -86,8 +86,12 @@ ROWS = (
     program("diamonds", 1, "GraphBLAS", "graph15 " * 5, "ij,jk,ik,il,kl->"),
     program("four_cycles", 1, "GraphBLAS SciPy", "graph13 " * 4, "ij,jk,kl,li->"),
     program("path_query", 1, "SciPy", "queries" + " triples relations" * 2, "qa,arb,r,bsc,s->qc"),
-    program("sampled_product", 1, "GraphBLAS NumPy", "graph15 sources.npy targets.npy", "ij,ik,jk->ij"),
-    program("tensor_ring", 1, "NumPy", "samples core0.npy core1.npy core2.npy", "ijk,aib,bjc,cka->"),
+    program(
+        "sampled_product", 1, "GraphBLAS NumPy", "graph15 sources.npy targets.npy", "ij,ik,jk->ij"
+    ),
+    program(
+        "tensor_ring", 1, "NumPy", "samples core0.npy core1.npy core2.npy", "ijk,aib,bjc,cka->"
+    ),
     program("batches", 1, "SciPy", "matrix batches.npy"),
     program("batches_csr", 3, "SciPy", "matrix batches.npy"),
     program("rows", 50, "SciPy", "matrix rows.npy"),

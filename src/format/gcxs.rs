@@ -38,7 +38,7 @@ pub struct Gcxs<T> {
     shape: Dims,
     compressed: Dims,
     /// With the compressed axes and then the others, each in ascending order.
-    stored: Stored<T>,
+    stored: Box<Stored<T>>,
     indptr: Vec<usize>,
     indices: OnceLock<Vec<usize>>,
 }
@@ -73,7 +73,7 @@ impl<T: Element> Gcxs<T> {
         let mut indptr = blank()
             .map_err(|error| error.advise("compress other axes, or keep the tensor as a Coo"))?;
         let order = shape::chain(&compressed, &others);
-        let stored = Stored::new(x.arrange(&order), x.fill, &order);
+        let stored = Box::new(Stored::new(x.arrange(&order), x.fill, &order));
         let rows = Numbering::flat(&stored.entries.keys, &stored.places_of(&compressed));
         offsets::write_pointers(&rows, 0, &mut indptr, |i| i);
         Ok(Self { shape, compressed, stored, indptr, indices: OnceLock::new() })
@@ -109,7 +109,7 @@ impl<T: Element> Gcxs<T> {
         let matrix = Compressed::from_parts([rows, columns], indptr, indices, values)?;
         let order = shape::chain(&major, &minor);
         let keys = matrix.view().keys_in(&shape::pick(shape, &order), major.len());
-        let stored = Stored::new(Entries::new(keys, matrix.values), T::default(), &order);
+        let stored = Box::new(Stored::new(Entries::new(keys, matrix.values), T::default(), &order));
         let (indptr, indices) = (matrix.indptr, OnceLock::new());
         Ok(Self { shape: shape.into(), compressed: major, stored, indptr, indices })
     }
@@ -130,7 +130,7 @@ impl<T: Element> Gcxs<T> {
 
     /// As [`with_fill_value`](Self::with_fill_value), without a copy of `indptr`.
     pub(crate) fn into_filled(self, fill: T) -> Self {
-        Self { stored: Stored { fill, ..self.stored }, ..self }
+        Self { stored: Box::new(Stored { fill, ..*self.stored }), ..self }
     }
 
     /// The compressed axes, in ascending order.

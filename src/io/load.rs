@@ -11,7 +11,7 @@ use super::counted::{Limited, SizeLimit, Watched};
 use super::npy::{self, read_failure};
 use super::npz::{Archive, ArchiveBytes};
 use super::target::{Contents, Opened};
-use super::text::Lines;
+use super::text::TextLines;
 use super::{FileFormat, Loadable, mtx, tns};
 use crate::error::{ErrorKind, Result, ensure, error};
 
@@ -212,7 +212,7 @@ impl LoadOptions {
                         "it is an {found} file, not text; `load` opens any format"
                     ));
                 }
-                let mut lines = Lines::new(&mut source)?;
+                let mut lines = TextLines::new(&mut source)?;
                 match self
                     .format
                     .or(mtx::has_banner(&mut lines)?.then_some(FileFormat::Mtx))

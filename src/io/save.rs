@@ -23,7 +23,7 @@ use crate::format::{AnyCoo, SparseArray, with_any};
 pub struct SaveOptions {
     format: Option<FileFormat>,
     compressed: Option<bool>,
-    mtx: mtx::Settings,
+    mtx: mtx::MtxSettings,
 }
 
 impl SaveOptions {
@@ -95,7 +95,7 @@ impl SaveOptions {
         let format = self.format.unwrap_or(FileFormat::Npz);
         let compressed = self.compressed.unwrap_or(format == FileFormat::Npz);
         ensure!(
-            format == FileFormat::Mtx || self.mtx == mtx::Settings::default(),
+            format == FileFormat::Mtx || self.mtx == mtx::MtxSettings::default(),
             Value,
             "symmetry, dense and pattern are settings of mtx, not of {format}"
         );

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::counted::SizeLimit;
 use super::pieces::{self, Part};
-use super::text::{Body, Columns, Fields, Line, Lines, Note, Style, entry_lines, skip_titles};
+use super::text::{Body, Columns, Fields, Line, Note, Style, TextLines, entry_lines, skip_titles};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
 use crate::format::Stored;
@@ -13,7 +13,7 @@ use crate::shape::MAX_RANK;
 
 /// A file that has been read up to its first entry.
 pub(super) struct Reader<'a> {
-    lines: Lines<'a>,
+    lines: TextLines<'a>,
     note: Note,
     rank: usize,
     base: Option<usize>,
@@ -25,7 +25,7 @@ fn has_fields(line: &Line) -> bool {
 }
 
 /// Takes the next line that has fields, which must be `count` lengths or counts.
-pub(super) fn counts(lines: &mut Lines<'_>, count: usize, what: &str) -> Result<Vec<usize>> {
+pub(super) fn counts(lines: &mut TextLines<'_>, count: usize, what: &str) -> Result<Vec<usize>> {
     while let Some(line) = lines.next()? {
         if has_fields(&line) {
             let counts = Fields::of(&line.text).counts().filter(|counts| counts.len() == count);
@@ -39,7 +39,7 @@ pub(super) fn counts(lines: &mut Lines<'_>, count: usize, what: &str) -> Result<
 
 impl<'a> Reader<'a> {
     pub(super) fn new(
-        mut lines: Lines<'a>,
+        mut lines: TextLines<'a>,
         shape: Option<&[usize]>,
         base: Option<usize>,
         limit: SizeLimit,
@@ -122,7 +122,10 @@ impl<'a> Reader<'a> {
 }
 
 /// Whether the next lines are `rank entries` and then the lengths, and not entries of a vector.
-fn starts_with_rank_and_count(lines: &mut Lines<'_>, known_rank: Option<usize>) -> Result<bool> {
+fn starts_with_rank_and_count(
+    lines: &mut TextLines<'_>,
+    known_rank: Option<usize>,
+) -> Result<bool> {
     let ahead = lines.peek(3, has_fields)?;
     let fields: Vec<Fields> = ahead.iter().map(|line| Fields::of(&line.text)).collect();
     let counts = |i: usize| fields.get(i).and_then(Fields::counts).unwrap_or_default();

@@ -8,7 +8,7 @@ use tenuis::{AnyCoo, Complex, Coo, DType, FileInfo};
 use crate::Result;
 
 /// How the entries are spread over the slices of one axis. The sizes are of the slices that have any.
-struct Slices {
+struct SliceSizes {
     length: usize,
     non_empty: usize,
     min: u64,
@@ -17,7 +17,7 @@ struct Slices {
     max: u64,
 }
 
-impl Slices {
+impl SliceSizes {
     fn of(x: &AnyCoo, axis: usize) -> Result<Self> {
         let length = x.shape()[axis];
         let mut sizes = Coo::from_coords(&[length], &[x.coords(axis)?], &vec![1u64; x.nnz()])?
@@ -44,10 +44,11 @@ fn fill_value(x: &AnyCoo) -> Value {
 }
 
 pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
-    let axes = (0..x.shape().len()).map(|axis| Slices::of(x, axis)).collect::<Result<Vec<_>>>()?;
+    let axes =
+        (0..x.shape().len()).map(|axis| SliceSizes::of(x, axis)).collect::<Result<Vec<_>>>()?;
     let fill = fill_value(x);
     if json {
-        let axis = |it: &Slices| json!({"length": it.length, "non_empty": it.non_empty, "min": it.min, "median": it.median, "mean": it.mean, "max": it.max});
+        let axis = |it: &SliceSizes| json!({"length": it.length, "non_empty": it.non_empty, "min": it.min, "median": it.median, "mean": it.mean, "max": it.max});
         let report = json!({
             "format": file.format.to_string(),
             "shape": x.shape(),
@@ -86,7 +87,8 @@ pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
             "length", "non-empty", "min", "median", "mean", "max"
         )?;
     }
-    for (axis, Slices { length, non_empty, min, median, mean, max }) in axes.iter().enumerate() {
+    for (axis, SliceSizes { length, non_empty, min, median, mean, max }) in axes.iter().enumerate()
+    {
         writeln!(
             text,
             "{axis:>4} {length:>12} {non_empty:>12} {min:>10} {median:>10} {mean:>12.1} {max:>10}"

@@ -87,9 +87,9 @@ pub(in crate::contract) fn contract<'a, T: Element>(
     let method = if T::Wide::GEMM.is_some() && gemm_traffic(sides).is_some() {
         labels = batch.iter().chain(&rows).chain(&columns).copied().collect();
         let [batch, rows, inner, columns] = [batch, rows, summed, columns].map(|it| nest(&it));
-        Method::Gemm(Box::new(Groups { batch, rows, inner, columns }))
+        DenseMethod::Gemm(Box::new(Groups { batch, rows, inner, columns }))
     } else {
-        Method::Loops(Box::new([nest(&labels), nest(&summed)]))
+        DenseMethod::Loops(Box::new([nest(&labels), nest(&summed)]))
     };
 
     let items = if T::DTYPE == T::Wide::DTYPE {
@@ -101,13 +101,13 @@ pub(in crate::contract) fn contract<'a, T: Element>(
     Ok(Dense { array: dense::from_vec(&shape::pick(lengths, &labels), items).into(), labels })
 }
 
-enum Method {
+enum DenseMethod {
     Gemm(Box<Groups>),
     /// Over the result, and over the summed labels.
     Loops(Box<[Nest; 2]>),
 }
 
-impl Method {
+impl DenseMethod {
     fn multiply<W: Element>(&self, arrays: [&[W]; 2]) -> Result<Vec<W>> {
         match self {
             Self::Gemm(groups) => {

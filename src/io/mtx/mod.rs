@@ -7,7 +7,7 @@ mod write;
 use std::fmt;
 
 pub(super) use read::{Reader, has_banner};
-pub(super) use write::{Settings, save};
+pub(super) use write::{MtxSettings, save};
 
 use crate::element::{Element, math};
 use crate::kernel::{Entries, Numbering};

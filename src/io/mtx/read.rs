@@ -4,7 +4,7 @@ use super::{Symmetry, dense_order, where_rows_and_columns};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
 use crate::io::counted::SizeLimit;
-use crate::io::text::{Body, Columns, Fields, Line, Lines, Note, plain_text, skip_titles};
+use crate::io::text::{Body, Columns, Fields, Line, Note, TextLines, plain_text, skip_titles};
 use crate::io::tns::counts;
 use crate::kernel::combine::broadcast::overlay;
 use crate::kernel::keys::pack;
@@ -23,7 +23,7 @@ fn banner_words(line: &Line) -> Option<Vec<String>> {
         .then(|| words.map(str::to_owned).collect())
 }
 
-pub(in crate::io) fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {
+pub(in crate::io) fn has_banner(lines: &mut TextLines<'_>) -> Result<bool> {
     let is_comment =
         |line: &Line| Fields::of(&line.text).items.is_empty() && banner_words(line).is_none();
     Ok(lines
@@ -34,7 +34,7 @@ pub(in crate::io) fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {
 
 /// A file that has been read up to its first entry.
 pub(in crate::io) struct Reader<'a> {
-    lines: Lines<'a>,
+    lines: TextLines<'a>,
     columns: Columns,
     shape: Vec<usize>,
     symmetry: Symmetry,
@@ -43,7 +43,7 @@ pub(in crate::io) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(in crate::io) fn new(mut lines: Lines<'a>, limit: SizeLimit) -> Result<Self> {
+    pub(in crate::io) fn new(mut lines: TextLines<'a>, limit: SizeLimit) -> Result<Self> {
         ensure!(has_banner(&mut lines)?, Format, "it has no %%MatrixMarket line");
         let (banner, words) = loop {
             let line = lines.next()?.expect("the banner is ahead");

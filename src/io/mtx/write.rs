@@ -11,7 +11,7 @@ use crate::io::text::{Note, Style, entry_lines, value_lines};
 use crate::ops::manipulate::fill::refill;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::io) struct Settings {
+pub(in crate::io) struct MtxSettings {
     pub(in crate::io) symmetry: Symmetry,
     pub(in crate::io) dense: bool,
     pub(in crate::io) pattern: bool,
@@ -20,10 +20,10 @@ pub(in crate::io) struct Settings {
 pub(in crate::io) fn save<T: Element>(
     writer: &mut dyn Write,
     x: Stored<T>,
-    settings: Settings,
+    settings: MtxSettings,
     gzip: bool,
 ) -> Result<()> {
-    let Settings { symmetry, dense, pattern } = settings;
+    let MtxSettings { symmetry, dense, pattern } = settings;
     let x = x.into_coo();
     let header = header(x.shape(), T::DTYPE, settings)?;
     ensure!(
@@ -73,7 +73,7 @@ pub(in crate::io) fn save<T: Element>(
 fn header(
     shape: &[usize],
     dtype: DType,
-    Settings { symmetry, dense, pattern }: Settings,
+    MtxSettings { symmetry, dense, pattern }: MtxSettings,
 ) -> Result<String> {
     ensure!(
         matches!(shape.len(), 1 | 2),

@@ -22,13 +22,13 @@ impl<S: Read + Seek + Send> ArchiveBytes for S {}
 
 /// One thread's own position in a source that several share.
 #[derive(Clone)]
-struct Cursor<'a> {
+struct Window<'a> {
     source: &'a Mutex<dyn ArchiveBytes + 'a>,
     position: u64,
     len: u64,
 }
 
-impl Read for Cursor<'_> {
+impl Read for Window<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.position >= self.len {
             return Ok(0);
@@ -41,7 +41,7 @@ impl Read for Cursor<'_> {
     }
 }
 
-impl Seek for Cursor<'_> {
+impl Seek for Window<'_> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         let position = match target {
             SeekFrom::Start(position) => Some(position),
@@ -54,7 +54,7 @@ impl Seek for Cursor<'_> {
 }
 
 pub(in crate::io) struct Archive<'a> {
-    zip: ZipArchive<Cursor<'a>>,
+    zip: ZipArchive<Window<'a>>,
     len: u64,
 }
 
@@ -66,7 +66,7 @@ impl<'a> Archive<'a> {
     ) -> Result<Self> {
         let len = lock(source).seek(SeekFrom::End(0))?;
         let mut zip =
-            ZipArchive::new(Cursor { source, position: 0, len }).map_err(|error| match error {
+            ZipArchive::new(Window { source, position: 0, len }).map_err(|error| match error {
                 ZipError::Io(error) => read_failure(error),
                 error => error!(Format, "it is not an npz archive, or is cut off ({error})"),
             })?;

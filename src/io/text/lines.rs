@@ -47,7 +47,7 @@ pub(super) fn line_end(text: &[u8]) -> Option<usize> {
 }
 
 /// A place in a text file, which can look ahead. The text is ASCII-compatible.
-pub(in crate::io) struct Lines<'a> {
+pub(in crate::io) struct TextLines<'a> {
     source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
     /// Where the next line starts in `buffer`, and how many come before it.
@@ -56,7 +56,7 @@ pub(in crate::io) struct Lines<'a> {
     ended: bool,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> TextLines<'a> {
     pub(in crate::io) fn new(source: &'a mut dyn Read) -> Result<Self> {
         let mut head = Vec::new();
         source.take(4).read_to_end(&mut head).map_err(read_failure)?;

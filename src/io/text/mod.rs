@@ -10,6 +10,6 @@ mod write;
 
 pub(super) use body::{Body, Columns, skip_titles};
 pub(super) use fields::{Fields, plain_text};
-pub(super) use lines::{Line, Lines};
+pub(super) use lines::{Line, TextLines};
 pub(super) use note::Note;
 pub(super) use write::{Style, entry_lines, value_lines};

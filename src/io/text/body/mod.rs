@@ -9,7 +9,7 @@ use piece::{Marks, ParsedLines};
 
 use super::fields::is_placeholder;
 use super::lines::{at_line, first_line};
-use super::{Fields, Line, Lines, Note, numbers};
+use super::{Fields, Line, Note, TextLines, numbers};
 use crate::element::{DType, Element, Number};
 use crate::error::{Result, ensure, error};
 use crate::io::loaded::check_conversion;
@@ -24,7 +24,7 @@ const BLOCK_BYTES: usize = 32 * PIECE_BYTES;
 
 /// Moves past comments, titles and column names to the first line of numbers, and returns the
 /// titles and names.
-pub(in crate::io) fn skip_titles(lines: &mut Lines<'_>, note: &mut Note) -> Result<Titles> {
+pub(in crate::io) fn skip_titles(lines: &mut TextLines<'_>, note: &mut Note) -> Result<Titles> {
     /// More lines of words than this are not a heading.
     const MOST: usize = 1000;
     let mut titles = Vec::new();
@@ -119,7 +119,7 @@ impl Body {
 
     /// Parses the rest of `lines`, for a tensor of type `wanted`.
     pub(in crate::io) fn parse(
-        mut lines: Lines<'_>,
+        mut lines: TextLines<'_>,
         columns: Columns,
         wanted: DType,
     ) -> Result<Self> {

@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use output::{Tally, Target};
-use walk::{Frame, Tree, Walk};
+use walk::{Frame, Trie, Walk};
 
 use crate::element::Element;
 use crate::error::Result;
@@ -59,7 +59,7 @@ pub(crate) fn multiply<T: Element>(
         .map(|(i, it)| if original(it) == i { trie::layers(&it.entries.keys) } else { Vec::new() })
         .collect();
     let trees: Vec<_> = (relations.iter())
-        .map(|it| Tree {
+        .map(|it| Trie {
             layers: &layers[original(it)],
             labels: &it.labels,
             values: &it.entries.values,
@@ -100,7 +100,7 @@ fn uniform<T: Element>(values: &[T]) -> Option<T> {
 /// At least one task for the `count` values of the first label, each with about as many entries below
 /// it. A value of the first label that has
 /// too many is shared among several tasks, by the second label.
-fn tasks<T: Element>(trees: &[Tree<'_, T>], first: &Frame<'_, T>, count: usize) -> Vec<Task> {
+fn tasks<T: Element>(trees: &[Trie<'_, T>], first: &Frame<'_, T>, count: usize) -> Vec<Task> {
     let entries_below = |i: usize| {
         let below = first.cursors.iter().map(|cursor| {
             let node = cursor.nodes[i]..cursor.nodes[i] + 1;
@@ -139,7 +139,7 @@ fn tasks<T: Element>(trees: &[Tree<'_, T>], first: &Frame<'_, T>, count: usize) 
 }
 
 /// The ends of up to `parts` ranges that cover the second label, given the nodes of the first.
-fn cuts<T>(trees: &[Tree<'_, T>], nodes: &[usize], parts: usize) -> Vec<u32> {
+fn cuts<T>(trees: &[Trie<'_, T>], nodes: &[usize], parts: usize) -> Vec<u32> {
     let lists = trees.iter().zip(nodes).filter_map(|(tree, &node)| {
         let layer = &tree.layers[tree.labels.iter().position(|&label| label == 1)?];
         Some(&layer.coords[layer.list(node)])

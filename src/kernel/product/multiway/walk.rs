@@ -11,7 +11,7 @@ use crate::kernel::runtime::simd::vectorised;
 use crate::shape::Dims;
 
 /// An operand, ready to be walked.
-pub(super) struct Tree<'a, T> {
+pub(super) struct Trie<'a, T> {
     pub(super) layers: &'a [Layer],
     /// The label of each layer, rising.
     pub(super) labels: &'a [usize],
@@ -33,7 +33,7 @@ pub(super) struct Frame<'a, T: Element> {
 }
 
 impl<'a, T: Element> Frame<'a, T> {
-    pub(super) fn new(trees: &[Tree<'a, T>], label: usize) -> Self {
+    pub(super) fn new(trees: &[Trie<'a, T>], label: usize) -> Self {
         let (mut cursors, mut ending, mut continuing) = (Vec::new(), Vec::new(), Vec::new());
         for (operand, tree) in trees.iter().enumerate() {
             if let Some(axis) = tree.labels.iter().position(|&it| it == label) {
