@@ -11,7 +11,7 @@ use crate::kernel::keys::offsets;
 use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
 use crate::kernel::runtime::{copy, parallel};
 use crate::kernel::{BLOCK, Entries, Keys, Numbering};
-use crate::shape::Pick;
+use crate::shape::{Pick, Sieve};
 
 /// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
 #[derive(Clone, Copy)]
@@ -114,22 +114,32 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
     /// The entries that the picks of lines and of indices select, in the shape `[lines, line_len]`.
     pub(crate) fn select(&self, [lines, indices]: [&Pick; 2]) -> Entries<T> {
         let (span, is_partial) = (indices.span(), indices.count() < self.line_len);
-        let part = |line: usize| {
-            let entries = self.line(line);
-            prefetch_items(self.indices, entries.start, entries.len());
-            if !is_partial {
-                return (line, entries);
-            }
-            let own = &self.indices[entries.clone()];
-            let [start, end] =
-                [span.start, span.end].map(|end| own.partition_point(|it| it.as_usize() < end));
-            (line, entries.start + start..entries.start + end)
+        let sieve = match indices {
+            Pick::List(list) => Some(Sieve::new(list, self.line_len)),
+            Pick::Slice(_) => None,
         };
+        // Each part is a range of the entries of one line.
         let parts = parallel::map_pieces(lines.count(), &|piece| {
-            piece
-                .map(|i| part(lines.get(i)))
-                .filter(|(_, entries)| !entries.is_empty())
-                .collect::<Vec<_>>()
+            let mut parts = Vec::new();
+            for line in piece.map(|i| lines.get(i)) {
+                let mut entries = self.line(line);
+                prefetch_items(self.indices, entries.start, entries.len());
+                if is_partial {
+                    let own = &self.indices[entries.clone()];
+                    let [start, end] = [span.start, span.end]
+                        .map(|end| own.partition_point(|it| it.as_usize() < end));
+                    entries = entries.start + start..entries.start + end;
+                }
+                match &sieve {
+                    Some(sieve) => {
+                        let passed =
+                            entries.filter(|&i| sieve.passes(self.indices[i].as_usize() as u64));
+                        parts.extend(passed.map(|i| (line, i..i + 1)));
+                    }
+                    None => parts.extend((!entries.is_empty()).then_some((line, entries))),
+                }
+            }
+            parts
         });
         let (numbers, ranges): (Vec<_>, Vec<_>) = parts.into_iter().flatten().unzip();
 
@@ -147,7 +157,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
             |line| numbers[line],
         );
         let entries = Entries::new(keys, values);
-        if span.len() == indices.count() {
+        if span.len() == indices.count() || sieve.is_some() {
             entries
         } else {
             entries.select(&[&Pick::all(shape[0]), indices])

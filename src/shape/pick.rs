@@ -50,3 +50,24 @@ impl Pick {
         }
     }
 }
+
+/// A fast test that passes every position of a list, and few others.
+pub(crate) struct Sieve {
+    /// A bit for each position, or for each remainder if the axis is long.
+    bits: Vec<u64>,
+    last: u64,
+}
+
+impl Sieve {
+    pub(crate) fn new(list: &[u64], length: usize) -> Self {
+        let last = length.min(1024 * list.len()).next_power_of_two().max(64) as u64 - 1;
+        let mut bits = vec![0; last as usize / 64 + 1];
+        list.iter().for_each(|it| bits[(it & last) as usize / 64] |= 1 << (it % 64));
+        Self { bits, last }
+    }
+
+    #[inline(always)]
+    pub(crate) fn passes(&self, position: u64) -> bool {
+        self.bits[(position & self.last) as usize / 64] >> (position % 64) & 1 == 1
+    }
+}

@@ -79,6 +79,11 @@ pub(crate) fn contract<'a, T: Element>(
             .collect::<Result<_>>()?,
     );
 
+    if form == Form::Sparse && labels == x.labels {
+        // The factors only scale each entry, so the keys are shared.
+        let entries = Entries::new(keys.clone(), product.to_values()).without(T::default());
+        return Ok(Term::Sparse(Sparse { entries, labels }));
+    }
     if !scatter && form == Form::Sparse {
         let column_axes: Dims = (0..column_shape.len()).collect();
         let grid = Grid::new(keys, &row_axes, &Keys::every(&column_shape, width), &column_axes)?;

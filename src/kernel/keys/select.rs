@@ -7,7 +7,7 @@ use super::list::Keys;
 use super::numbering::Numbering;
 use super::search;
 use crate::kernel::{Item, Mask};
-use crate::shape::Pick;
+use crate::shape::{Pick, Sieve};
 
 /// A search costs about as much as a pass over this many entries.
 pub(crate) const SEARCH: usize = 32;
@@ -70,14 +70,8 @@ impl Keys {
             }
             Pick::Slice(slice) => coords.mark(move |it| slice.contains(it as usize)),
             Pick::List(ref list) => {
-                // A bit for each coordinate, or for each remainder if the axis is long.
-                let last = self.shape()[axis].min(1024 * list.len()).next_power_of_two().max(64)
-                    as u64
-                    - 1;
-                let mut table = vec![0u64; last as usize / 64 + 1];
-                list.iter().for_each(|it| table[(it & last) as usize / 64] |= 1 << (it % 64));
-                let table = &table[..];
-                coords.mark(move |it| table[(it & last) as usize / 64] >> (it % 64) & 1 == 1)
+                let sieve = &Sieve::new(list, self.shape()[axis]);
+                coords.mark(move |it| sieve.passes(it))
             }
         }
     }

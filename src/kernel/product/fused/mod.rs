@@ -125,6 +125,21 @@ impl<'a, T: Element> FusedProduct<'a, T> {
         Ok(out)
     }
 
+    /// A value for each entry, where each is an output row of its own and that row has one item.
+    pub(crate) fn to_values(&self) -> Vec<T> {
+        let (mut out, slots) =
+            (memory::zeroed(self.values.len()), std::array::from_fn::<_, BLOCK, _>(|i| i as u64));
+        parallel::for_chunks(&mut out, PIECE, &|first, out| {
+            let mut workspace = BlockScratch::default();
+            for (start, out) in (first..).step_by(BLOCK).zip(out.chunks_mut(BLOCK)) {
+                let mut sums = [Default::default(); BLOCK];
+                self.add_block(start, &slots[..out.len()], &mut sums, &mut workspace);
+                narrow(out, &sums);
+            }
+        });
+        out
+    }
+
     /// The non-zero output entries, for entries sorted by the rows of `grid`. Its columns are the
     /// positions in an output row.
     pub(crate) fn to_sparse(&self, grid: &Grid) -> Result<Entries<T>> {
