@@ -1,10 +1,10 @@
 //! Reducing the values that share an output position.
 
 use crate::element::{Element, Scalar, Total};
+use crate::kernel::runtime::parallel;
 use crate::kernel::runtime::parallel::PIECE;
-use crate::kernel::runtime::simd::{AHEAD, prefetch_items, vectorised};
+use crate::kernel::runtime::simd::vectorised;
 use crate::kernel::runtime::strip::each;
-use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Item, Numbering};
 
 /// An associative and commutative way to combine values.
@@ -100,9 +100,6 @@ fn fold_long<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
     states.into_iter().fold(fold(how, rest), merge)
 }
 
-/// The largest table of bins that stays in the L2 cache.
-const CACHED_BYTES: usize = 1 << 20;
-
 /// How many private tables of `cells` cells to spread `len` entries over: enough to share the
 /// work, but not so many that clearing and merging them shows.
 pub(in crate::kernel) fn table_count(len: usize, cells: usize) -> usize {
@@ -118,14 +115,10 @@ pub(crate) fn fold_into_bins<T: Item, F: Fold<T>>(
     bins: usize,
 ) -> Vec<(F::State, usize)> {
     let fill = |share| {
-        let mut table = memory::filled((how.empty(), 0), bins);
-        let is_cached = size_of_val(&table[..]) <= CACHED_BYTES;
+        let mut table = vec![(how.empty(), 0); bins];
         bin_of.for_blocks(share, &mut |start, bins| {
             let table = &mut table[..];
-            for (i, (&bin, &value)) in bins.iter().zip(&values[start..]).enumerate() {
-                if !is_cached {
-                    prefetch_items(table, bins[(i + 2 * AHEAD).min(bins.len() - 1)] as usize, 1);
-                }
+            for (&bin, &value) in bins.iter().zip(&values[start..]) {
                 let (state, count) = &mut table[bin as usize];
                 (*state, *count) = (how.push(*state, value), *count + 1);
             }

@@ -18,14 +18,6 @@ pub(crate) fn zeroed<V: Item>(len: usize) -> Vec<V> {
     buffer
 }
 
-/// As [`zeroed`], with copies of `item`.
-pub(crate) fn filled<V: Clone>(item: V, len: usize) -> Vec<V> {
-    let mut buffer = Vec::with_capacity(len);
-    prefer_huge_pages(&buffer);
-    buffer.resize(len, item);
-    buffer
-}
-
 /// A zeroed buffer that may be far larger than any input. `what` names it in the error.
 pub(crate) fn try_zeroed<V: Item>(len: usize, what: &str) -> Result<Vec<V>> {
     let buffer = bytemuck::try_zeroed_vec(len)

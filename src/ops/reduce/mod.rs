@@ -21,8 +21,6 @@ use crate::shape::{self, Axes, Count, Dims};
 
 /// The most output positions for which entries are binned without a sort.
 const MOST_BINS: usize = 1 << 18;
-/// Up to this many are binned too if each gets several entries, although their table outgrows the cache.
-const MOST_BUSY_BINS: usize = 1 << 20;
 
 /// A fold of the stored values, and the way from its state to an output value.
 pub(crate) trait Reduction<T>: Sync {
@@ -114,10 +112,8 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
     let fill = how.finish(how.fold().empty(), 0, lane);
     let shape = shape::pick(entries.shape(), kept);
     let leading = kept.iter().copied().eq(0..kept.len());
-    let bins = shape::size(&shape).filter(|&bins| {
-        !leading
-            && bins <= MOST_BINS.min(entries.len() / 2).max(MOST_BUSY_BINS.min(entries.len() / 8))
-    });
+    let bins =
+        shape::size(&shape).filter(|&bins| !leading && bins <= MOST_BINS.min(entries.len() / 2));
     if let Some(bins) = bins {
         let table = reduce::fold_into_bins(
             how.fold(),
