@@ -200,4 +200,5 @@ PEERS: dict[str, Callable[[Path], Rows]] = {
 LIMITS = {
     "inconsistent shapes": "cannot broadcast",
     "invalid dims|array is too big|too large to convert|Maximum allowed dimension": "too large",
+    r"cannot reshape array of size \d{20}": "too large",
 }

@@ -33,6 +33,9 @@ use crate::shape::Dims;
 const MANY_TERMS: usize = 7;
 /// Two terms with fewer pairs of entries cannot hide a hub that matters.
 const FEW_PAIRS: f64 = 2e5;
+/// Several steps must look this many times cheaper than one fused pass. That pass makes no
+/// intermediate, and shares work between neighbouring entries in ways that the estimates do not see.
+const ONE_PASS: f64 = 4.0;
 /// The shares of a plan's cost that are spent on counting, on searching, and on ordering a network.
 const COUNTING: f64 = 0.05;
 const SEARCHING: f64 = 0.1;
@@ -190,7 +193,9 @@ impl Planner<'_> {
             || nodes.len() < MANY_TERMS
             || model.goal.settings.forced.is_some();
         let searches = care.is_some() && is_affordable && nodes.len() <= search::MOST_TERMS;
-        let better = searches.then(|| search::best(model, &nodes, id, cost, &budget(SEARCHING)));
+        let is_one_pass = guess.len() == 1 && model.goal.settings.forced.is_none();
+        let bound = if is_one_pass { cost / ONE_PASS } else { cost };
+        let better = searches.then(|| search::best(model, &nodes, id, bound, &budget(SEARCHING)));
         let rest = better.flatten().unwrap_or(guess);
         if steps.is_empty() {
             return rest;

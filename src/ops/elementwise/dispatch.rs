@@ -80,6 +80,7 @@ fn decode<'a, A: Element, B: Element, O: Element>(
     let (large, small) = (x.outline(), other.outline());
     // An operand that stores every position may be given another fill value later.
     let is_lopsided = small.len < large.len / SEARCH
+        && small.shape.iter().any(|&length| small.len <= length / 4)
         && *large.shape == *shape
         && shape::size(&small.shape) != Some(small.len);
     let none_lone =
