@@ -36,6 +36,13 @@
 //! | work with matrices | [`matrices`] | [`unfold_csr`], [`Csr`], [`Csc`], [`Triplets`] |
 //! | decompose | `decompositions`, with the feature `decompose` | `Cp`, `Tucker` |
 //!
+//! # Costs
+//!
+//! Each function's page states its cost on a [`Coo`]. A *pass* reads each entry once, and a *merge*
+//! those of two operands. A *sort* is a radix sort, worth two to six passes. A *search* takes the
+//! logarithm of the entries. None of them depends on the lengths of the axes. Where a format keeps
+//! its entries in another order, as a [`Csc`] does, a sparse result costs a sort as well.
+//!
 //! # Operators
 //!
 //! Operators are elementwise, as in ndarray. They take references, values and scalars, and keep

@@ -315,7 +315,8 @@ fn a_small_request_decodes_little_of_a_large_matrix() {
             let m = &$matrix;
             check!(take(m, [7, 40_000, 7], 0), take(m, [7, 40_000], 1), slice(m, s![9, ..]),
                 slice(m, s![.., 9]), slice(m, s![100..900, 5..50]), gather(m, &[[1, 2], [3, 4]]),
-                boolean_mask(m, mask), matmul(vector, m), matmul(m, vector), matmul(few, m),
+                boolean_mask(m, mask), tril(m, 900 - N as isize), trace(m, N as isize - 900, [0, 1]),
+                take_along_axis(m, &array![[5], [9]], 0), matmul(vector, m), matmul(m, vector), matmul(few, m),
                 Ok::<_, Error>(m.to_string()); $matrix);
         };
         ($($call:expr),+; $matrix:expr) => {$(
@@ -330,5 +331,13 @@ fn a_small_request_decodes_little_of_a_large_matrix() {
     check!(Csc::<f64>::from_coo(&x).unwrap());
 
     let (mut dok, mut csr) = (Dok::from_coo(&x), Csr::<f64>::from_coo(&abs(&x)).unwrap());
+    let short = Csr::<f64>::from_coo(&slice(&x, s![..5, ..]).unwrap()).unwrap();
+    assert!(measured(|| short.dot(&csr).unwrap()).1 < 100_000);
+    assert!(measured(|| (csr.row_range(5..N).unwrap(), sum(&csr, ..), csr == *few)).1 < 100_000);
+    let (doubled, peak) = measured(|| &csr + &csr);
+    assert!(
+        peak < doubled.nbytes() + 1_000_000 * rayon::current_num_threads(),
+        "a sum took {peak} bytes"
+    );
     assert!(measured(|| dok += few).1 < 100_000 && measured(|| csr *= 2.0).1 < 200_000);
 }

@@ -16,6 +16,9 @@ use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 /// The last two axes of each operand are a matrix, and the axes before them broadcast. A vector
 /// acts as a row on the left and as a column on the right, and that axis is dropped.
 ///
+/// **Cost:** the multiplications of entries that meet, after a pass over, or a sort of, the part of
+/// each operand that the other can reach.
+///
 /// ```
 /// # use tenuis::{prelude::*, matmul, ndarray::array};
 /// let stack = Coo::from_dense(&array![[[1, 0], [0, 2]], [[0, 3], [0, 0]]]);
@@ -35,6 +38,8 @@ pub fn matmul<T: Element>(
 }
 
 /// [`matmul`] with a dense result.
+///
+/// **Cost:** that of the sparse form, and a pass over the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -78,6 +83,9 @@ fn matmul_subscripts(a: &[usize], b: &[usize]) -> Result<Subscripts> {
 /// NumPy's `dot`: the sum over the last axis of `a` and the second to last, or only, axis of `b`.
 /// With a scalar it is a plain product.
 ///
+/// **Cost:** the multiplications of entries that meet, after a pass over, or a sort of, the part of
+/// each operand that the other can reach.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 0, 2]);
@@ -95,6 +103,8 @@ pub fn dot<T: Element>(
 }
 
 /// [`dot`] with a dense result.
+///
+/// **Cost:** that of the sparse form, and a pass over the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -126,6 +136,9 @@ fn dot_product<'a, T: Element>(
 
 /// The dot product of the vectors along `axis`, conjugating those of `a`. The other axes broadcast.
 ///
+/// **Cost:** the multiplications of entries that meet, after a pass over, or a sort of, the part of
+/// each operand that the other can reach.
+///
 /// ```
 /// # use tenuis::{prelude::*, Complex, ndarray::array};
 /// let z = Coo::from_dense(&array![Complex::new(3.0, 4.0), Complex::new(0.0, 0.0)]);
@@ -145,6 +158,8 @@ pub fn vecdot<T: Element>(
 }
 
 /// [`vecdot`] with a dense result.
+///
+/// **Cost:** that of the sparse form, and a pass over the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -199,6 +214,8 @@ fn vecdot_subscripts(a: &[usize], b: &[usize], axis: &Axes) -> Result<Subscripts
 
 /// The matrix of every item of `a` times every item of `b`, both flattened.
 ///
+/// **Cost:** a pass over the entries of the result, and at most a sort of them.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 0, 2]);
@@ -219,6 +236,8 @@ pub fn outer<T: Element>(
 }
 
 /// The Kronecker product: a copy of `b`, scaled, in the place of each item of `a`.
+///
+/// **Cost:** a pass over the entries of the result, and at most a sort of them.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

@@ -17,6 +17,8 @@ use crate::shape::{self, Axes, Dims, IndexInt, merged_length};
 /// `factors` has a matrix for each axis, with a row for each position on it. That of `mode` only
 /// has to have as many columns as the others.
 ///
+/// **Cost:** for each entry, a multiplication of a row of each factor.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_coords(&[2, 2, 2], &[[0, 1], [1, 1], [0, 1]], &[1.0, 2.0])?;
@@ -68,6 +70,9 @@ pub fn mttkrp<T: Element>(
 /// The tensor times a matrix along `mode`: each vector along that axis is multiplied by `matrix`,
 /// whose columns match the axis and whose rows replace it.
 ///
+/// **Cost:** the multiplications of entries that meet, after a pass over, or a sort of, the part of
+/// each operand that the other can reach.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[[1, 0], [0, 2]], [[0, 3], [0, 0]]]);
@@ -89,6 +94,8 @@ pub fn ttm<T: Element>(
 
 /// [`ttm`] with a dense result.
 ///
+/// **Cost:** that of the sparse form, and a pass over the result.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0], [0, 2]]);
@@ -108,6 +115,9 @@ pub fn ttm_dense<T: Element>(
 
 /// The tensor times a vector along `mode`, which the result no longer has.
 ///
+/// **Cost:** the multiplications of entries that meet, after a pass over, or a sort of, the part of
+/// each operand that the other can reach.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[[1, 0], [0, 2]], [[0, 3], [0, 0]]]);
@@ -126,6 +136,8 @@ pub fn ttv<T: Element>(
 }
 
 /// [`ttv`] with a dense result.
+///
+/// **Cost:** that of the sparse form, and a pass over the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -173,6 +185,8 @@ fn along<'a, T: Element>(
 /// The Khatri-Rao product: column `r` is the Kronecker product of column `r` of each matrix. The
 /// rows of the first matrix vary slowest, as the columns of [`unfold_csr`](crate::unfold_csr) do.
 ///
+/// **Cost:** a pass over the entries of the result, and at most a sort of them.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0], [0, 2]]);
@@ -191,6 +205,8 @@ pub fn khatri_rao<T: Element>(matrices: &[impl Operand<T>]) -> Result<Coo<T>> {
 
 /// [`khatri_rao`] with a dense result.
 ///
+/// **Cost:** that of the sparse form, and a pass over the result.
+///
 /// ```
 /// # use tenuis::ndarray::array;
 /// let product = tenuis::khatri_rao_dense(&[&array![[1], [2]], &array![[1], [10]]])?;
@@ -202,8 +218,7 @@ pub fn khatri_rao<T: Element>(matrices: &[impl Operand<T>]) -> Result<Coo<T>> {
 /// As for [`khatri_rao`].
 pub fn khatri_rao_dense<T: Element>(matrices: &[impl Operand<T>]) -> Result<Array2<T>> {
     let (product, shape) = column_wise(matrices, Form::Dense)?;
-    let items = product.into_array()?.into_iter().collect();
-    Ok(dense::into_matrix(dense::from_vec(&shape, items)))
+    Ok(product.into_array()?.into_shape_with_order(shape).expect("it is in standard layout"))
 }
 
 /// The product with an axis for each matrix's rows, and the shape that merges those axes.

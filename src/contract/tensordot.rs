@@ -66,6 +66,9 @@ impl AxisPairs {
 ///
 /// Either operand may be sparse or dense. An unstored zero contributes nothing, whatever it meets.
 ///
+/// **Cost:** the multiplications of entries that meet, after a pass over, or a sort of, the part of
+/// each operand that the other can reach.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -87,6 +90,8 @@ pub fn tensordot<T: Element>(
 }
 
 /// [`tensordot`] with a dense result.
+///
+/// **Cost:** that of the sparse form, and a pass over the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

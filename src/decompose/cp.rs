@@ -14,11 +14,12 @@ use super::CpModel;
 use super::dense::{self, Matrix};
 use super::iteration::{Callback, Limits, Progress, common_settings};
 use super::problem::{Mode, Problem};
-use crate::contract::term::{Contracted, Form};
+
+use super::mttkrp::Mttkrp;
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
-use crate::format::dense::into_matrix;
+
 use crate::kernel::runtime::{copy, parallel};
 
 /// The sweeps that improve a random start.
@@ -92,9 +93,14 @@ impl Cp {
         x: &impl SparseArray<T>,
         mut callback: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<CpModel<T>> {
-        let modes: Vec<_> =
-            (0..x.ndim()).map(|axis| Mode { axis, rank: self.rank, least: 1 }).collect();
-        let problem = Problem::new(x.stored(), &modes, &[])?;
+        // Leaving out the empty slices of a short axis would save less than the new keys take.
+        let least = |length: usize| {
+            if length.saturating_mul(self.rank) <= x.nnz() / 4 { length } else { 1 }
+        };
+        let modes: Vec<_> = (0..x.ndim())
+            .map(|axis| Mode { axis, rank: self.rank, least: least(x.shape()[axis]) })
+            .collect();
+        let problem = Problem::new(x.stored(), &modes)?;
         let (state, progress) = self.solve(&problem, &modes, &mut callback)?;
         let weights = state.weights.mapv(|weight| (weight * problem.scale).cast_to::<T>());
         ensure!(
@@ -116,19 +122,23 @@ impl Cp {
     ) -> Result<(CpState, Progress)> {
         self.limits.check()?;
         ensure!(self.limits.max_iterations > 0, Value, "CP needs at least one iteration");
-        let mut state = self.start(problem, modes)?;
+        let mut mttkrp = Mttkrp::new(problem, self.rank);
+        let mut state = self.start(problem, modes, &mut mttkrp)?;
         let mut sweep = || {
-            (0..modes.len()).try_fold(0.0, |_, mode| state.update(problem, mode, self.non_negative))
+            (0..modes.len()).try_fold(0.0, |_, mode| {
+                let product = mttkrp.of(&state.factors, mode)?;
+                state.update(problem, mode, &product, self.non_negative)
+            })
         };
         let progress = self.limits.run(&mut sweep, callback)?;
         state.put_in_order();
         Ok((state, progress))
     }
 
-    fn start(&self, problem: &Problem, modes: &[Mode]) -> Result<CpState> {
+    fn start(&self, problem: &Problem, modes: &[Mode], mttkrp: &mut Mttkrp) -> Result<CpState> {
         let mut factors = match &self.initial {
             Some(initial) => problem.check_factors(initial, modes).map(|()| initial.clone())?,
-            None => random_start(problem, modes.len(), self.rank, self.seed)?,
+            None => random_start(problem, mttkrp, self.rank, self.seed)?,
         };
         if self.non_negative && self.initial.is_none() {
             factors.iter_mut().for_each(|factor| factor.mapv_inplace(f64::abs));
@@ -148,8 +158,10 @@ impl Cp {
             weights /= weights.fold(f64::MIN_POSITIVE, |largest: f64, &weight| largest.max(weight));
             if self.initial.is_some() {
                 *factor = problem.compact(i, factor);
+                problem.clear_empty(i, factor);
             }
         }
+        mttkrp.forget();
         Ok(CpState { weights, factors, grams })
     }
 }
@@ -163,31 +175,36 @@ struct CpState {
 
 impl CpState {
     /// Improves the factor of `mode`, with the others fixed, and returns the fit.
-    fn update(&mut self, problem: &Problem, mode: usize, non_negative: bool) -> Result<f64> {
+    fn update(
+        &mut self,
+        problem: &Problem,
+        mode: usize,
+        mttkrp: &Matrix,
+        non_negative: bool,
+    ) -> Result<f64> {
         let (count, rank) = (self.factors.len(), self.weights.len());
         let others = || (0..count).filter(|&other| other != mode);
         let gram = others()
             .fold(Matrix::ones((rank, rank)), |product, other| product * &self.grams[other]);
-        let mttkrp = mttkrp(problem, &self.factors, mode)?;
 
         // The best multiple of the model so far is no worse than it, and has the tensor's scale.
         let old = &self.factors[mode];
         let size = (&self.grams[mode] * &gram).dot(&self.weights).dot(&self.weights);
-        let overlap = dense::column_products(&mttkrp, old).dot(&self.weights);
+        let overlap = dense::column_products(mttkrp, old).dot(&self.weights);
         let multiple = if size > 0.0 { overlap / size } else { 0.0 };
         let multiple = if non_negative { multiple.max(0.0) } else { multiple };
         let mut new = dense::scaled(old, &(&self.weights * multiple));
         if non_negative {
-            improve_rows(&mut new, &mttkrp, &gram);
+            improve_rows(&mut new, mttkrp, &gram);
         } else {
             // Solving for the change leaves alone what singular equations do not determine, so the
             // fit cannot fall.
             let mut gradient =
-                dense::from_items(old.nrows(), rank, copy::to_vec(dense::items(&mttkrp)));
+                dense::from_items(old.nrows(), rank, copy::to_vec(dense::items(mttkrp)));
             dense::add_product(&mut gradient, &new, &-&gram);
             dense::add_product(&mut new, &gradient, &dense::pseudo_inverse(&gram)?);
         }
-        let overlap = dense::column_products(&mttkrp, &new).sum();
+        let overlap = dense::column_products(mttkrp, &new).sum();
 
         let (weights, mut own_gram) = normalise(&mut new);
         if weights.iter().any(|&weight| weight == 0.0) {
@@ -215,32 +232,22 @@ impl CpState {
     }
 }
 
-fn mttkrp(problem: &Problem, factors: &[Matrix], mode: usize) -> Result<Matrix> {
-    let (count, rank) = (factors.len(), factors[mode].ncols());
-    let others =
-        (0..count).filter(|&other| other != mode).map(|other| (other, count, &factors[other]));
-    let labels = &[mode, count][..count.min(2)];
-    let term = problem.contract(mode, others, labels, Form::Dense)?;
-    let product = Contracted { term, labels: labels.into() }.into_array()?;
-    // A vector has no other factor to give the product its columns.
-    Ok(if count == 1 {
-        Matrix::from_shape_fn((product.len(), rank), |(row, _)| product[row])
-    } else {
-        into_matrix(product)
-    })
-}
-
 /// Random factors, improved by a few sweeps that keep each one's columns orthogonal (Sharan and
 /// Valiant, "Orthogonalized ALS").
 ///
 /// From a plain random start several components often chase the same pattern, and ALS stays there.
 /// Of 30 planted tensors of six disjoint blocks it recovered 3, and with these sweeps all.
-fn random_start(problem: &Problem, modes: usize, rank: usize, seed: u64) -> Result<Vec<Matrix>> {
+fn random_start(
+    problem: &Problem,
+    mttkrp: &mut Mttkrp,
+    rank: usize,
+    seed: u64,
+) -> Result<Vec<Matrix>> {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut factors: Vec<_> =
-        (0..modes).map(|i| dense::random(problem.rows(i), rank, 0.0..1.0, rng)).collect();
+    let modes = problem.shape.len();
+    let mut factors: Vec<_> = (0..modes).map(|i| problem.random(i, rank, rng)).collect();
     for mode in (0..ORTHOGONAL_SWEEPS).flat_map(|_| 0..modes) {
-        let mut new = dense::orthogonalise(&mttkrp(problem, &factors, mode)?);
+        let mut new = dense::orthogonalise(&mttkrp.of(&factors, mode)?);
         let (norms, _) = normalise(&mut new);
         keep_vanished(&mut new, &factors[mode], &norms);
         factors[mode] = new;

@@ -7,6 +7,7 @@ mod cp;
 mod dense;
 mod iteration;
 mod model;
+mod mttkrp;
 mod problem;
 mod subspace;
 mod tucker;

@@ -4,6 +4,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use ndarray::Array2;
+use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus;
 
 use super::dense::{self, Matrix};
 use crate::contract::step::fused;
@@ -24,7 +26,10 @@ pub(super) struct Problem {
     pub(super) shape: Dims,
     /// For each mode that gets a factor: the mode, and the positions on it that are kept.
     kept: Vec<(usize, Vec<usize>)>,
-    /// The entries sorted by each of those modes.
+    /// For each of those modes, the places among them that have no entries.
+    empty: Vec<Vec<usize>>,
+    pub(super) x: Sparse<f64>,
+    /// The entries sorted by each of those modes, once [`sort`](Self::sort) has been called.
     pub(super) by_mode: Vec<Sparse<f64>>,
     /// What the values were divided by: a power of two.
     pub(super) scale: f64,
@@ -42,13 +47,12 @@ pub(super) struct Mode {
 }
 
 impl Problem {
-    /// After its own mode, each copy of the entries is sorted by the axes of `nesting`.
-    pub(super) fn new<T: Float>(x: Stored<T>, modes: &[Mode], nesting: &[usize]) -> Result<Self> {
+    pub(super) fn new<T: Float>(x: Stored<T>, modes: &[Mode]) -> Result<Self> {
         let x = x.with_zero_fill("a decomposition")?.into_coo();
-        Self::from_entries(x.entries.cast(), modes, nesting)
+        Self::from_entries(x.entries.cast(), modes)
     }
 
-    fn from_entries(mut entries: Entries<f64>, modes: &[Mode], nesting: &[usize]) -> Result<Self> {
+    fn from_entries(mut entries: Entries<f64>, modes: &[Mode]) -> Result<Self> {
         let shape = Dims::from(entries.shape());
         ensure!(
             !modes.is_empty() && !shape.contains(&0),
@@ -70,14 +74,15 @@ impl Problem {
             entries = entries.map(|value| value / scale);
         }
 
-        let mut kept = Vec::new();
+        let (mut kept, mut empty) = (Vec::new(), Vec::new());
         for &Mode { axis, rank, least } in modes {
             ensure!(rank > 0, Value, "a rank must be at least 1");
             checked_size::<f64>(&[shape[axis], rank])
                 .map_err(|error| error.within("a factor is too large"))?;
             checked_size::<f64>(&[rank, rank])
                 .map_err(|error| error.within("the rank is too large"))?;
-            let positions = occupied(&Numbering::flat(&entries.keys, &[axis]), shape[axis], least);
+            let (positions, spare) =
+                occupied(&Numbering::flat(&entries.keys, &[axis]), shape[axis], least);
             if positions.len() < shape[axis] {
                 let mut places = vec![0; shape[axis]];
                 positions
@@ -88,15 +93,35 @@ impl Problem {
                     entries.keys.map_axis(axis, positions.len(), |position| places[position]);
             }
             kept.push((axis, positions));
+            empty.push(spare);
         }
         let energy = energy(&entries.values);
         let x = Sparse { entries, labels: (0..shape.len()).collect() };
-        let sorted = |mode: &Mode| {
-            x.clone()
-                .sorted_by(&shape::chain(&[mode.axis], &only(nesting, |&axis| axis != mode.axis)))
+        Ok(Self { shape, kept, empty, x, by_mode: Vec::new(), scale, energy })
+    }
+
+    /// Sorts a copy of the entries for each mode: by that, and then by the axes of `nesting`.
+    pub(super) fn sort(mut self, nesting: &[usize]) -> Self {
+        let sorted = |&(mode, _): &(usize, _)| {
+            self.x.clone().sorted_by(&shape::chain(&[mode], &only(nesting, |&axis| axis != mode)))
         };
-        let by_mode = modes.iter().map(sorted).collect();
-        Ok(Self { shape, kept, by_mode, scale, energy })
+        self.by_mode = self.kept.iter().map(sorted).collect();
+        self
+    }
+
+    /// Factor `i`, with items drawn evenly from [0, 1) for the slices that have entries.
+    pub(super) fn random(&self, i: usize, rank: usize, rng: &mut Xoshiro256PlusPlus) -> Matrix {
+        Matrix::from_shape_fn((self.rows(i), rank), |(row, _)| {
+            match self.empty[i].binary_search(&row) {
+                Ok(_) => 0.0,
+                Err(_) => rng.random_range(0.0..1.0),
+            }
+        })
+    }
+
+    /// Zeroes the rows of factor `i` whose slices have no entries.
+    pub(super) fn clear_empty(&self, i: usize, factor: &mut Matrix) {
+        self.empty[i].iter().for_each(|&row| factor.row_mut(row).fill(0.0));
     }
 
     /// The rows of factor `i`.
@@ -175,8 +200,9 @@ pub(super) fn energy(values: &[f64]) -> f64 {
     reduce::fold(&Summation(|value: f64| value * value), values).value()
 }
 
-/// The positions below `length` that occur in `coords`, and enough others to make `least`.
-fn occupied(coords: &Numbering, length: usize, least: usize) -> Vec<usize> {
+/// The positions below `length` that occur in `coords`, and enough others to make `least`; and the
+/// places of those others among them.
+fn occupied(coords: &Numbering, length: usize, least: usize) -> (Vec<usize>, Vec<usize>) {
     let seen: Vec<AtomicBool> = (0..length).map(|_| AtomicBool::new(false)).collect();
     parallel::map_pieces(coords.len(), &|piece| {
         coords.for_blocks(piece, &mut |_, coords| {
@@ -188,5 +214,7 @@ fn occupied(coords: &Numbering, length: usize, least: usize) -> Vec<usize> {
     });
     let mut extra = least.saturating_sub(seen.iter().filter(|seen| seen.load(Relaxed)).count());
     let mut spare = || extra.checked_sub(1).map(|left| extra = left).is_some();
-    (0..length).filter(|&i| seen[i].load(Relaxed) || spare()).collect()
+    let kept: Vec<usize> = (0..length).filter(|&i| seen[i].load(Relaxed) || spare()).collect();
+    let others = (0..kept.len()).filter(|&place| !seen[kept[place]].load(Relaxed)).collect();
+    (kept, others)
 }

@@ -94,7 +94,7 @@ impl Tucker {
         mut callback: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<TuckerModel<T>> {
         let modes = self.resolve(x.shape())?;
-        let problem = Problem::new(x.stored(), &modes, &nesting(x.shape(), &modes))?;
+        let problem = Problem::new(x.stored(), &modes)?.sort(&nesting(x.shape(), &modes));
         let (core, factors, progress) = self.solve(&problem, &modes, &mut callback)?;
         let core = map(&core, |value| (value * problem.scale).cast_to::<T>());
         ensure!(

@@ -2,6 +2,7 @@
 
 pub(crate) mod complex;
 mod dtype;
+pub(crate) mod elementary;
 pub(crate) mod math;
 mod number;
 mod scalar;

@@ -6,7 +6,8 @@ use super::lines::check_index_type;
 use super::{Lines, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernel::runtime::{memory, parallel};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::{copy, memory, parallel};
 use crate::kernel::sort::compress::compress;
 use crate::kernel::{Entries, Mask};
 use crate::shape;
@@ -99,9 +100,22 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
 
     /// Applies `f` to each value, and drops those that become zero.
     pub(crate) fn map_in_place(&mut self, f: impl Fn(T) -> T + Sync) {
-        parallel::fill(Arc::make_mut(&mut self.values).as_mut_slice(), &|_, block| {
-            block.iter_mut().for_each(|value| *value = f(*value));
-        });
+        match Arc::get_mut(&mut self.values) {
+            Some(values) => parallel::fill(values, &|_, block| {
+                block.iter_mut().for_each(|value| *value = f(*value));
+            }),
+            None => self.values = map::each(&self.values, f).into(),
+        }
+        self.drop_zeros();
+    }
+
+    /// A copy that shares the values.
+    pub(crate) fn copy(&self) -> Self {
+        let [indptr, indices] = [&self.indptr, &self.indices].map(|it| copy::to_vec(it));
+        Self { line_len: self.line_len, indptr, indices, values: self.values.clone() }
+    }
+
+    pub(crate) fn drop_zeros(&mut self) {
         let kept = Mask::of(&self.values, |value: T| !value.is_nil());
         if !kept.is_full() {
             self.replace_entries(&self.entries().filter(&kept));

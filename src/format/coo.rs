@@ -1,5 +1,7 @@
 //! The coordinate format.
 
+use std::borrow::Cow;
+
 use ndarray::{ArrayRef, Dimension};
 
 #[cfg(doc)]
@@ -189,8 +191,8 @@ impl<T: Element> Storage<T> for Coo<T> {
         self.stored().select(picks)
     }
 
-    fn value_slice(&self) -> Option<&[T]> {
-        Some(self.values())
+    fn bare_values(&self) -> Cow<'_, [T]> {
+        self.values().into()
     }
 
     fn look_up(&self, positions: &Keys) -> Vec<T> {

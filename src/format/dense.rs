@@ -1,6 +1,7 @@
 //! Between entries and ndarray's dense arrays.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use ndarray::{Array2, ArrayD, ArrayViewD, ArrayViewMutD, Slice};
 
@@ -97,8 +98,20 @@ pub(crate) fn entries<T: Element>(
     if !distinct(view).iter().any(|&item| keep(item)) {
         return Entries::empty(view.shape());
     }
-    let kept = (0..).zip(view.iter().copied()).filter(|&(_, item)| keep(item));
-    let (indices, values): (Vec<u64>, Vec<T>) = kept.unzip();
+    let mut order: Dims = (0..view.ndim()).collect();
+    order.sort_by_key(|&axis| Reverse(view.strides()[axis]));
+    let permuted = view.view().permuted_axes(&order[..]);
+    if permuted.is_standard_layout() {
+        return entries(&permuted, keep).arrange(&shape::inverse(&order));
+    }
+    let (mut indices, mut values, mut first) = (Vec::new(), Vec::new(), 0);
+    for row in view.rows() {
+        for (index, &item) in (first..).zip(row).filter(|&(_, &item)| keep(item)) {
+            indices.push(index);
+            values.push(item);
+        }
+        first += row.len() as u64;
+    }
     Entries::new(Keys::from_flat(view.shape(), indices), values)
 }
 

@@ -1,8 +1,11 @@
 //! The dictionary format, for building a tensor an entry at a time.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::hash::BuildHasher;
 
+use foldhash::fast::RandomState;
 use ndarray::{ArrayRef, Dimension, IxDyn};
 use smallvec::SmallVec;
 
@@ -10,10 +13,15 @@ use super::storage::{Outline, look_up_singly};
 use super::{Arrangement, Coo, SparseArray, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::parallel::PIECE;
 use crate::kernel::{Entries, Keys};
-use crate::shape::{self, Dims, Layout, Pick};
+use crate::shape::{self, Dims, Layout, Pick, Test};
 
 type Key = SmallVec<[u64; 2]>;
+
+/// Looking for a position in a large map costs about as much as a pass over this many entries.
+const PROBE: usize = 32;
 
 /// A mutable sparse tensor: a hash map from positions to values.
 ///
@@ -35,7 +43,7 @@ type Key = SmallVec<[u64; 2]>;
 #[derive(Clone)]
 pub struct Dok<T> {
     layout: Layout,
-    map: HashMap<Key, T, foldhash::fast::RandomState>,
+    map: HashMap<Key, T, RandomState>,
     fill: T,
 }
 
@@ -59,11 +67,23 @@ impl<T: Element> Dok<T> {
 
     /// A mutable copy of a tensor in any format.
     pub fn from_coo(x: &impl SparseArray<T>) -> Self {
-        let Coo { entries, fill } = x.to_coo();
-        let Entries { keys, values } = entries.without(fill);
-        let key = |i: usize| keys.words().iter().map(|word| word[i]).collect();
-        let map = values.iter().enumerate().map(|(i, &value)| (key(i), value)).collect();
-        Self { layout: keys.layout().clone(), map, fill }
+        let Stored { entries, fill, places } = x.stored();
+        let entries = entries.without(fill);
+        let mut entries = entries.rekeyed(entries.keys.project(&places));
+        let key = |keys: &Keys, i: usize| Key::from_iter(keys.words().iter().map(|word| word[i]));
+        let mut map = HashMap::with_capacity_and_hasher(entries.len(), RandomState::default());
+        if entries.len() > PIECE {
+            // The low bits of a hash choose its slot. Filling the slots in order is several times faster.
+            let (slots, hasher) = (map.capacity().next_power_of_two(), map.hasher());
+            let region = |i| hasher.hash_one(key(&entries.keys, i)) % slots as u64 / 1024;
+            let regions = Keys::from_flat(&[slots / 1024], map::tabulate(entries.len(), region));
+            let order = Entries::sorting(&regions, &map::tabulate(entries.len(), |i| i)).values;
+            entries = entries.take(&order);
+        }
+        map.extend(
+            entries.values.iter().enumerate().map(|(i, &value)| (key(&entries.keys, i), value)),
+        );
+        Self { layout: entries.keys.layout().clone(), map, fill }
     }
 
     /// The non-zero items of a dense array of any layout.
@@ -242,7 +262,7 @@ impl<T: Element> Storage<T> for Dok<T> {
         if counts.contains(&0) {
             return self.sorted(std::iter::empty());
         }
-        if shape::size(&counts).is_some_and(|size| size <= self.nnz() / 4) {
+        if shape::size(&counts).is_some_and(|size| size <= 8 + self.nnz() / PROBE) {
             let entry = |at: IxDyn| {
                 let key = self
                     .layout
@@ -251,11 +271,12 @@ impl<T: Element> Storage<T> for Dok<T> {
             };
             return self.sorted(ndarray::indices(&counts[..]).into_iter().filter_map(entry));
         }
+        let partial = (0..picks.len()).filter(|&axis| counts[axis] < self.shape()[axis]);
+        let tests: Vec<_> = partial
+            .map(|axis| (self.layout.field(axis), Test::new(&picks[axis], self.shape()[axis])))
+            .collect();
         let is_picked = |key: &Key| {
-            let fields = (0..picks.len()).map(|axis| self.layout.field(axis));
-            fields
-                .zip(picks)
-                .all(|(field, pick)| pick.contains(field.extract(key[field.word]) as usize))
+            tests.iter().all(|(field, test)| test.passes(field.extract(key[field.word])))
         };
         self.sorted(
             self.map
@@ -265,8 +286,8 @@ impl<T: Element> Storage<T> for Dok<T> {
         )
     }
 
-    fn value_slice(&self) -> Option<&[T]> {
-        None
+    fn bare_values(&self) -> Cow<'_, [T]> {
+        self.map.values().copied().collect()
     }
 
     fn look_up(&self, positions: &Keys) -> Vec<T> {

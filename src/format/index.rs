@@ -3,6 +3,13 @@
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
+/// The `indptr` and `indices` of a matrix of either index type.
+#[derive(Clone, Copy)]
+pub(crate) enum Pattern<'a> {
+    Narrow([&'a [u32]; 2]),
+    Wide([&'a [usize]; 2]),
+}
+
 /// The private half of [`SparseIndex`].
 pub(crate) trait Bounded: Default + bytemuck::Zeroable {
     /// The largest number that the type holds.
@@ -10,6 +17,15 @@ pub(crate) trait Bounded: Default + bytemuck::Zeroable {
 
     /// The number must not exceed `LIMIT`.
     fn from_position(number: usize) -> Self;
+
+    fn erase(_arrays: [&[Self]; 2]) -> Option<Pattern<'_>> {
+        None
+    }
+
+    /// The arrays of `pattern`, if they are of this type.
+    fn recover(_pattern: Pattern<'_>) -> Option<[&[Self]; 2]> {
+        None
+    }
 }
 
 /// The index type of a [`Csr`](crate::Csr) or [`Csc`](crate::Csc) matrix: `usize`, or `u32` for
@@ -27,7 +43,7 @@ pub trait SparseIndex:
 }
 
 macro_rules! indices {
-    ($($type:ty),+) => {$(
+    ($($type:ty $(: $variant:ident)?),+) => {$(
         impl SparseIndex for $type {
             #[inline]
             fn as_usize(self) -> usize {
@@ -42,11 +58,19 @@ macro_rules! indices {
             fn from_position(number: usize) -> Self {
                 number as Self
             }
+
+            $(fn erase(arrays: [&[Self]; 2]) -> Option<Pattern<'_>> {
+                Some(Pattern::$variant(arrays))
+            }
+
+            fn recover(pattern: Pattern<'_>) -> Option<[&[Self]; 2]> {
+                if let Pattern::$variant(arrays) = pattern { Some(arrays) } else { None }
+            })?
         }
     )+};
 }
 
-indices!(u32, usize);
+indices!(u32: Narrow, usize: Wide);
 // Overflowing `u32` takes tens of gigabytes; a byte shows the same behaviour with 256 entries.
 #[cfg(test)]
 indices!(u8);

@@ -7,13 +7,18 @@ use super::SparseIndex;
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
 use crate::kernel::combine::map;
-use crate::kernel::keys::offsets;
+use crate::kernel::keys::select::{self, SEARCH};
+use crate::kernel::keys::{offsets, pack};
 use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
 use crate::kernel::runtime::{copy, parallel};
 use crate::kernel::{BLOCK, Entries, Keys, Numbering};
 use crate::shape::{Pick, Sieve};
 
-/// The borrowed form of [`Compressed`](super::Compressed), with the same invariants.
+/// From this mean length up, a search in each line beats a pass over all their indices.
+const LONG_LINE: usize = 256;
+
+/// The borrowed form of [`Compressed`](super::Compressed), with the same invariants, except that
+/// `indptr` need not start at zero: its first item stands for the start of `indices`.
 #[derive(Clone, Copy)]
 pub(crate) struct Lines<'a, T, I> {
     pub(crate) line_len: usize,
@@ -65,16 +70,33 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         self.indptr.len() - 1
     }
 
+    /// Where a line starts in `indices`.
+    #[inline]
+    pub(crate) fn start(&self, line: usize) -> usize {
+        self.indptr[line].as_usize() - self.indptr[0].as_usize()
+    }
+
     /// The entries of a line.
     #[inline]
     pub(crate) fn line(&self, line: usize) -> Range<usize> {
-        self.indptr[line].as_usize()..self.indptr[line + 1].as_usize()
+        self.start(line)..self.start(line + 1)
+    }
+
+    /// The matrix of some neighbouring lines.
+    pub(crate) fn band(self, lines: Range<usize>) -> Self {
+        let entries = self.start(lines.start)..self.start(lines.end);
+        Self {
+            indptr: &self.indptr[lines.start..=lines.end],
+            indices: &self.indices[entries.clone()],
+            values: &self.values[entries],
+            ..self
+        }
     }
 
     /// Calls `visit` with each line that has entries in `range`, and with those entries.
     #[inline]
     pub(crate) fn for_lines(&self, range: Range<usize>, visit: impl FnMut(usize, Range<usize>)) {
-        offsets::for_rows(|line| self.indptr[line].as_usize(), self.lines(), range, visit);
+        offsets::for_rows(|line| self.start(line), self.lines(), range, visit);
     }
 
     pub(crate) fn get(&self, line: usize, index: usize) -> Option<T> {
@@ -93,7 +115,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         self.keys_as(shape, split, |line| line)
     }
 
-    /// As [`keys_in`](Self::keys_in), with another `number` for each line.
+    /// As [`keys_in`](Self::keys_in), with another `number`, which rises, for each line.
     fn keys_as(
         &self,
         shape: &[usize],
@@ -101,9 +123,7 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         number: impl Fn(usize) -> usize + Sync,
     ) -> Keys {
         let lines = |start: usize, out: &mut [u64]| {
-            self.for_lines(start..start + out.len(), |line, entries| {
-                out[entries.start - start..entries.end - start].fill(number(line) as u64);
-            });
+            offsets::read_rows(|line| self.start(line), self.lines(), start, out, &number);
         };
         let indices = |start: usize, out: &mut [u64]| {
             map::assign(out, &self.indices[start..], |index| index.as_usize() as u64);
@@ -113,6 +133,32 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
 
     /// The entries that the picks of lines and of indices select, in the shape `[lines, line_len]`.
     pub(crate) fn select(&self, [lines, indices]: [&Pick; 2]) -> Entries<T> {
+        let (span, shape) = (lines.span(), [self.lines(), self.line_len]);
+        let (band, is_partial) = (self.band(span.clone()), indices.count() < self.line_len);
+        if span.len() > lines.count() || is_partial && band.values.len() >= LONG_LINE * span.len() {
+            return self.search([lines, indices]);
+        }
+        let keys = || band.keys_as(&shape, 1, |line| span.start + line);
+        if !is_partial {
+            return Entries::new(keys(), copy::to_vec(band.values));
+        }
+        let kept = select::mark(indices, self.line_len, band.indices.len(), &|start, out| {
+            map::assign(out, &band.indices[start..], |index| index.as_usize() as u64);
+        });
+        let values = kept.select(band.values, |value| value);
+        if values.len() > band.values.len() / SEARCH {
+            return Entries::new(keys().filter(&kept), values);
+        }
+        let line_of =
+            |i| parallel::partition_point(0..span.len(), |line| band.start(line + 1) <= i);
+        let coords =
+            [kept.map(|i| span.start + line_of(i)), kept.select(band.indices, I::as_usize)];
+        let keys = pack::pack(&shape, &[&coords[0], &coords[1]], values.len());
+        Entries::new(keys.expect("they are positions of the matrix"), values)
+    }
+
+    /// [`select`](Self::select), a line at a time.
+    fn search(&self, [lines, indices]: [&Pick; 2]) -> Entries<T> {
         let (span, is_partial) = (indices.span(), indices.count() < self.line_len);
         let sieve = match indices {
             Pick::List(list) => Some(Sieve::new(list, self.line_len)),
@@ -121,7 +167,11 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
         // Each part is a range of the entries of one line.
         let parts = parallel::map_pieces(lines.count(), &|piece| {
             let mut parts = Vec::new();
-            for line in piece.map(|i| lines.get(i)) {
+            for i in piece {
+                if i + AHEAD < lines.count() {
+                    prefetch_items(self.indptr, lines.get(i + AHEAD), 2);
+                }
+                let line = lines.get(i);
                 let mut entries = self.line(line);
                 prefetch_items(self.indices, entries.start, entries.len());
                 if is_partial {

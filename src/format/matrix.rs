@@ -32,6 +32,8 @@ macro_rules! matrix_accessors {
         }
 
         #[doc = concat!("Where each ", $line, " starts in [`indices`](Self::indices), and where the last one ends.")]
+        ///
+        /// In a view of a range of a matrix these are still the whole matrix's, so subtract the first.
         pub fn indptr(&self) -> &$life [I] {
             self.lines().indptr
         }
@@ -95,8 +97,12 @@ macro_rules! matrix_as_array {
                 )
             }
 
-            fn value_slice(&self) -> Option<&[T]> {
-                Some(self.values())
+            fn pattern(&self) -> Option<super::index::Pattern<'_>> {
+                I::erase([self.indptr(), self.indices()])
+            }
+
+            fn bare_values(&self) -> std::borrow::Cow<'_, [T]> {
+                self.values().into()
             }
 
             fn look_up(&self, positions: &$crate::kernel::Keys) -> Vec<T> {

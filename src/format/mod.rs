@@ -33,7 +33,7 @@ pub(crate) use lines::{Lines, check_index_type, check_indptr};
 pub(crate) use matrix::check_matrix;
 pub use matrix::{Csc, Csr};
 pub use matrix_view::{CscView, CsrView};
-pub(crate) use operand::Input;
 pub use operand::Operand;
+pub(crate) use operand::{AsInput, Input};
 pub(crate) use storage::{Arrangement, Storage};
 pub(crate) use stored::Stored;

@@ -1,6 +1,9 @@
 //! How a format hands its entries to a function: all of them, or only those that it needs.
 
+use std::borrow::Cow;
+
 use super::Stored;
+use super::index::Pattern;
 use crate::element::Element;
 use crate::kernel::Keys;
 use crate::kernel::combine::map;
@@ -8,7 +11,7 @@ use crate::kernel::keys::search;
 use crate::shape::{self, Dims, Pick};
 
 /// The private half of [`SparseArray`](super::SparseArray).
-pub(crate) trait Storage<T> {
+pub(crate) trait Storage<T: Clone> {
     fn outline(&self) -> Outline<T>;
     fn arrangement(&self) -> Arrangement<'_>;
 
@@ -17,8 +20,12 @@ pub(crate) trait Storage<T> {
     /// The entries that `picks`, one for each axis, select. The others are not decoded, and not read
     /// either if the format's order leads to these.
     fn select(&self, picks: &[Pick]) -> Stored<T>;
-    /// The stored values in some order, if they lie side by side.
-    fn value_slice(&self) -> Option<&[T]>;
+    /// The stored values, in an order that may differ from run to run unless they are borrowed.
+    fn bare_values(&self) -> Cow<'_, [T]>;
+    /// The `indptr` and `indices` of a matrix.
+    fn pattern(&self) -> Option<Pattern<'_>> {
+        None
+    }
 
     /// The stored value at a position inside the shape.
     fn stored_at(&self, index: &[usize]) -> Option<T>;
@@ -65,9 +72,14 @@ macro_rules! storage_of {
             $inner.select(picks)
         }
 
-        fn value_slice(&self) -> Option<&[T]> {
+        fn pattern(&self) -> Option<$crate::format::index::Pattern<'_>> {
             let $x = self;
-            $inner.value_slice()
+            $inner.pattern()
+        }
+
+        fn bare_values(&self) -> ::std::borrow::Cow<'_, [T]> {
+            let $x = self;
+            $inner.bare_values()
         }
 
         fn stored_at(&self, index: &[usize]) -> Option<T> {
@@ -83,7 +95,7 @@ macro_rules! storage_of {
 }
 pub(super) use storage_of;
 
-impl<T, S: Storage<T> + ?Sized> Storage<T> for &S {
+impl<T: Clone, S: Storage<T> + ?Sized> Storage<T> for &S {
     storage_of!(|x| (**x), (**x).arrangement());
 }
 
@@ -105,8 +117,8 @@ impl<T: Element> Storage<T> for Stored<T> {
         Self { entries: self.entries.select(&picks), fill: self.fill, places: self.places.clone() }
     }
 
-    fn value_slice(&self) -> Option<&[T]> {
-        Some(&self.entries.values)
+    fn bare_values(&self) -> Cow<'_, [T]> {
+        self.entries.values[..].into()
     }
 
     fn stored_at(&self, index: &[usize]) -> Option<T> {

@@ -18,7 +18,12 @@ fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> b
     if a.shape() != b.shape() {
         return false;
     }
-    let (a, b) = (a.to_coo(), b.to_coo());
+    if outnumbers(a, b) || outnumbers(b, a) {
+        return false;
+    }
+    let a = a.stored();
+    let b = Coo::from_entries(b.stored().arrange(&a.order()), b.fill_value());
+    let a = Coo::from_entries(a.entries, a.fill);
     let alignment = Alignment::new(&a.entries.keys, &b.entries.keys);
     let fills_agree =
         a.fill.matches(b.fill) || shape::size(a.shape()) == Some(alignment.union_len());
@@ -28,12 +33,20 @@ fn same_array<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> b
         })
 }
 
+/// Whether `a` differs from a common fill value at more positions than `b` stores.
+fn outnumbers<T: Element>(a: &impl SparseArray<T>, b: &impl SparseArray<T>) -> bool {
+    let fill = a.fill_value();
+    a.nnz() > b.nnz()
+        && fill.matches(b.fill_value())
+        && a.bare_values().iter().filter(|value| !value.matches(fill)).nth(b.nnz()).is_some()
+}
+
 /// The entries that `Display` shows.
 const SHOWN: usize = 8;
 
 /// Leading slices of `x` with at least the entries that are shown, so that the rest need no sorting.
 fn first_entries<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
-    let mut picks: Vec<_> = x.shape().iter().map(|&length| Pick::all(length)).collect();
+    let mut picks = Pick::whole(x.shape());
     let Some(&length) = x.shape().first() else { return x.to_coo() };
     let mut slices = (length / x.nnz().max(1)).saturating_add(1).saturating_mul(8 * SHOWN);
     loop {

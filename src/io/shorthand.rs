@@ -10,6 +10,8 @@ use crate::format::{AnyCoo, Coo, SparseArray};
 /// Loads a file of any format, gzipped or not, in the element type that it has. Text that states no
 /// type is `f64`. [`LoadOptions`] has the settings, and loads into other formats of tensor.
 ///
+/// **Cost:** a pass over the file, and a sort unless its entries are in order.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// let any = tenuis::load("fixtures/flights.npz")?;
@@ -29,6 +31,8 @@ pub fn load(path: impl AsRef<Path>) -> Result<AnyCoo> {
 ///
 /// Like every save to a path, it writes beside the path and then renames, so a failure leaves any old
 /// file whole.
+///
+/// **Cost:** a pass over the entries, or for npy over every position.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -50,6 +54,8 @@ pub fn save<T: Element>(path: impl AsRef<Path>, x: &impl SparseArray<T>) -> Resu
 /// The file's element type must be `T`, or one that NumPy casts to `T` safely with no value changed.
 /// To load as a [`Gcxs`](crate::Gcxs) with the file's compressed axes, use [`LoadOptions`].
 ///
+/// **Cost:** a pass over the file, and a sort unless its entries are in order.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// let x: Coo<f64> = tenuis::load_npz("fixtures/flights.npz")?;
@@ -64,6 +70,8 @@ pub fn load_npz<T: Element>(path: impl AsRef<Path>) -> Result<Coo<T>> {
 }
 
 /// Saves `x` as a compressed npz file that pydata/sparse or SciPy can load.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -83,6 +91,8 @@ pub fn save_npz<T: Element>(path: impl AsRef<Path>, x: &impl SparseArray<T>) -> 
 
 /// Loads a FROSTT `.tns` file, gzipped or not. Its indices count from 1 unless one is 0.
 ///
+/// **Cost:** a pass over the file, and a sort unless its entries are in order.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// # let folder = tempfile::tempdir()?;
@@ -100,6 +110,8 @@ pub fn load_tns<T: Element>(path: impl AsRef<Path>) -> Result<Coo<T>> {
 }
 
 /// Saves `x` as a FROSTT `.tns` file, gzipped if the path ends in `.gz`.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -119,6 +131,8 @@ pub fn save_tns<T: Element>(path: impl AsRef<Path>, x: &impl SparseArray<T>) -> 
 
 /// Loads a Matrix Market file, gzipped or not, with both triangles of a symmetric matrix.
 ///
+/// **Cost:** a pass over the file, and a sort unless its entries are in order.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// # let folder = tempfile::tempdir()?;
@@ -136,6 +150,8 @@ pub fn load_mtx<T: Element>(path: impl AsRef<Path>) -> Result<Coo<T>> {
 }
 
 /// Saves a vector or matrix as Matrix Market coordinates, gzipped if the path ends in `.gz`.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

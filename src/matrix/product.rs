@@ -8,7 +8,7 @@ use ndarray::{
 use super::{Oriented, OwnedMatrix, for_each_matrix, sparse_product};
 use crate::element::{Element, Scalar};
 use crate::error::{Error, Result, ensure, error};
-use crate::format::{Csc, CscView, Csr, CsrView, Lines, SparseArray, SparseIndex, Storage, dense};
+use crate::format::{Csc, CscView, Csr, CsrView, Lines, SparseArray, SparseIndex, dense};
 use crate::kernel::combine::map;
 use crate::kernel::product::compressed;
 use crate::kernel::runtime::memory;
@@ -98,7 +98,7 @@ macro_rules! sparse_operands {
         impl<T: Element, J: SparseIndex, M: OwnedMatrix<Value = T>> Multiply<M, M> for $type {
             fn multiply(&self, left: Oriented<'_, T, M::Index>) -> Result<M> {
                 left.checked_rows(MatrixOp::Identity, self.shape())?;
-                sparse_product::multiply(left, &self.stored()).map(M::owning)
+                sparse_product::multiply(left, self).map(M::owning)
             }
         }
     )+};
@@ -193,7 +193,11 @@ macro_rules! products {
             }
 
             /// Sets `y` to `alpha * op(self) * x + beta * y`, for vectors or dense matrices of any
-            /// layout, without allocating. A `beta` of zero ignores what `y` holds, NaN included.
+            /// layout. A `beta` of zero ignores what `y` holds, NaN included.
+            ///
+            /// It allocates nothing, unless `op(self)` is stored by columns and has over half a million
+            /// entries. Then threads may take bands of columns, each with a copy of `y`; those copies
+            /// together have at most a quarter as many items as there are entries.
             ///
             /// If `op(self)` is stored by columns, terms are added straight into `y`, so that long
             /// sums of `f32` or `f16` lose more than in [`dot`](Self::dot).

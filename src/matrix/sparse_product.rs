@@ -5,22 +5,41 @@ use std::sync::Arc;
 use super::Oriented;
 use crate::element::Element;
 use crate::error::Result;
-use crate::format::{Compressed, SparseIndex, Stored, check_index_type};
+use crate::format::{Compressed, SparseIndex, Storage, check_index_type};
 use crate::kernel::Numbering;
 use crate::kernel::keys::offsets;
 use crate::kernel::keys::rank::Grid;
+use crate::kernel::keys::select::SEARCH;
 use crate::kernel::product::collect::Sink;
 use crate::kernel::product::sparse;
 use crate::kernel::product::sparse::SparseFactor;
 use crate::kernel::runtime::memory;
+use crate::shape::Pick;
 
 /// `left` times `right`, with the orientation of `left`. Their inner lengths agree.
 pub(super) fn multiply<T: Element, I: SparseIndex>(
     left: Oriented<'_, T, I>,
-    right: &Stored<T>,
+    right: &dyn Storage<T>,
 ) -> Result<Compressed<T, I>> {
-    let right = right.arrange(&[left.major, 1 - left.major]);
-    let operands = [(&left.lines.keys(), left.lines.values), (&right.keys, &right.values[..])];
+    // Of a much larger operand, only the part that the other can meet is decoded.
+    let (outline, inner) = (right.outline(), 1 - left.major);
+    let mut picks = Pick::whole(&outline.shape);
+    let mut left_keys = None;
+    if left.lines.values.len() < outline.len / SEARCH {
+        picks[0] =
+            Pick::few(left_keys.insert(left.lines.keys()).distinct_on(inner), outline.shape[0]);
+    }
+    let right = right.select(&picks).arrange(&[left.major, inner]);
+    let part = (right.len() < left.lines.values.len() / SEARCH).then(|| {
+        let mut picks = Pick::whole(&[left.lines.lines(), left.lines.line_len]);
+        picks[inner] = Pick::few(right.keys.distinct_on(left.major), outline.shape[0]);
+        left.lines.select([&picks[0], &picks[1]])
+    });
+    let (keys, values) = match &part {
+        Some(part) => (part.keys.clone(), &part.values[..]),
+        None => (left_keys.unwrap_or_else(|| left.lines.keys()), left.lines.values),
+    };
+    let operands = [(&keys, values), (&right.keys, &right.values[..])];
     // By columns, the operands hold their transposes, which multiply the other way round.
     let [(a, a_values), (b, b_values)] = [operands[left.major], operands[1 - left.major]];
     let (lines, line_len) = (a.shape()[0], b.shape()[1]);

@@ -1,5 +1,6 @@
 //! Making, viewing, converting and editing matrices.
 
+use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
 
 use ndarray::Array1;
@@ -52,7 +53,7 @@ for_each_matrix!(reading);
 
 /// Defines what borrows from a matrix for `$life`.
 macro_rules! borrowing {
-    ($(impl<$($declared:lifetime)?> $type:ty, $life:lifetime, $transposed:ident, $line:ident, $lines:ident;)+) => {$(
+    ($(impl<$($declared:lifetime)?> $type:ty, $life:lifetime, $view:ident, $transposed:ident, $line:ident, $lines:ident, $band:ident;)+) => {$(
         impl<$($declared,)? T: Element, I: SparseIndex> $type {
             /// The transpose, as a view of the same arrays.
             pub fn t(&self) -> $transposed<$life, T, I> {
@@ -69,6 +70,23 @@ macro_rules! borrowing {
                 Ok(SparseVector::of(self.lines(), index))
             }
 
+            #[doc = concat!("A view of a range of ", stringify!($lines), ", in constant time.")]
+            ///
+            /// ```
+            /// # use tenuis::{prelude::*, ndarray::array};
+            /// let m = Csr::<i32>::from_dense(&array![[1, 0], [0, 2], [3, 4]])?;
+            /// assert_eq!(m.row_range(1..)?.dot(&array![1, 10])?, array![20, 43]);
+            /// assert_eq!(m.t().column_range(..2)?.values(), [1, 2]);
+            /// # Ok::<(), tenuis::Error>(())
+            /// ```
+            ///
+            /// # Errors
+            /// The range runs backwards or past the end.
+            pub fn $band(&self, range: impl RangeBounds<usize>) -> Result<$view<$life, T, I>> {
+                let range = within(&range, self.lines().lines(), stringify!($lines))?;
+                Ok($view::from_lines(self.lines().band(range)))
+            }
+
             #[doc = concat!("A view of each ", stringify!($line), " in turn.")]
             pub fn $lines(&self) -> impl ExactSizeIterator<Item = SparseVector<$life, T, I>> + DoubleEndedIterator {
                 let lines = self.lines();
@@ -79,10 +97,30 @@ macro_rules! borrowing {
 }
 
 borrowing! {
-    impl<> Csr<T, I>, '_, CscView, row, rows;
-    impl<> Csc<T, I>, '_, CsrView, column, columns;
-    impl<'a> CsrView<'a, T, I>, 'a, CscView, row, rows;
-    impl<'a> CscView<'a, T, I>, 'a, CsrView, column, columns;
+    impl<> Csr<T, I>, '_, CsrView, CscView, row, rows, row_range;
+    impl<> Csc<T, I>, '_, CscView, CsrView, column, columns, column_range;
+    impl<'a> CsrView<'a, T, I>, 'a, CsrView, CscView, row, rows, row_range;
+    impl<'a> CscView<'a, T, I>, 'a, CscView, CsrView, column, columns, column_range;
+}
+
+/// `range` among `count` of the `lines`.
+fn within(range: &impl RangeBounds<usize>, count: usize, lines: &str) -> Result<Range<usize>> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => count,
+    };
+    ensure!(
+        start <= end && end <= count,
+        OutOfBounds,
+        "there are no {lines} {start}..{end} in a matrix of {count} {lines}"
+    );
+    Ok(start..end)
 }
 
 macro_rules! owning {

@@ -11,6 +11,8 @@ use crate::shape::{self, IndexInt};
 
 /// A tensor of zeros, with no entries.
 ///
+/// **Cost:** constant.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// assert_eq!(tenuis::zeros::<f64>(&[2, 3])?.get(&[1, 2])?, 0.0);
@@ -26,6 +28,8 @@ pub fn zeros<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
 
 /// A tensor of ones: a fill value of 1, and no entries.
 ///
+/// **Cost:** constant.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// assert_eq!(tenuis::ones::<f64>(&[2, 3])?.get(&[1, 2])?, 1.0);
@@ -39,6 +43,8 @@ pub fn ones<T: Element>(shape: &[usize]) -> Result<Coo<T>> {
 }
 
 /// A tensor with `value` as its fill value, and no entries.
+///
+/// **Cost:** constant.
 ///
 /// ```
 /// # use tenuis::{prelude::*};
@@ -54,6 +60,8 @@ pub fn full<T: Element>(shape: &[usize], value: T) -> Result<Coo<T>> {
 
 /// Zeros in the shape and type of `x`.
 ///
+/// **Cost:** constant.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 2]);
@@ -66,6 +74,8 @@ pub fn zeros_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
 
 /// Ones in the shape and type of `x`.
 ///
+/// **Cost:** constant.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 2]);
@@ -77,6 +87,8 @@ pub fn ones_like<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
 
 /// `value` at every position of the shape of `x`.
 ///
+/// **Cost:** constant.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 2]);
@@ -87,6 +99,8 @@ pub fn full_like<T: Element>(x: &impl SparseArray<T>, value: T) -> Coo<T> {
 }
 
 /// A matrix with ones on the diagonal that lies `offset` above the main one.
+///
+/// **Cost:** a pass over the diagonal.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -107,6 +121,8 @@ pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo
 
 /// Adds a last axis as long as `axis`, and puts the values on the diagonal of the two, with zeros
 /// elsewhere.
+///
+/// **Cost:** a pass over the entries, or over every position if the fill value is not zero.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

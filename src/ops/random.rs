@@ -27,6 +27,8 @@ pub enum Amount {
 /// `value` is called for each entry, in row-major order, with a number drawn evenly from [0, 1). The
 /// same seed gives the same tensor.
 ///
+/// **Cost:** a sort of the entries drawn.
+///
 /// ```
 /// # use tenuis::{prelude::*, Amount};
 /// let x = tenuis::random(&[1 << 40; 3], Amount::Count(100), 7, |u| u + 1.0)?;

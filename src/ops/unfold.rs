@@ -84,6 +84,8 @@ impl<A: Into<Axes>> From<A> for Unfolding {
 
 /// Unfolds `x` into a CSR matrix whose rows are the given axes; see [`Unfolding`].
 ///
+/// **Cost:** a sort unless the format has the compressed axes first, and a pass over the pointers.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[[1, 0], [0, 2]], [[0, 3], [0, 0]]]);
@@ -112,6 +114,8 @@ pub fn unfold_csr<T: Element>(
 
 /// Unfolds `x` into the same matrix as [`unfold_csr`], stored by columns.
 ///
+/// **Cost:** a sort unless the format has the compressed axes first, and a pass over the pointers.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[[1, 0], [0, 2]], [[0, 3], [0, 0]]]);
@@ -134,6 +138,8 @@ pub fn unfold_csc<T: Element>(
 /// number is no limit.
 ///
 /// Row `c` of the second result holds the coordinates of column `c` on the column axes.
+///
+/// **Cost:** up to two sorts of the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -173,6 +179,8 @@ pub fn unfold_compact<T: Element>(
 /// Folds a matrix in any format into a tensor of `shape`: the inverse of [`unfold_csr`] and
 /// [`unfold_csc`] with the same `rows`.
 ///
+/// **Cost:** a pass over the entries, and a sort unless the row axes come first.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let m = Csr::<i32>::from_dense(&array![[1, 0, 0, 3], [0, 2, 0, 0]])?;
@@ -201,6 +209,8 @@ pub fn fold<T: Element>(
 
 /// Folds a matrix whose columns have the coordinates `columns` into a tensor of `shape`: the
 /// inverse of [`unfold_compact`], which has an example. Repeated columns are summed.
+///
+/// **Cost:** up to two sorts of the entries.
 ///
 /// # Errors
 /// As for [`fold`]; also the fill value is not zero, or a coordinate is outside its axis.

@@ -101,7 +101,16 @@ impl Layout {
     }
 
     /// The position of the key whose words `word` gives.
+    #[inline]
     pub(crate) fn unpack(&self, word: impl Fn(usize) -> u64) -> Dims {
-        self.fields.iter().map(|field| field.extract(word(field.word)) as usize).collect()
+        let coordinate = |field: &Field| field.extract(word(field.word)) as usize;
+        match self.fields.spilled() {
+            true => self.fields.iter().map(coordinate).collect(),
+            // Unlike `collect`, this builds the result where it is wanted.
+            false => Dims::from_buf_and_len(
+                std::array::from_fn(|axis| self.fields.get(axis).map_or(0, coordinate)),
+                self.fields.len(),
+            ),
+        }
     }
 }

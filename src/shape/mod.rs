@@ -15,7 +15,7 @@ pub(crate) use broadcast::{broadcast, pad_to_rank};
 pub(crate) use count::Count;
 pub(crate) use divisor::{Divisor, FloatDivisor};
 pub(crate) use layout::{Layout, bits_for};
-pub(crate) use pick::{Pick, Sieve};
+pub(crate) use pick::{Pick, Sieve, Test};
 pub(crate) use progression::Progression;
 pub(crate) use reshape::{matching_groups, resolve_shape};
 use smallvec::SmallVec;

@@ -13,8 +13,16 @@ pub(crate) enum Pick {
 }
 
 impl Pick {
+    /// All of each axis.
+    pub(crate) fn whole(shape: &[usize]) -> Vec<Self> {
+        shape.iter().map(|&length| Self::all(length)).collect()
+    }
     pub(crate) fn all(length: usize) -> Self {
-        Self::Slice(Progression::of_range(0..length))
+        Self::range(0..length)
+    }
+
+    pub(crate) fn range(positions: Range<usize>) -> Self {
+        Self::Slice(Progression::of_range(positions))
     }
 
     /// The rising `positions` of an axis, or all of it if they are too many to be worth picking.
@@ -42,11 +50,32 @@ impl Pick {
     pub(crate) fn span(&self) -> Range<usize> {
         self.count().checked_sub(1).map_or(0..0, |last| self.get(0)..self.get(last) + 1)
     }
+}
 
-    pub(crate) fn contains(&self, position: usize) -> bool {
+/// A [`Pick`], made ready to be asked about many positions.
+pub(crate) enum Test {
+    Range { first: u64, count: u64 },
+    Steps(Progression),
+    Sieve(Sieve),
+}
+
+impl Test {
+    pub(crate) fn new(pick: &Pick, length: usize) -> Self {
+        match *pick {
+            Pick::Slice(Progression { first, count, step: 1, .. }) => {
+                Self::Range { first: first as u64, count: count as u64 }
+            }
+            Pick::Slice(slice) => Self::Steps(slice),
+            Pick::List(ref list) => Self::Sieve(Sieve::new(list, length)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn passes(&self, position: u64) -> bool {
         match self {
-            Self::Slice(slice) => slice.contains(position),
-            Self::List(list) => list.binary_search(&(position as u64)).is_ok(),
+            Self::Range { first, count } => position.wrapping_sub(*first) < *count,
+            Self::Steps(slice) => slice.contains(position as usize),
+            Self::Sieve(sieve) => sieve.passes(position),
         }
     }
 }

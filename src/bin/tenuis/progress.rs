@@ -20,6 +20,8 @@ fn bar(len: u64, template: &str, prefix: String) -> ProgressBar {
     bar
 }
 
+///
+/// **Cost:** a pass over the file, and a sort unless its entries are in order.
 pub fn load(options: &LoadOptions, path: &Path) -> tenuis::Result<(AnyCoo, FileInfo)> {
     let len = path.metadata().map_or(0, |file| file.len());
     let bar = bar(

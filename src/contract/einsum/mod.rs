@@ -26,6 +26,8 @@ use crate::format::{Coo, Input, Operand};
 /// [the manual](crate::manual::contractions) explains them. An unstored zero contributes nothing,
 /// whatever it meets.
 ///
+/// **Cost:** that of the steps which [`einsum_path`] shows.
+///
 /// ```
 /// # use tenuis::{prelude::*, einsum, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0], [2, 3]]);
@@ -50,6 +52,8 @@ pub fn einsum<T: Element>(
 
 /// [`einsum`] with a dense result.
 ///
+/// **Cost:** that of the steps which [`einsum_path`] shows.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_coords(&[2, 2, 2], &[[0, 1], [1, 1], [0, 1]], &[1.0, 2.0])?;
@@ -70,6 +74,9 @@ pub fn einsum_dense<T: Element>(
 
 /// The steps that [`einsum`] would start with, without taking them. It plans again if an
 /// intermediate turns out far from its estimate.
+///
+/// **Cost:** at most a few passes over each operand, and a search that grows with the cost of the
+/// best plan.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::Array2};

@@ -3,9 +3,9 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::map::{assign, update};
+use super::map::{any, assign, update};
 use crate::kernel::runtime::parallel;
-use crate::kernel::runtime::simd::{prefetch_after, vectorised};
+use crate::kernel::runtime::simd::prefetch_after;
 use crate::kernel::{BLOCK, Item, Mask};
 
 /// A function of two elements, applied to a block at a time.
@@ -45,11 +45,7 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
         let passed = AtomicBool::new(false);
         let result = body(Binary(&|a, b, out| {
             self.apply(a, b, out);
-            let any = vectorised(
-                #[inline(always)]
-                move || out.iter().fold(false, |any, &item| any | test(item)),
-            );
-            if any && !passed.load(Relaxed) {
+            if !passed.load(Relaxed) && any(out, test) {
                 passed.store(true, Relaxed);
             }
         }));

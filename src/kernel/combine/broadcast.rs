@@ -2,7 +2,7 @@
 //! another.
 
 use super::binary::Binary;
-use super::{join, map};
+use super::join;
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::keys::offsets::Directory;
@@ -20,18 +20,15 @@ pub(crate) fn broadcast<T: Element>(x: &Entries<T>, shape: &[usize]) -> Result<E
     let copies_shape: Dims =
         (0..shape.len()).map(|axis| if repeated(axis) { shape[axis] } else { 1 }).collect();
     let mut count = Count::of(&copies_shape);
-    let copies = count.wrapped() as usize;
+
     count.mul_add(x.len() as u64, 0);
     let what = format!("broadcasting {} entries to shape {shape:?} makes {count}, which", x.len());
     memory::ensure_room(count.approximate(), 16 + pair_bytes::<T>(shape), &what)?;
 
-    let len = x.len() * copies;
-    let sources = x.take(&map::tabulate(len, |i| i / copies));
-    let places = Keys::from_flat(&copies_shape, map::tabulate(len, |i| (i % copies) as u64));
-    let keys = Keys::assemble(shape, len, &|axis| {
-        Some((if repeated(axis) { &places } else { &sources.keys }, axis))
-    });
-    Ok(sources.rekeyed(keys).sorted())
+    // The innermost axis goes first, so that the runs grow as they are copied.
+    (0..shape.len()).rev().filter(|&axis| repeated(axis)).try_fold(x.clone(), |entries, axis| {
+        entries.repeat_runs(axis, (axis, shape[axis]), |_| 0..shape[axis])
+    })
 }
 
 /// The results for every pair of entries that agree on the axes which both operands have.

@@ -42,5 +42,32 @@ pub(crate) fn update<O: Copy, A: Copy, B: Copy>(
 /// Sets each item of `out` to `f` of the matching item of `a`.
 #[inline]
 pub(crate) fn assign<O: Copy, A: Copy>(out: &mut [O], a: &[A], f: impl Fn(A) -> O) {
-    update(out, a, a, move |_, a, _| f(a));
+    update(
+        out,
+        a,
+        a,
+        #[inline(always)]
+        move |_, a, _| f(a),
+    );
+}
+
+/// Whether any of a block of items passes `test`.
+#[inline]
+pub(crate) fn any<V: Copy>(items: &[V], test: impl Fn(V) -> bool) -> bool {
+    vectorised(
+        #[inline(always)]
+        move || items.iter().fold(false, |any, &item| any | test(item)),
+    )
+}
+
+/// A function of one element, applied to a block at a time.
+pub(crate) trait BlockFunction<V, O>: Sync {
+    /// Fills `out` from the first of `items`.
+    fn apply(&self, items: &[V], out: &mut [O]);
+}
+
+impl<V: Copy, O: Copy, F: Fn(V) -> O + Sync> BlockFunction<V, O> for F {
+    fn apply(&self, items: &[V], out: &mut [O]) {
+        assign(out, items, self);
+    }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod binary;
 pub(crate) mod broadcast;
+pub(crate) mod buckets;
 pub(crate) mod join;
 pub(crate) mod map;
 pub(super) mod mask;

@@ -79,6 +79,7 @@ impl Keys {
     }
 
     /// The position of key `i`.
+    #[inline]
     pub(crate) fn position(&self, i: usize) -> Dims {
         self.layout.unpack(|word| self.words[word][i])
     }
@@ -115,9 +116,7 @@ impl Keys {
     ) -> Range<usize> {
         let start =
             parallel::partition_point(range.clone(), |i| self.coordinate(i, axis) < wanted.start);
-        start..parallel::partition_point(start..range.end, |i| {
-            self.coordinate(i, axis) < wanted.end
-        })
+        start..parallel::gallop(start..range.end, |i| self.coordinate(i, axis) < wanted.end)
     }
 
     #[inline]

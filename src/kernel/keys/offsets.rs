@@ -37,6 +37,7 @@ pub(crate) fn write_pointers<I: Item + Ord>(
 }
 
 /// Makes each empty row, whose end is still zero, end where the one before it does.
+#[inline]
 pub(crate) fn close_gaps<I: Item + Ord>(ends: &mut [I]) {
     let mut end = I::default();
     for slot in ends {
@@ -62,6 +63,27 @@ pub(crate) fn for_rows(
         visit(row, start..end);
         (start, row) = (end, row + 1);
     }
+}
+
+/// Writes the `name`, which rises, of the row of each entry from `start` on.
+///
+/// Marking where rows start and carrying the marks along has no branch to mispredict on short rows.
+#[inline]
+pub(crate) fn read_rows(
+    pointer: impl Fn(usize) -> usize,
+    rows: usize,
+    start: usize,
+    out: &mut [u64],
+    name: impl Fn(usize) -> usize,
+) {
+    let first = parallel::partition_point(0..rows, |row| pointer(row + 1) <= start);
+    out.fill(0);
+    out[0] = name(first) as u64;
+    for row in first + 1..rows {
+        let Some(mark) = out.get_mut(pointer(row) - start) else { break };
+        *mark = name(row) as u64;
+    }
+    close_gaps(out);
 }
 
 /// Finds the run of any number in a sorted numbering: a table indexed by the top bits, and a binary

@@ -51,11 +51,7 @@ pub(crate) fn runs(words: &[u64], shift: u32, wanted: &[u64]) -> Vec<Range<usize
 /// How many of the first `words` pass `test`, in a time of the logarithm of their number.
 #[inline]
 fn leading_count(words: &[u64], test: impl Fn(u64) -> bool) -> usize {
-    let mut end = 8;
-    while words.get(end).is_some_and(|&word| test(word)) {
-        end *= 2;
-    }
-    words[..end.min(words.len())].partition_point(|&word| test(word))
+    parallel::gallop(0..words.len(), |i| test(words[i]))
 }
 
 /// For each of `targets`, its item in `items` if it is among the strictly rising `words`, and else

@@ -6,8 +6,10 @@ use super::entries::Entries;
 use super::list::Keys;
 use super::numbering::Numbering;
 use super::search;
-use crate::kernel::{Item, Mask};
-use crate::shape::{Pick, Sieve};
+use crate::kernel::combine::map;
+use crate::kernel::runtime::BlockWriter;
+use crate::kernel::{BLOCK, Item, Mask};
+use crate::shape::{Pick, Test};
 
 /// A search costs about as much as a pass over this many entries.
 pub(crate) const SEARCH: usize = 32;
@@ -60,21 +62,22 @@ impl Keys {
         }
         (ranges, picks.len())
     }
+}
 
-    /// Marks the keys that `pick` selects on `axis`.
-    fn mark(&self, axis: usize, pick: &Pick) -> Mask {
-        let coords = Numbering::flat(self, &[axis]);
-        match *pick {
-            Pick::Slice(slice) if slice.step == 1 => {
-                coords.mark(move |it| it.wrapping_sub(slice.first as u64) < slice.count as u64)
+/// Marks those of `len` coordinates, on an axis of `length`, that `pick` selects.
+pub(crate) fn mark(pick: &Pick, length: usize, len: usize, coords: BlockWriter<'_, u64>) -> Mask {
+    let test = Test::new(pick, length);
+    Mask::new(len, &|start, flags| {
+        let block = &mut [0; BLOCK][..flags.len()];
+        coords(start, block);
+        match test {
+            Test::Range { first, count } => {
+                map::assign(flags, block, move |it| it.wrapping_sub(first) < count);
             }
-            Pick::Slice(slice) => coords.mark(move |it| slice.contains(it as usize)),
-            Pick::List(ref list) => {
-                let sieve = &Sieve::new(list, self.shape()[axis]);
-                coords.mark(move |it| sieve.passes(it))
-            }
+            Test::Steps(slice) => map::assign(flags, block, move |it| slice.contains(it as usize)),
+            Test::Sieve(ref sieve) => map::assign(flags, block, |it| sieve.passes(it)),
         }
-    }
+    })
 }
 
 impl<V: Item> Entries<V> {
@@ -94,8 +97,9 @@ impl<V: Item> Entries<V> {
             && ranges.iter().map(Range::len).sum::<usize>() > self.len() / 2;
         let found = if is_most { self.clone() } else { self.take_ranges(&ranges) };
         rest.into_iter().fold(found, |entries, axis| {
-            let kept = entries.keys.mark(axis, picks[axis]);
-            entries.filter(&kept)
+            let coords = Numbering::flat(&entries.keys, &[axis]);
+            let read = |start, out: &mut _| coords.read(start, out);
+            entries.filter(&mark(picks[axis], self.shape()[axis], coords.len(), &read))
         })
     }
 }

@@ -77,6 +77,16 @@ pub(crate) fn partition_point(range: Range<usize>, before: impl Fn(usize) -> boo
     start
 }
 
+/// As [`partition_point`], in a time of the logarithm of the distance from the start.
+#[inline]
+pub(crate) fn gallop(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let mut reach = 8;
+    while reach < range.len() && before(range.start + reach) {
+        reach *= 2;
+    }
+    partition_point(range.start..range.start + reach.min(range.len()), before)
+}
+
 /// Splits the first `length` items off `slice`.
 #[inline]
 pub(crate) fn take_front<'a, V>(slice: &mut &'a mut [V], length: usize) -> &'a mut [V] {

@@ -4,6 +4,7 @@
 //! If the width is no multiple of `L`, the last strip overlaps the one before. The items that both
 //! have are said to be *covered*, and count only the first time.
 
+use super::simd::{LINE, prefetch};
 use crate::element::Element;
 
 /// Calls a method with the longest strip that `$width` fills, compiled for the widest vectors.
@@ -41,6 +42,14 @@ pub(in crate::kernel) fn strip_at<V, const L: usize>(data: &[V], start: usize) -
     // No index has its top bit set. Saying so spares the slice its check for overflow.
     let start = start & (usize::MAX >> 1);
     data[start..start + L].try_into().expect("the slice has `L` items")
+}
+
+/// Asks for the strip of `data` that begins at `start`.
+#[inline(always)]
+pub(in crate::kernel) fn prefetch_strip<V, const L: usize>(data: &[V], start: usize) {
+    for line in 0..size_of::<[V; L]>().div_ceil(LINE) {
+        prefetch(data.as_ptr().wrapping_add(start), line * LINE);
+    }
 }
 
 /// Replaces each item by `f` of its number and itself. Unlike `array::from_fn`, it always inlines.

@@ -3,5 +3,5 @@
 pub(crate) mod compress;
 mod order;
 pub(super) mod radix;
-mod split;
+pub(super) mod split;
 mod wide;

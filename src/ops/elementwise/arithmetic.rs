@@ -8,6 +8,8 @@ use crate::shape;
 
 /// Adds elementwise, with broadcasting. The fill values add too.
 ///
+/// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -31,6 +33,8 @@ pub fn add<T: Element>(
 ///
 /// The operands are joined on the axes that they share, so the cost follows the entries even when
 /// the broadcast shape is vast. As in NumPy, an infinity or NaN times an unstored zero is NaN.
+///
+/// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -64,6 +68,8 @@ binary! {
 }
 
 /// Raises `a` to the power `b` elementwise. Zero to the power zero is 1.
+///
+/// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

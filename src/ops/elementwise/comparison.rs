@@ -38,6 +38,8 @@ unary! {
 
 /// Limits each value to the range from `min` to `max`. For one limit, use [`maximum`] or [`minimum`].
 ///
+/// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![-5, 0, 2, 9]);

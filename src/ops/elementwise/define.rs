@@ -5,6 +5,8 @@ macro_rules! unary {
     ($($(#[$doc:meta])* $name:ident: $($bound:ident)&+ -> $output:ty = $f:expr, $x:tt => $y:tt;)+) => {$(
         $(#[$doc])*
         ///
+        /// **Cost:** a pass over the entries.
+        ///
         /// ```
         /// # use tenuis::{prelude::*, Complex, ndarray::array};
         /// # use std::f64::consts::*;
@@ -15,7 +17,7 @@ macro_rules! unary {
         where
             $(T: $crate::element::$bound,)+
         {
-            $crate::ops::elementwise::map(x, $f)
+            $crate::ops::elementwise::general::map_as_stored(x.stored(), &$f).into_coo()
         }
     )+};
 }
@@ -24,6 +26,8 @@ macro_rules! unary {
 macro_rules! binary {
     ($($(#[$doc:meta])* $name:ident: $($bound:ident)&+ -> $output:ty = $f:expr, $a:tt, $b:expr => $y:tt;)+) => {$(
         $(#[$doc])*
+        ///
+        /// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
         ///
         /// ```
         /// # use tenuis::{prelude::*, ndarray::array};

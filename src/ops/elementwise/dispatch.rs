@@ -85,9 +85,8 @@ fn decode<'a, A: Element, B: Element, O: Element>(
         && shape::size(&small.shape) != Some(small.len);
     let none_lone =
         |values: &[A]| with_sparse::lone(values, large.fill, small.fill, op).count() == 0;
-    if !(is_lopsided
-        && x.value_slice().is_some_and(|values| none_lone(&values[..SEARCH]) && none_lone(values)))
-    {
+    let values = is_lopsided.then(|| x.bare_values());
+    if !values.is_some_and(|values| none_lone(&values[..SEARCH]) && none_lone(&values)) {
         return Decoded::Sparse(x.stored());
     }
     let (other, added) = (other.stored(), shape.len() - small.shape.len());

@@ -39,6 +39,8 @@ binary! {
 
 /// Interpolates linearly between the points `(xp[i], fp[i])`. Beyond the ends it gives the nearest `fp`.
 ///
+/// **Cost:** a pass over the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![0.0, 1.5, 9.0]);

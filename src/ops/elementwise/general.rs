@@ -1,11 +1,20 @@
 //! Elementwise functions of the caller's own, casts, and choosing by a condition.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{binary, to_coo};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Input, Operand, SparseArray, Storage, Stored};
+use crate::kernel::Entries;
+use crate::kernel::combine::map::{self as blocks, BlockFunction};
+use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::simd::prefetch_after;
 
 /// Applies `f` to every value, the fill value included.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -15,22 +24,38 @@ use crate::format::{Coo, Input, Operand, SparseArray, Storage, Stored};
 /// ```
 pub fn map<T: Element, U: Element>(x: &impl SparseArray<T>, f: impl Fn(T) -> U + Sync) -> Coo<U> {
     // Whatever becomes the fill value need not be sorted.
-    map_as_stored(x, f).into_coo()
+    map_as_stored(x.stored(), &f).into_coo()
 }
 
 /// As [`map`], in the order in which `x` is stored.
 pub(super) fn map_as_stored<T: Element, U: Element>(
-    x: &impl SparseArray<T>,
-    f: impl Fn(T) -> U + Sync,
+    x: Stored<T>,
+    f: &dyn BlockFunction<T, U>,
 ) -> Stored<U> {
-    let Stored { entries, fill, places } = x.stored();
-    Stored { entries: entries.map(&f).without(f(fill)), fill: f(fill), places }
+    let (Stored { entries, fill: old, places }, mut fill) = (x, [U::default()]);
+    f.apply(&[old], &mut fill);
+    let (fill, any_fill) = (fill[0], AtomicBool::new(false));
+    let values = parallel::build(entries.len(), &|start, out| {
+        prefetch_after(&entries.values, start);
+        f.apply(&entries.values[start..], out);
+        if !any_fill.load(Relaxed) && blocks::any(out, move |value| value.matches(fill)) {
+            any_fill.store(true, Relaxed);
+        }
+    });
+    let entries = Entries::new(entries.keys, values);
+    Stored {
+        entries: if any_fill.into_inner() { entries.without(fill) } else { entries },
+        fill,
+        places,
+    }
 }
 
 /// Applies `f` to each pair of values of `a` and `b`, broadcast together.
 ///
 /// The result's fill value is `f` of the two fill values. `f` must be a pure function: it is also
 /// called with each entry and the other operand's fill value, to learn which entries count.
+///
+/// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -55,6 +80,8 @@ pub fn elemwise<A: Element, B: Element, U: Element>(
 /// Converts to another element type, as NumPy does. Integers wrap, complex numbers lose their
 /// imaginary part, and floats go to integers by truncating and saturating, with NaN as 0.
 ///
+/// **Cost:** a pass over the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1.7, 0.2, -2.5]);
@@ -67,6 +94,8 @@ pub fn astype<U: Element, T: Element>(x: &impl SparseArray<T>) -> Coo<U> {
 
 /// `a` where `condition` holds and `b` elsewhere, all three broadcast together. It is also
 /// [`where`](fn.where.html).
+///
+/// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

@@ -16,6 +16,7 @@ pub(crate) mod general;
 mod operators;
 pub(crate) mod transcendental;
 mod with_dense;
+mod with_matrix;
 mod with_sparse;
 
 pub(crate) use dispatch::{binary, to_coo};

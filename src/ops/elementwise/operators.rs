@@ -8,10 +8,15 @@ use num_complex::Complex;
 use super::bits::{and, not, or, xor};
 use super::dispatch::binary_as_stored;
 use super::general::map_as_stored;
+use super::with_matrix;
 use crate::element::math::{negative, quotient, remainder, shift_left, shift_right, subtract};
 use crate::element::{Bitwise, Element, Numeric, Real, Scalar};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, Csc, Csr, Dok, Gcxs, Input, Operand, SparseArray, SparseIndex, Stored};
+use crate::format::{
+    Arrangement, AsInput, Compressed, Coo, Csc, Csr, Dok, Gcxs, Input, Lines, Operand, SparseArray,
+    SparseIndex, Storage, Stored,
+};
+use crate::kernel::combine::binary::Binary;
 
 /// What a zero on the right of an operator does to the value on the left.
 #[derive(PartialEq)]
@@ -41,6 +46,20 @@ trait Like<T: Element>: SparseArray<T> + Sized {
         _zero: RightZero,
     ) -> bool {
         false
+    }
+
+    /// `f` of the tensor and `right`, if the format has a faster way than by its entries.
+    fn directly(&self, _right: Input<'_, T>, _f: impl Fn(T, T) -> T + Sync) -> Option<Self> {
+        None
+    }
+
+    /// `f` of the tensor and `right`.
+    #[track_caller]
+    fn with(&self, right: Input<'_, T>, f: impl Fn(T, T) -> T + Sync) -> Self {
+        match self.directly(right.clone(), &f) {
+            Some(result) => result,
+            None => self.like(binary_as_stored(self.as_input(), right, &f)),
+        }
     }
 
     /// Operators cannot return an error, so they panic with its message.
@@ -93,8 +112,11 @@ impl<T: Element> Like<T> for Gcxs<T> {
 }
 
 macro_rules! matrices {
-    ($($name:ident),+) => {$(
+    ($($name:ident $major:literal),+) => {$(
         impl<T: Element, I: SparseIndex> Like<T> for $name<T, I> {
+            fn directly(&self, right: Input<'_, T>, f: impl Fn(T, T) -> T + Sync) -> Option<Self> {
+                compressed_with(&self.matrix, $major, self.shape(), right, f).map(Self::from_compressed)
+            }
             fn convert(&self, result: Stored<T>) -> Result<Self> {
                 Self::from_axes(&as_matrix(result)?, &[0], &[1])
             }
@@ -107,7 +129,28 @@ macro_rules! matrices {
     )+};
 }
 
-matrices!(Csr, Csc);
+matrices!(Csr 0, Csc 1);
+
+/// `f` of a matrix of `shape` and a scalar, or a matrix that is compressed alike, if that keeps zero.
+fn compressed_with<T: Element, I: SparseIndex>(
+    left: &Compressed<T, I>,
+    major: usize,
+    shape: &[usize],
+    right: Input<'_, T>,
+    f: impl Fn(T, T) -> T + Sync,
+) -> Option<Compressed<T, I>> {
+    if let Some(scalar) = scalar(&right).filter(|&it| f(T::default(), it).is_nil()) {
+        let mut result = left.copy();
+        result.map_in_place(|value| f(value, scalar));
+        return Some(result);
+    }
+    let Input::Sparse(right) = right else { return None };
+    let [indptr, indices] = right.pattern().and_then(I::recover)?;
+    let is_alike = matches!(right.arrangement(), Arrangement::Matrix(axis) if axis == major)
+        && *right.outline().shape == *shape;
+    let right = Lines { line_len: left.line_len, indptr, indices, values: &right.bare_values() };
+    is_alike.then(|| Binary::with(f, |op| with_matrix::combine(left.view(), right, op)))?
+}
 
 fn as_matrix<T: Element>(result: Stored<T>) -> Result<Stored<T>> {
     const WAY_OUT: &str = "call a function such as add or divide, which gives a Coo";
@@ -115,14 +158,6 @@ fn as_matrix<T: Element>(result: Stored<T>) -> Result<Stored<T>> {
     ensure!(shape.len() == 2, Shape, "a matrix cannot hold a result of shape {shape:?}; {WAY_OUT}");
     ensure!(fill.is_nil(), FillValue, "a matrix needs a fill value of zero, not {fill}; {WAY_OUT}");
     Ok(result)
-}
-
-fn apply<T: Element>(
-    a: &impl Operand<T>,
-    b: &impl Operand<T>,
-    f: impl Fn(T, T) -> T + Sync,
-) -> Result<Stored<T>> {
-    binary_as_stored(a.as_input(), b.as_input(), f)
 }
 
 macro_rules! right_zero {
@@ -159,7 +194,7 @@ macro_rules! operator {
 
             #[track_caller]
             fn $method(self, right: R) -> Self::Output {
-                self.like(apply(self, &right, $f))
+                self.with(right.as_input(), $f)
             }
         }
 
@@ -168,7 +203,7 @@ macro_rules! operator {
 
             #[track_caller]
             fn $method(self, right: R) -> Self {
-                self.like(apply(&self, &right, $f))
+                self.with(right.as_input(), $f)
             }
         }
 
@@ -176,7 +211,7 @@ macro_rules! operator {
             #[track_caller]
             fn $assign_method(&mut self, right: R) {
                 if !self.update(right.as_input(), $f, right_zero!($trait)) {
-                    *self = self.like(apply(self, &right, $f));
+                    *self = self.with(right.as_input(), $f);
                 }
             }
         }
@@ -189,7 +224,7 @@ macro_rules! operator {
             #[inline]
             #[track_caller]
             fn $method(self, right: &$format<$scalar $(, $index)?>) -> Self::Output {
-                right.like(apply(&self, right, $f))
+                right.with(AsInput::as_input(&self), |right, left| $f(left, right))
             }
         }
 
@@ -231,7 +266,8 @@ macro_rules! prefix_operator {
             type Output = $format<T $(, $index)?>;
 
             fn $method(self) -> Self::Output {
-                self.like(Ok(map_as_stored(self, $f)))
+                let direct = self.directly(T::default().as_input(), |value, _| $f(value));
+                direct.unwrap_or_else(|| self.like(Ok(map_as_stored(self.stored(), &$f))))
             }
         }
 

@@ -77,6 +77,19 @@ pub(super) fn lone<A: Element, B: Element, O: Element>(
     op.test(values, other_fill, move |result| !result.matches(fill))
 }
 
+/// Whether either of two operands, each given as its values and its fill value, has a lone entry.
+pub(super) fn any_lone<A: Element, B: Element, O: Element>(
+    (a, a_fill): (&[A], A),
+    (b, b_fill): (&[B], B),
+    op: Binary<'_, A, B, O>,
+) -> bool {
+    // If any entry is lone, one of the first few nearly always is.
+    [64, usize::MAX].into_iter().any(|limit| {
+        lone(&a[..a.len().min(limit)], a_fill, b_fill, op).count() > 0
+            || op.flipped(|op| lone(&b[..b.len().min(limit)], b_fill, a_fill, op).count() > 0)
+    })
+}
+
 /// Operands of one shape: their union, or their intersection if no entry is lone.
 fn merge<A: Element, B: Element, O: Element>(
     a: &Coo<A>,
@@ -89,15 +102,8 @@ fn merge<A: Element, B: Element, O: Element>(
             Entries::new(a_keys.clone(), op.zip_slices(a.values(), b.values()))
         });
     }
-    let any_lone = |limit: usize| {
-        lone(&a.values()[..a.nnz().min(limit)], a.fill, b.fill, op).count() > 0
-            || op.flipped(|op| {
-                lone(&b.values()[..b.nnz().min(limit)], b.fill, a.fill, op).count() > 0
-            })
-    };
     let alignment = Alignment::new(a_keys, b_keys);
-    // If any entry is lone, one of the first few nearly always is.
-    let union = any_lone(64) || any_lone(usize::MAX);
+    let union = any_lone((a.values(), a.fill), (b.values(), b.fill), op);
     computed(op, fill, |op| {
         if union {
             let values = alignment.union((a.values(), a.fill), (b.values(), b.fill), op);

@@ -13,6 +13,9 @@ use crate::shape::{self, Dims, Pick};
 /// NumPy's `x[mask]`: the mask covers the leading axes, and the result has one axis in their place
 /// with a slice for each position where the mask holds.
 ///
+/// **Cost:** a search for each position of a small mask plus the entries found, and otherwise a
+/// pass.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);

@@ -13,8 +13,8 @@ use crate::shape::{self, Dims, IndexInt, Pick, Progression};
 /// Slices `x` with ndarray's [`s!`](ndarray::s), in ndarray's meaning: a range keeps an axis, an
 /// index drops it, `NewAxis` adds one, and a negative step walks the range backwards.
 ///
-/// It costs a search plus the entries found. Axes are searched in the order in which the format keeps
-/// them; where that would take a search for every few entries, one pass does the rest.
+/// **Cost:** a search plus the entries found. Axes are searched in the order in which the format
+/// keeps them; where that would take a search for every few entries, one pass does the rest.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -81,8 +81,10 @@ fn renumber<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
     Stored { entries: entries.sorted_on(disorder), fill, places: places.clone() }.into_coo()
 }
 
-/// Iterates over the slices along `axis`, each without that axis. After one sort, a slice costs a
-/// search plus its entries.
+/// Iterates over the slices along `axis`, each without that axis.
+///
+/// **Cost:** a sort unless the format has `axis` first, and then for each slice a search plus its
+/// entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -101,6 +103,8 @@ pub fn axis_iter<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Re
 }
 
 /// Splits `x` into its slices along `axis`. [`axis_iter`] makes them one at a time.
+///
+/// **Cost:** that of [`axis_iter`], with every slice made.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

@@ -11,16 +11,18 @@ use crate::kernel::combine::broadcast::{self, overlay};
 use crate::kernel::combine::{join, map};
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::pack;
-use crate::kernel::runtime::{memory, parallel};
-use crate::kernel::{Entries, Keys, Numbering};
+use crate::kernel::keys::select::SEARCH;
+use crate::kernel::runtime::simd::prefetch_items;
+
+use crate::kernel::{BLOCK, Entries, Keys, Numbering};
 use crate::ops::elementwise::general::elemwise;
 use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Dims, IndexInt, Pick};
 
 /// The slices at `indices` along `axis`. Indices may repeat, and negative ones count from the end.
 ///
-/// Along the axis that the format keeps first, it costs a search for each index plus the entries found.
-/// Along another, it costs a pass.
+/// **Cost:** along the axis that the format keeps first, a search for each index plus the entries
+/// found; along another, a pass.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -44,7 +46,7 @@ pub fn take<T: Element, I: IndexInt>(
     // Sorted, the indices lead from each entry to the places in the list that want it.
     let keys = Keys::from_flat(&[length], indices.clone());
     let wanted = Entries::sorting(&keys, &map::tabulate(indices.len(), |place| place as u64));
-    let mut picks: Vec<_> = x.shape().iter().map(|&length| Pick::all(length)).collect();
+    let mut picks = Pick::whole(x.shape());
     picks[axis] =
         Pick::few(wanted.keys.run_starts(1).select(&wanted.keys.words()[0], |it| it), length);
 
@@ -59,16 +61,10 @@ pub fn take<T: Element, I: IndexInt>(
 /// Along the first axis each slice is a run, and nothing needs sorting.
 fn take_runs<T: Element>(entries: &Entries<T>, indices: &[u64]) -> Result<Entries<T>> {
     let runs = entries.keys.runs_of(indices);
-    let total: u128 = runs.iter().map(|run| run.len() as u128).sum();
-    let bytes = 8 * (2 * entries.keys.words().len() + 1) + size_of::<T>();
-    memory::ensure_room(total as f64, bytes, format_args!("a result of {total} entries"))?;
-    let mut places = memory::zeroed(total as usize);
-    let mut rest = &mut places[..];
-    (0..)
-        .zip(&runs)
-        .for_each(|(place, run)| parallel::take_front(&mut rest, run.len()).fill(place));
-    let taken = entries.take_ranges(&runs);
-    Ok(taken.rekeyed(taken.keys.replace_axis(0, indices.len(), places)))
+    if runs.len() <= BLOCK {
+        runs.iter().for_each(|run| prefetch_items(&entries.values, run.start, run.len()));
+    }
+    entries.copy_runs((0, runs.len()), runs.len(), |place| [runs[place].clone(), place..place + 1])
 }
 
 /// `wanted` has each index beside its place in the list, in order.
@@ -87,7 +83,7 @@ fn take_by_join<T: Element>(
 
 /// The values at positions given as a slice of coordinates for each axis, as NumPy's `x[i, j, k]`.
 ///
-/// It costs a search for each position.
+/// **Cost:** a search for each position.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -110,6 +106,8 @@ pub fn gather<T: Element>(
 /// Picks from each lane along `axis` the values at that lane's own `indices`, such as those of
 /// [`argmax`](crate::argmax) with `keepdims`. The other axes broadcast.
 ///
+/// **Cost:** a join of the indices with the slices that they name.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -125,7 +123,7 @@ pub fn take_along_axis<T: Element>(
     indices: &(impl Operand<i64> + ?Sized),
     axis: impl IndexInt,
 ) -> Result<Coo<T>> {
-    let (x, indices) = (x.to_coo(), to_coo(indices.as_input())?);
+    let indices = to_coo(indices.as_input())?;
     let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
     ensure!(
         indices.ndim() == rank,
@@ -137,13 +135,24 @@ pub fn take_along_axis<T: Element>(
     let (length, lanes) = (x.shape()[axis], shape::with_length(x.shape(), axis, 1));
     let shape = shape::broadcast(&lanes, indices.shape())?;
     if shape.contains(&0) {
-        return Ok(Coo::from_entries(Entries::empty(&shape), x.fill));
+        return Ok(Coo::from_entries(Entries::empty(&shape), x.fill_value()));
     }
 
     // The stored indices join the entries on an extra axis: the position that is asked for.
     let asked =
         indices.values().iter().map(|&index| Ok(shape::resolve_index(index, length)? as u64));
     let asked = Keys::from_flat(&[length], asked.collect::<Result<_>>()?);
+    let is_full = shape::size(indices.shape()) == Some(indices.nnz());
+    let common = (!is_full).then(|| shape::resolve_index(indices.fill, length)).transpose()?;
+    let mut needed = asked.words()[0].to_vec();
+    let mut picks = Pick::whole(x.shape());
+    if needed.len() < x.nnz() / SEARCH {
+        needed.extend(common.map(|index| index as u64));
+        needed.sort_unstable();
+        needed.dedup();
+        picks[axis] = Pick::few(needed, length);
+    }
+    let x = x.select(&picks).into_coo();
     let extended = |shape: &[usize]| shape::chain(shape, &[length]);
     let requests = Keys::assemble(&extended(indices.shape()), asked.len(), &|it| {
         Some(if it == rank { (&asked, 0) } else { (&indices.entries.keys, it) })
@@ -157,12 +166,12 @@ pub fn take_along_axis<T: Element>(
         |op| broadcast::join(&offers, &indices.entries.rekeyed(requests), &extended(&shape), op),
     )?;
     let met = met.rekeyed(met.keys.project(&(0..rank).collect::<Dims>()));
-    if shape::size(indices.shape()) == Some(indices.nnz()) {
+    let Some(index) = common.map(|index| index as isize) else {
         return Ok(Coo::from_entries(met, x.fill));
-    }
+    };
 
     // The other indices all ask for one slice.
-    let index = shape::resolve_index(indices.fill, length)? as isize;
+
     let mut ranges: Vec<SliceInfoElem> = vec![(..).into(); rank];
     ranges[axis] = (index..=index).into();
     let (stored, fill) = (Coo::from_entries(indices.entries.map(|_| true), false), x.fill);

@@ -7,6 +7,8 @@ use crate::shape::{self, Axes, Dims, IndexInt};
 
 /// Gives the same values, in row-major order, another shape. One length may be -1, to be inferred.
 ///
+/// **Cost:** a pass over the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -28,6 +30,9 @@ pub fn reshape<T: Element, I: IndexInt>(
 
 /// Reorders the axes: axis `i` of the result is axis `axes[i]` of `x`.
 ///
+/// **Cost:** a sort on the axes that move forward, which is nothing if the format has them first
+/// already.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -48,6 +53,9 @@ pub fn permute_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) 
 
 /// Swaps the last two axes.
 ///
+/// **Cost:** a sort on the axes that move forward, which is nothing if the format has them first
+/// already.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -63,6 +71,9 @@ pub fn matrix_transpose<T: Element>(x: &impl SparseArray<T>) -> Result<Coo<T>> {
 }
 
 /// Moves the `source` axes to the places `destination`. The others keep their order.
+///
+/// **Cost:** a sort on the axes that move forward, which is nothing if the format has them first
+/// already.
 ///
 /// ```
 /// # use tenuis::{prelude::*};
@@ -87,6 +98,8 @@ pub fn moveaxis<T: Element>(
 }
 
 /// Removes `axes`, which must have length 1. With `..`, it removes every axis of length 1.
+///
+/// **Cost:** constant for a `Coo`, whose buffers the result shares.
 ///
 /// ```
 /// # use tenuis::{prelude::*};
@@ -114,6 +127,8 @@ pub fn squeeze<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
 }
 
 /// Inserts axes of length 1, which are at `axes` in the result.
+///
+/// **Cost:** constant for a `Coo`, whose buffers the result shares.
 ///
 /// ```
 /// # use tenuis::{prelude::*};

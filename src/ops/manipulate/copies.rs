@@ -5,11 +5,13 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::Entries;
 use crate::kernel::combine::broadcast::broadcast;
-use crate::kernel::combine::{join, map};
+
 use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Dims, IndexInt};
 
 /// The shape to which all of `shapes` broadcast.
+///
+/// **Cost:** constant.
 ///
 /// ```
 /// # use tenuis::{prelude::*};
@@ -25,6 +27,8 @@ pub fn broadcast_shapes(shapes: &[&[usize]]) -> Result<Vec<usize>> {
 
 /// Repeats `x` to fill `shape`. Every copy of every entry is stored; elementwise functions broadcast
 /// without that.
+///
+/// **Cost:** a pass over the entries of the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -50,6 +54,8 @@ pub fn broadcast_to<T: Element>(x: &(impl Operand<T> + ?Sized), shape: &[usize])
 
 /// Each operand broadcast to their common shape.
 ///
+/// **Cost:** a pass over the entries of the result.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 0, 2]);
@@ -68,6 +74,8 @@ pub fn broadcast_arrays<T: Element>(operands: &[impl Operand<T>]) -> Result<Vec<
 }
 
 /// Repeats the whole of `x` along each axis. The shorter of its shape and `repetitions` gets leading ones.
+///
+/// **Cost:** a pass over the entries of the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -99,6 +107,8 @@ pub fn tile<T: Element>(x: &impl SparseArray<T>, repetitions: &[usize]) -> Resul
 }
 
 /// Repeats each slice along `axis`: `repeats` has one count for all of them, or one for each.
+///
+/// **Cost:** a pass over the entries of the result.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -137,9 +147,5 @@ pub fn repeat<T: Element>(
             if let &[count] = repeats { (i * count, count) } else { (starts[i], repeats[i]) };
         start..start + count
     };
-    let [sources, places] = join::pairs(entries.len(), &copies, 64)?;
-    let repeated = entries.take(&sources);
-    let keys =
-        repeated.keys.replace_axis(axis, total, map::tabulate(places.len(), |i| places[i] as u64));
-    Ok(Coo::from_entries(repeated.rekeyed(keys).sorted_on(axis..axis + 1), fill))
+    Ok(Coo::from_entries(entries.repeat_runs(axis + 1, (axis, total), copies)?, fill))
 }

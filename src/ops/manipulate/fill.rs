@@ -9,6 +9,8 @@ use crate::shape::Dims;
 
 /// Drops the stored entries that equal the fill value.
 ///
+/// **Cost:** a pass over the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*};
 /// let x = Coo::from_coords(&[3], &[[0, 2]], &[0.0, 5.0])?;
@@ -20,6 +22,8 @@ pub fn eliminate_zeros<T: Element>(x: &impl SparseArray<T>) -> Coo<T> {
 }
 
 /// Drops the entries that are no further than `tolerance` from the fill value.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

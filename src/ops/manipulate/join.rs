@@ -16,6 +16,8 @@ const MOST_MERGED: usize = 4;
 /// Joins tensors along an axis that they have. If their fill values differ, the result takes the one
 /// that covers the most positions, and stores the others.
 ///
+/// **Cost:** a pass over all the entries, and a merge or sort unless `axis` is the first.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1, 0, 2]);
@@ -36,6 +38,8 @@ pub fn concat<T: Element>(operands: &[impl Operand<T>], axis: impl IndexInt) -> 
 }
 
 /// Joins tensors of one shape along a new axis; see [`concat`](fn@concat).
+///
+/// **Cost:** a pass over all the entries, and a merge or sort unless `axis` is the first.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

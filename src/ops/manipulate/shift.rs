@@ -8,6 +8,8 @@ use crate::shape::{self, Axes, IndexInt};
 
 /// Reverses the order along `axes`.
 ///
+/// **Cost:** a sort on `axes`.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -26,6 +28,8 @@ pub fn flip<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Resul
 
 /// Shifts along `axes`, with what leaves one end coming in at the other. `shifts` has one amount
 /// for all the axes, or one for each.
+///
+/// **Cost:** a sort on `axes`.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -74,6 +78,8 @@ fn permute_positions<T: Element>(
 
 /// Adds positions that hold the fill value before and after each axis. `widths` has one
 /// `(before, after)` for all the axes, or one for each.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

@@ -1,13 +1,17 @@
 //! Diagonals and triangles.
 
+use std::ops::RangeInclusive;
+
 use super::fill::refill;
 use crate::element::Element;
 use crate::error::{Result, error};
-use crate::format::{Coo, SparseArray};
-use crate::kernel::{Entries, Numbering};
-use crate::shape::{self, Axes};
+use crate::format::{Coo, SparseArray, Storage, Stored};
+use crate::kernel::Numbering;
+use crate::shape::{self, Axes, Pick};
 
 /// Zeroes what lies above the diagonal `offset` in each matrix of the last two axes.
+///
+/// **Cost:** a pass over the rows that the diagonals cross.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -19,10 +23,12 @@ use crate::shape::{self, Axes};
 /// # Errors
 /// There are fewer than two axes, or a non-zero fill makes the triangle too large for memory.
 pub fn tril<T: Element>(x: &impl SparseArray<T>, offset: isize) -> Result<Coo<T>> {
-    triangle(&x.to_coo(), move |above| above <= offset)
+    triangle(x, isize::MIN..=offset)
 }
 
 /// Zeroes what lies below the diagonal `offset` in each matrix of the last two axes.
+///
+/// **Cost:** a pass over the rows that the diagonals cross.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -34,24 +40,44 @@ pub fn tril<T: Element>(x: &impl SparseArray<T>, offset: isize) -> Result<Coo<T>
 /// # Errors
 /// As for [`tril`].
 pub fn triu<T: Element>(x: &impl SparseArray<T>, offset: isize) -> Result<Coo<T>> {
-    triangle(&x.to_coo(), move |above| above >= offset)
+    triangle(x, offset..=isize::MAX)
 }
 
-fn triangle<T: Element>(x: &Coo<T>, keep: impl Fn(isize) -> bool + Sync + Copy) -> Result<Coo<T>> {
+fn triangle<T: Element>(
+    x: &impl SparseArray<T>,
+    diagonals: RangeInclusive<isize>,
+) -> Result<Coo<T>> {
     let axes = shape::matrix_axes(x.shape())?;
-    let Coo { entries, fill } = refill(x, T::default())?;
-    Ok(Coo::from_entries(by_diagonal(entries, axes, keep), fill))
+    let kept = match x.fill_value().is_nil() {
+        true => on_diagonals(x, axes, diagonals),
+        false => on_diagonals(&refill(&x.to_coo(), T::default())?, axes, diagonals),
+    };
+    Ok(Stored { fill: T::default(), ..kept }.into_coo())
 }
 
-/// The entries for which `keep` holds of their column less their row.
-fn by_diagonal<T: Element>(
-    entries: Entries<T>,
+/// The entries whose column less their row, on the two `axes`, is one of `diagonals`.
+fn on_diagonals<T: Element>(
+    x: &dyn Storage<T>,
     axes: [usize; 2],
-    keep: impl Fn(isize) -> bool + Sync + Copy,
-) -> Entries<T> {
-    let [rows, columns] = axes.map(|axis| Numbering::flat(&entries.keys, &[axis]));
-    entries
-        .filter(&rows.mark_pairs(&columns, move |row, column| keep(column as isize - row as isize)))
+    diagonals: RangeInclusive<isize>,
+) -> Stored<T> {
+    let (shape, (low, high)) = (x.outline().shape, diagonals.into_inner());
+    let [rows, columns] = axes.map(|axis| shape[axis] as i128);
+    let (mut picks, [least, most]) = (Pick::whole(&shape), [low, high].map(|it| it as i128));
+    for (axis, reach) in axes.into_iter().zip([[-most, columns - least], [least, rows + most]]) {
+        let [start, end] = reach.map(|end| end.clamp(0, shape[axis] as i128) as usize);
+        // Leaving out a little would cost a copy of the rest.
+        if end - start <= shape[axis] / 2 {
+            picks[axis] = Pick::range(start..end);
+        }
+    }
+    let Stored { entries, fill, places } = x.select(&picks);
+    let [rows, columns] = axes.map(|axis| Numbering::flat(&entries.keys, &[places[axis]]));
+    let kept = rows.mark_pairs(&columns, move |row, column| {
+        let above = column as isize - row as isize;
+        (low <= above) & (above <= high)
+    });
+    Stored { entries: entries.filter(&kept), fill, places }
 }
 
 fn two_axes(axes: &Axes, rank: usize) -> Result<[usize; 2]> {
@@ -61,6 +87,8 @@ fn two_axes(axes: &Axes, rank: usize) -> Result<[usize; 2]> {
 
 /// The diagonal that lies `offset` above the main one of the two `axes`. It replaces them, as the
 /// last axis. The array API uses axes `[-2, -1]`, and NumPy by default `[0, 1]`.
+///
+/// **Cost:** a pass over the rows that the diagonals cross.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -78,11 +106,10 @@ pub fn diagonal<T: Element>(
 ) -> Result<Coo<T>> {
     let axes = two_axes(&axes.into(), x.ndim())?;
     let (_, length) = shape::diagonal_extent(axes.map(|axis| x.shape()[axis]), offset);
-    let stored = x.stored();
+    let stored = on_diagonals(x, axes, offset..=offset);
     // Of the two coordinates, the smaller one counts along the diagonal.
     let kept = shape::chain(&shape::other_axes(x.ndim(), &axes), &[axes[usize::from(offset < 0)]]);
-    let (kept, axes) = (stored.places_of(&kept), axes.map(|axis| stored.places[axis]));
-    let entries = by_diagonal(stored.entries, axes, move |above| above == offset).arrange(&kept);
+    let entries = stored.arrange(&kept);
     Ok(Coo::from_entries(
         entries.rekeyed(entries.keys.map_axis(kept.len() - 1, length, |i| i)),
         stored.fill,

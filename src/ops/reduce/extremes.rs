@@ -1,5 +1,6 @@
 //! The smallest and largest values, and where they are.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::statistics::{check_not_empty, reduce_with};
@@ -13,6 +14,9 @@ use crate::shape::Axes;
 
 /// The largest value over `axes`. A NaN wins, and complex numbers compare by real part first.
 ///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[-1, 0, -2], [4, 5, 5]]);
@@ -24,10 +28,13 @@ use crate::shape::Axes;
 /// An axis is out of range, given twice, or has length zero.
 #[doc(alias = "amax")]
 pub fn max<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
-    reduce_with(&x.stored(), &axes.into(), math::maximum)
+    reduce_with(x, &axes.into(), math::maximum)
 }
 
 /// The smallest value over `axes`. A NaN wins, and complex numbers compare by real part first.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -40,11 +47,13 @@ pub fn max<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 /// An axis is out of range, given twice, or has length zero.
 #[doc(alias = "amin")]
 pub fn min<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
-    reduce_with(&x.stored(), &axes.into(), math::minimum)
+    reduce_with(x, &axes.into(), math::minimum)
 }
 
 /// The index of the first largest value over `axes`, stored or not. A NaN counts as largest.
 /// Over several axes it is the row-major index over them, in the order given.
+///
+/// **Cost:** a pass over the entries, after a sort unless `axes` come last.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -62,6 +71,8 @@ pub fn argmax<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Res
 }
 
 /// The index of the first smallest value over `axes`; see [`argmax`].
+///
+/// **Cost:** a pass over the entries, after a sort unless `axes` come last.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -85,12 +96,18 @@ fn first_best<T: Element>(
     check_not_empty(&shape, axes)?;
     let along = axes.resolve_reduced(x.ndim())?;
     let lanes = Lanes::new(x, &along)?;
-    let beats = |a: T, b: T| !math::is_nan(b) && (math::is_nan(a) || better(a, b));
+    let beats = |a: T, b: T| !math::is_nan(b) & (math::is_nan(a) | better(a, b));
     let indices = lanes.starts.map_runs(|run| {
         let values = &lanes.entries.values;
         let first_best =
             |best: usize, i: usize| if beats(values[i], values[best]) { i } else { best };
-        let best_in = |part: Range<usize>| part.clone().fold(part.start, first_best);
+        let best_in = |part: Range<usize>| {
+            let first = (part.start, values[part.start]);
+            let next = |best: (usize, T), it: (usize, T)| {
+                select_unpredictable(beats(it.1, best.1), it, best)
+            };
+            part.clone().zip(values[part].iter().copied()).fold(first, next).0
+        };
         let best = match run.len() > PIECE {
             true => {
                 let bests = parallel::map_pieces(run.len(), &|it| {
@@ -100,9 +117,12 @@ fn first_best<T: Element>(
             }
             false => best_in(run.clone()),
         };
-        let (index, gap) = (lanes.indices.get(best) as usize, lanes.first_gap(run));
-        let fill_wins = gap < lanes.len
-            && (beats(x.fill, values[best]) || gap < index && !beats(values[best], x.fill));
+        let index = lanes.indices.get(best) as usize;
+        if beats(values[best], x.fill) {
+            return index as i64;
+        }
+        let gap = lanes.first_gap(run);
+        let fill_wins = gap < lanes.len && (gap < index || beats(x.fill, values[best]));
         (if fill_wins { gap } else { index }) as i64
     });
     Ok(super::with_kept_dims(

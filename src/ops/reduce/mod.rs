@@ -13,14 +13,15 @@ pub(crate) use summation::sum_of;
 
 use crate::element::{Element, Scalar};
 use crate::error::Result;
-use crate::format::{Coo, Stored};
+use crate::format::{Coo, Storage};
+use crate::kernel::combine::buckets::Buckets;
 use crate::kernel::combine::reduce::Fold;
 use crate::kernel::combine::{map, reduce};
-use crate::kernel::{Entries, Mask, Numbering};
-use crate::shape::{self, Axes, Count, Dims};
+use crate::kernel::{Entries, Keys, Mask, Numbering};
+use crate::shape::{self, Axes, Count, Dims, Layout};
 
-/// The most output positions for which entries are binned without a sort.
-const MOST_BINS: usize = 1 << 18;
+/// The largest table into which entries are binned as they come. Past it, buckets are faster.
+const MOST_TABLE_BYTES: usize = 2 << 20;
 
 /// A fold of the stored values, and the way from its state to an output value.
 pub(crate) trait Reduction<T>: Sync {
@@ -77,15 +78,23 @@ impl<T> Lane<T> {
 
 /// Reduces `x` over `axes`.
 pub(crate) fn reduce_axes<T: Element, R: Reduction<T>>(
-    x: &Stored<T>,
+    x: &dyn Storage<T>,
     axes: &Axes,
     how: &R,
 ) -> Result<Coo<R::Output>> {
-    let shape = x.shape();
-    let reduced = axes.resolve_reduced(x.ndim())?;
-    let lane = Lane::new(&shape::pick(&shape, &reduced), x.fill);
-    let kept = x.places_of(&shape::other_axes(x.ndim(), &reduced));
-    Ok(with_kept_dims(reduce_onto(&x.entries, &kept, &lane, how), &shape, &reduced, axes))
+    let outline = x.outline();
+    let (shape, reduced) = (&outline.shape, axes.resolve_reduced(outline.shape.len())?);
+    let lane = Lane::new(&shape::pick(shape, &reduced), outline.fill);
+    // A matrix need not be decoded for one total.
+    let result = if reduced.len() == shape.len() && x.pattern().is_some() {
+        let total = how.finish(reduce::fold(how.fold(), &x.bare_values()), outline.len, &lane);
+        let entries = Entries::new(Keys::every(&[], 1), vec![total]);
+        Coo::computed(entries, how.finish(how.fold().empty(), 0, &lane))
+    } else {
+        let x = x.stored();
+        reduce_onto(&x.entries, &x.places_of(&shape::other_axes(x.ndim(), &reduced)), &lane, how)
+    };
+    Ok(with_kept_dims(result, shape, &reduced, axes))
 }
 
 /// Gives a result its `reduced` axes back, with length 1, if `axes` asks for that.
@@ -112,8 +121,9 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
     let fill = how.finish(how.fold().empty(), 0, lane);
     let shape = shape::pick(entries.shape(), kept);
     let leading = kept.iter().copied().eq(0..kept.len());
+    let most_bins = MOST_TABLE_BYTES / size_of_val(&(how.fold().empty(), 0usize));
     let bins =
-        shape::size(&shape).filter(|&bins| !leading && bins <= MOST_BINS.min(entries.len() / 2));
+        shape::size(&shape).filter(|&bins| !leading && bins <= most_bins.min(entries.len() / 2));
     if let Some(bins) = bins {
         let table = reduce::fold_into_bins(
             how.fold(),
@@ -133,6 +143,15 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
             reduce_onto(entries, &prefix, lane, how).entries.arrange(kept),
             fill,
         );
+    }
+    if !entries.keys.is_ordered_by(kept)
+        && let Some(buckets) =
+            Numbering::packed(&entries.keys, kept).and_then(|it| Buckets::new(&entries.values, &it))
+    {
+        let (keys, results) =
+            buckets.fold(how.fold(), |state, count| how.finish(state, count, lane));
+        drop(buckets);
+        return Coo::computed(Entries::new(Keys::new(Layout::new(&shape), [keys]), results), fill);
     }
     let Entries { keys, values } = if leading { entries.clone() } else { entries.arrange(kept) };
     let starts = keys.run_starts(kept.len());

@@ -15,6 +15,9 @@ fn unless_nan<T: Element>(value: T, instead: bool) -> T {
 
 /// [`sum`](crate::sum) with NaN taken as zero.
 ///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1.0, f64::NAN, 3.0], [0.0, 2.0, 4.0]]);
@@ -26,13 +29,16 @@ fn unless_nan<T: Element>(value: T, instead: bool) -> T {
 /// An axis is out of range or given twice.
 pub fn nansum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Sum>> {
     reduce_axes(
-        &x.stored(),
+        x,
         &axes.into(),
         &sum_of(|value| summand(unless_nan(value, false)), Scalar::cast_to),
     )
 }
 
 /// [`prod`](crate::prod) with NaN taken as one.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -44,10 +50,13 @@ pub fn nansum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Res
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn nanprod<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Sum>> {
-    product_of(&x.stored(), &axes.into(), |value| summand(unless_nan(value, true)))
+    product_of(x, &axes.into(), |value| summand(unless_nan(value, true)))
 }
 
 /// The mean of the values that are not NaN, or NaN if there are none.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -69,6 +78,9 @@ pub fn nanmean<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
 
 /// The largest value that is not NaN, or NaN if there is none.
 ///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1.0, f64::NAN, 3.0], [0.0, 2.0, 4.0]]);
@@ -83,6 +95,9 @@ pub fn nanmax<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Res
 }
 
 /// The smallest value that is not NaN, or NaN if there is none.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -99,6 +114,9 @@ pub fn nanmin<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Res
 
 /// [`reduce`](crate::reduce) over the values that are not NaN. It gives NaN where there are none.
 ///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1.0, f64::NAN, 3.0], [0.0, 2.0, 4.0]]);
@@ -113,7 +131,7 @@ pub fn nanreduce<T: Element>(
     axes: impl Into<Axes>,
     op: impl Fn(T, T) -> T + Sync,
 ) -> Result<Coo<T>> {
-    reduce_with(&x.stored(), &axes.into(), |a, b| match (math::is_nan(a), math::is_nan(b)) {
+    reduce_with(x, &axes.into(), |a, b| match (math::is_nan(a), math::is_nan(b)) {
         (false, false) => op(a, b),
         (true, _) => b,
         (_, true) => a,

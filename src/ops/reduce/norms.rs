@@ -25,6 +25,8 @@ pub enum MatrixNorm {
 
 /// The Frobenius norm: the square root of the sum of every position's squared magnitude.
 ///
+/// **Cost:** a pass over the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[3.0f64, 0.0], [0.0, -4.0]]);
@@ -38,6 +40,9 @@ pub fn norm<T: Element>(x: &impl SparseArray<T>) -> T::Norm {
 /// The `order`-norm of the vectors over `axes`. Order infinity gives the largest magnitude, minus
 /// infinity the smallest, and zero the number of non-zeros. Powers neither overflow nor vanish
 /// where the norm itself does not.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -58,6 +63,9 @@ pub fn vector_norm<T: Element>(
 }
 
 /// A norm of each matrix in the last two axes.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array, MatrixNorm};
@@ -145,6 +153,8 @@ fn lane_norms<T: Element>(x: &Stored<T>, axes: &Axes, order: f64) -> Result<Coo<
 }
 
 /// The sum along a diagonal of the two `axes`; see [`diagonal`].
+///
+/// **Cost:** a pass over the rows that the diagonals cross.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

@@ -19,6 +19,8 @@ use crate::shape::{self, IndexInt};
 /// The running sum along `axis`. Every position at which it is not the fill value is stored, so the
 /// result can be far larger than `x`.
 ///
+/// **Cost:** a pass over the entries and the result, between two sorts unless `axis` is the last.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![0i32, 2, 0, -2, 0, 3]);
@@ -37,6 +39,8 @@ pub fn cumulative_sum<T: Element>(
 }
 
 /// The running product along `axis`; see [`cumulative_sum`].
+///
+/// **Cost:** a pass over the entries and the result, between two sorts unless `axis` is the last.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -114,6 +118,8 @@ fn scan<T: Element>(
 }
 
 /// The differences of neighbours along `axis`, taken `n` times. For `bool`, whether they differ.
+///
+/// **Cost:** a merge of the entries for each of the `n` rounds.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

@@ -6,12 +6,15 @@ use super::variance::Variance;
 use super::{reduce_axes, sum_of};
 use crate::element::{Element, Scalar};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, SparseArray, Stored};
+use crate::format::{Coo, SparseArray, Storage};
 use crate::shape::{self, Axes};
 
 /// Sums over `axes`, counting unstored positions at the fill value.
 ///
 /// Integers and `bool` widen to 64 bits and then wrap. Float sums are compensated.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -24,10 +27,13 @@ use crate::shape::{self, Axes};
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn sum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Sum>> {
-    reduce_axes(&x.stored(), &axes.into(), &sum_of(summand, Scalar::cast_to))
+    reduce_axes(x, &axes.into(), &sum_of(summand, Scalar::cast_to))
 }
 
 /// Averages over `axes`, counting unstored positions at the fill value. The mean of nothing is NaN.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -39,7 +45,7 @@ pub fn sum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn mean<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Mean>> {
-    reduce_axes(&x.stored(), &axes.into(), &mean_of())
+    reduce_axes(x, &axes.into(), &mean_of())
 }
 
 /// A value in the precision in which sums and products of its type accumulate.
@@ -49,6 +55,9 @@ pub(super) fn summand<T: Element>(value: T) -> <T::Sum as Scalar>::Wide {
 }
 
 /// Multiplies over `axes`. Integers and `bool` widen to 64 bits and then wrap.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -60,12 +69,12 @@ pub(super) fn summand<T: Element>(value: T) -> <T::Sum as Scalar>::Wide {
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn prod<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Sum>> {
-    product_of(&x.stored(), &axes.into(), summand)
+    product_of(x, &axes.into(), summand)
 }
 
 /// The product of `term` of every position.
 pub(super) fn product_of<T: Element, W: Element>(
-    x: &Stored<T>,
+    x: &dyn Storage<T>,
     axes: &Axes,
     term: impl Fn(T) -> W + Sync,
 ) -> Result<Coo<T::Sum>> {
@@ -83,6 +92,9 @@ pub(super) fn product_of<T: Element, W: Element>(
 ///
 /// It stays accurate however large the mean is beside the spread.
 ///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![1e15 + 1.0, 1e15 + 3.0f64]);
@@ -98,10 +110,13 @@ pub fn var<T: Element>(
     axes: impl Into<Axes>,
     correction: f64,
 ) -> Result<Coo<T::Norm>> {
-    reduce_axes(&x.stored(), &axes.into(), &Variance { correction, root: false })
+    reduce_axes(x, &axes.into(), &Variance { correction, root: false })
 }
 
 /// The standard deviation over `axes`: the square root of [`var`].
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -117,10 +132,13 @@ pub fn std<T: Element>(
     axes: impl Into<Axes>,
     correction: f64,
 ) -> Result<Coo<T::Norm>> {
-    reduce_axes(&x.stored(), &axes.into(), &Variance { correction, root: true })
+    reduce_axes(x, &axes.into(), &Variance { correction, root: true })
 }
 
 /// Counts the positions over `axes` whose value is not zero.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -139,10 +157,13 @@ pub fn count_nonzero<T: Element>(
     if !x.fill_value().is_nil() {
         shape::merged_length(&shape::pick(x.shape(), &axes.resolve_reduced(x.ndim())?))?;
     }
-    reduce_axes(&x.stored(), &axes, &sum_of(|value: T| i64::from(!value.is_nil()), |count| count))
+    reduce_axes(x, &axes, &sum_of(|value: T| i64::from(!value.is_nil()), |count| count))
 }
 
 /// Whether any value over `axes` is not zero.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -156,10 +177,13 @@ pub fn count_nonzero<T: Element>(
 pub fn any<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<bool>> {
     let how =
         Combine { term: T::cast_to::<bool>, op: bool::plus, finish: Option::unwrap_or_default };
-    reduce_axes(&x.stored(), &axes.into(), &how)
+    reduce_axes(x, &axes.into(), &how)
 }
 
 /// Whether every value over `axes` is not zero.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -173,12 +197,15 @@ pub fn any<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 pub fn all<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<bool>> {
     let how =
         Combine { term: T::cast_to::<bool>, op: bool::times, finish: |all| all != Some(false) };
-    reduce_axes(&x.stored(), &axes.into(), &how)
+    reduce_axes(x, &axes.into(), &how)
 }
 
 /// Combines the values over `axes` with `op`, which must be associative and commutative.
 ///
 /// The `n` unstored positions of a lane cost O(log n) calls.
+///
+/// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
+/// positions.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -194,16 +221,16 @@ pub fn reduce<T: Element>(
     axes: impl Into<Axes>,
     op: impl Fn(T, T) -> T + Sync,
 ) -> Result<Coo<T>> {
-    reduce_with(&x.stored(), &axes.into(), op)
+    reduce_with(x, &axes.into(), op)
 }
 
 /// A reduction that has no value for an empty lane.
 pub(super) fn reduce_with<T: Element>(
-    x: &Stored<T>,
+    x: &dyn Storage<T>,
     axes: &Axes,
     op: impl Fn(T, T) -> T + Sync,
 ) -> Result<Coo<T>> {
-    check_not_empty(&x.shape(), axes)?;
+    check_not_empty(&x.outline().shape, axes)?;
     reduce_axes(x, axes, &Combine { term: |value| value, op, finish: Option::unwrap_or_default })
 }
 

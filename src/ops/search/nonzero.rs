@@ -10,6 +10,8 @@ use crate::ops::manipulate::fill::refill;
 
 /// The coordinates of the values that are not zero, in row-major order: a vector for each axis.
 ///
+/// **Cost:** a pass over the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
 /// let x = Coo::from_dense(&array![[1, 0, 2], [0, 0, 3]]);
@@ -25,6 +27,8 @@ pub fn nonzero<T: Element>(x: &impl SparseArray<T>) -> Result<Vec<Vec<usize>>> {
 }
 
 /// The positions of the values that are not zero, in row-major order: a row for each.
+///
+/// **Cost:** a pass over the entries.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};

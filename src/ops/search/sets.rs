@@ -1,10 +1,17 @@
 //! Distinct values and membership. The two zeros are one value, and so are all NaNs.
 
-use super::sort::{SortOrder, sorted_indices, sorted_with};
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::sort::{SortOrder, sorted_with};
 use crate::element::{Element, math};
 use crate::error::{Result, error};
 use crate::format::{Coo, Input, Operand, SparseArray, dense};
-use crate::kernel::runtime::parallel;
+use crate::kernel::combine::map as tables;
+use crate::kernel::keys::select::SEARCH;
+use crate::kernel::runtime::{copy, memory, parallel};
+use crate::kernel::{Entries, Item, Mask};
 use crate::ops::elementwise::map;
 use crate::ops::manipulate::fill::eliminate_zeros;
 use crate::shape::{self, Count};
@@ -23,63 +30,94 @@ pub struct Unique<T: Element> {
     pub counts: Vec<u128>,
 }
 
-/// One distinct value: how many entries have it, the first of them, and whether the fill has it.
-struct Distinct<T> {
-    value: T,
-    stored: usize,
-    first: Option<usize>,
-    is_fill: bool,
+/// The stored values of a tensor in ascending order, with an item for each.
+struct Classes<T, V> {
+    items: Arc<Vec<V>>,
+    /// The first of each class of equal values.
+    starts: Mask,
+    /// A value from each class, in order, and the fill value if a position has it.
+    values: Vec<T>,
+    /// The place of the fill value among those, and whether it is stored as well.
+    fill: Option<(usize, bool)>,
 }
 
-/// The distinct values, in order, of a tensor that does not store its fill value.
-fn classes<T: Element>(x: &Coo<T>) -> Vec<Distinct<T>> {
-    let sorted = sorted_indices(x.values(), None, SortOrder::Ascending);
-    let runs = sorted
-        .keys
-        .run_starts(sorted.shape().len())
-        .map_runs(|run| [sorted.values[run.start], run.len()]);
-    let class = |&[first, stored]: &[usize; 2]| Distinct {
-        value: x.values()[first],
-        stored,
-        first: Some(first),
-        is_fill: false,
-    };
-    let mut classes: Vec<_> = runs.iter().map(class).collect();
-    if shape::size(x.shape()) != Some(x.nnz()) {
-        // Only a complex NaN can be in the fill's class without being the fill.
-        match classes
-            .binary_search_by_key(&math::sort_key(x.fill), |class| math::sort_key(class.value))
-        {
-            Ok(place) => classes[place].is_fill = true,
-            Err(place) => classes
-                .insert(place, Distinct { value: x.fill, stored: 0, first: None, is_fill: true }),
-        }
+impl<T: Element, V: Item> Classes<T, V> {
+    /// `value_of` leads from an item back to its value.
+    fn new(
+        x: &impl SparseArray<T>,
+        (stored, items): (&[T], Arc<Vec<V>>),
+        value_of: impl Fn(V) -> T + Sync + Copy,
+    ) -> Self {
+        let Entries { keys, values: items } =
+            sorted_with(stored, items, None, SortOrder::Ascending);
+        let starts = keys.run_starts(keys.shape().len());
+        drop(keys);
+        let (mut values, key) = (starts.select(&items, value_of), math::sort_key(x.fill_value()));
+        let fill = (shape::size(x.shape()) != Some(stored.len())).then(|| {
+            let found = values.binary_search_by_key(&key, |&it| math::sort_key(it));
+            let (Ok(place) | Err(place)) = found;
+            values.splice(place..place + usize::from(found.is_ok()), [x.fill_value()]);
+            (place, found.is_ok())
+        });
+        Self { items, starts, values, fill }
     }
-    classes
+
+    /// `of_stored` for each class, after `with_fill` has had its say on that of the fill value.
+    fn each<O: Item>(
+        &self,
+        of_stored: impl Fn(Range<usize>) -> O + Sync + Copy,
+        with_fill: impl FnOnce(Option<O>) -> O,
+    ) -> Vec<O> {
+        let mut results = self.starts.map_runs(of_stored);
+        match self.fill {
+            Some((place, true)) => results[place] = with_fill(Some(results[place])),
+            Some((place, false)) => results.insert(place, with_fill(None)),
+            None => {}
+        }
+        results
+    }
+
+    fn counts(&self, shape: &[usize]) -> Result<Vec<u128>> {
+        let size = Count::of(shape);
+        let size = size
+            .to_u128()
+            .ok_or_else(|| error!(TooLarge, "{size} positions are too many to count in u128"))?;
+        let unstored = size - self.items.len() as u128;
+        Ok(self.each(|run| run.len() as u128, |stored| stored.unwrap_or(0) + unstored))
+    }
 }
 
-fn values_of<T: Element>(classes: &[Distinct<T>]) -> Vec<T> {
-    classes.iter().map(|class| class.value).collect()
+impl<T: Element> Classes<T, T> {
+    /// Of the two zeros, or of several NaNs, the first in the order of storage stands for its class.
+    fn of_values(x: &impl SparseArray<T>) -> Self {
+        let values = match x.bare_values() {
+            Cow::Borrowed(values) => copy::to_vec(values).into(),
+            Cow::Owned(_) => x.stored().entries.values,
+        };
+        Self::new(x, (&values, Arc::clone(&values)), |value| value)
+    }
 }
 
-fn counts_of<T: Element>(classes: &[Distinct<T>], x: &Coo<T>) -> Result<Vec<u128>> {
-    let size = Count::of(x.shape());
-    let size = size
-        .to_u128()
-        .ok_or_else(|| error!(TooLarge, "{size} positions are too many to count in u128"))?;
-    Ok(classes
-        .iter()
-        .map(|class| class.stored as u128 + if class.is_fill { size - x.nnz() as u128 } else { 0 })
-        .collect())
-}
+impl<T: Element> Classes<T, usize> {
+    fn of_entries(x: &Coo<T>) -> Self {
+        let values = x.values();
+        Self::new(x, (values, tables::tabulate(values.len(), |i| i).into()), |i| values[i])
+    }
 
-fn inverse_of<T: Element>(values: &[T], x: &Coo<T>) -> Coo<i64> {
-    map(x, |value| {
-        values.partition_point(|&other| math::sort_key(other) < math::sort_key(value)) as i64
-    })
+    fn inverse(&self, x: &Coo<T>) -> Coo<i64> {
+        let inserted = self.fill.filter(|(_, is_stored)| !is_stored).map_or(usize::MAX, |it| it.0);
+        let mut places = memory::zeroed(x.nnz());
+        for (&entry, run) in self.items.iter().zip(self.starts.run_numbers()) {
+            places[entry] = run as i64 + i64::from(run as usize >= inserted);
+        }
+        let fill = self.values.partition_point(|&it| math::sort_key(it) < math::sort_key(x.fill));
+        Coo::computed(Entries::new(x.entries.keys.clone(), places), fill as i64)
+    }
 }
 
 /// The distinct values in ascending order. The fill value is one of them if a position has it.
+///
+/// **Cost:** a sort of the values.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -88,20 +126,12 @@ fn inverse_of<T: Element>(values: &[T], x: &Coo<T>) -> Coo<i64> {
 /// ```
 #[doc(alias = "unique")]
 pub fn unique_values<T: Element>(x: &impl SparseArray<T>) -> Vec<T> {
-    let x = eliminate_zeros(x);
-    let sorted = sorted_with(x.values(), x.entries.values.clone(), None, SortOrder::Ascending);
-    let mut values =
-        sorted.keys.run_starts(sorted.shape().len()).select(&sorted.values, |value| value);
-    if shape::size(x.shape()) != Some(x.nnz())
-        && let Err(place) =
-            values.binary_search_by_key(&math::sort_key(x.fill), |&it| math::sort_key(it))
-    {
-        values.insert(place, x.fill);
-    }
-    values
+    Classes::of_values(x).values
 }
 
 /// The distinct values, and the number of positions that have each.
+///
+/// **Cost:** a sort of the values.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -113,12 +143,14 @@ pub fn unique_values<T: Element>(x: &impl SparseArray<T>) -> Vec<T> {
 /// # Errors
 /// There are more than `u128::MAX` positions.
 pub fn unique_counts<T: Element>(x: &impl SparseArray<T>) -> Result<(Vec<T>, Vec<u128>)> {
-    let x = eliminate_zeros(x);
-    let classes = classes(&x);
-    Ok((values_of(&classes), counts_of(&classes, &x)?))
+    let classes = Classes::of_values(x);
+    let counts = classes.counts(x.shape())?;
+    Ok((classes.values, counts))
 }
 
 /// The distinct values, and for each position the place of its value among them.
+///
+/// **Cost:** a sort of the values.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -128,12 +160,14 @@ pub fn unique_counts<T: Element>(x: &impl SparseArray<T>) -> Result<(Vec<T>, Vec
 /// ```
 pub fn unique_inverse<T: Element>(x: &impl SparseArray<T>) -> (Vec<T>, Coo<i64>) {
     let x = eliminate_zeros(x);
-    let values = unique_values(&x);
-    let inverse = inverse_of(&values, &x);
-    (values, inverse)
+    let classes = Classes::of_entries(&x);
+    let inverse = classes.inverse(&x);
+    (classes.values, inverse)
 }
 
 /// The distinct values with their first indices, inverse indices and counts.
+///
+/// **Cost:** a sort of the values.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -146,8 +180,8 @@ pub fn unique_inverse<T: Element>(x: &impl SparseArray<T>) -> (Vec<T>, Coo<i64>)
 /// There are more than `u128::MAX` positions.
 pub fn unique_all<T: Element>(x: &impl SparseArray<T>) -> Result<Unique<T>> {
     let x = eliminate_zeros(x);
-    let classes = classes(&x);
-    let (values, counts) = (values_of(&classes), counts_of(&classes, &x)?);
+    let classes = Classes::of_entries(&x);
+    let counts = classes.counts(x.shape())?;
     let flat = |entry: usize| {
         let position = x.entries.keys.position(entry);
         position
@@ -156,18 +190,14 @@ pub fn unique_all<T: Element>(x: &impl SparseArray<T>) -> Result<Unique<T>> {
             .fold(0, |flat, (&i, &length)| flat * length as u128 + i as u128)
     };
     let gap = parallel::partition_point(0..x.nnz(), |entry| flat(entry) == entry as u128) as u128;
-    let first = |class: &Distinct<T>| {
-        class.first.map(flat).into_iter().chain(class.is_fill.then_some(gap)).min()
-    };
-    Ok(Unique {
-        indices: classes.iter().filter_map(first).collect(),
-        inverse_indices: inverse_of(&values, &x),
-        values,
-        counts,
-    })
+    let first = |run: Range<usize>| flat(classes.items[run.start]);
+    let indices = classes.each(first, |stored| stored.map_or(gap, |first| first.min(gap)));
+    Ok(Unique { indices, inverse_indices: classes.inverse(&x), values: classes.values, counts })
 }
 
 /// Whether each value of `x` is one of those of `candidates`. NaN is never found.
+///
+/// **Cost:** a sort of the candidates that can match, and a search among them for each entry.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -180,10 +210,40 @@ pub fn isin<T: Element>(
     x: &impl SparseArray<T>,
     candidates: &(impl Operand<T> + ?Sized),
 ) -> Coo<bool> {
+    let converted;
     let candidates = match candidates.as_input() {
-        Input::Sparse(x) => x.stored().into_coo(),
-        Input::Dense(view) => Coo::from_dense(&dense::distinct(&view)),
+        Input::Sparse(candidates) => candidates,
+        Input::Dense(view) => {
+            converted = Coo::from_dense(&dense::distinct(&view));
+            &converted
+        }
     };
-    let keys: Vec<_> = unique_values(&candidates).into_iter().map(math::sort_key).collect();
-    map(x, |value| !math::is_nan(value) && keys.binary_search(&math::sort_key(value)).is_ok())
+    let (outline, mut values) = (candidates.outline(), candidates.bare_values());
+    // Of many candidates, only those that a few values can match need sorting.
+    if x.nnz() < values.len() / SEARCH {
+        let own = Set::of(x.bare_values().iter().copied().chain([x.fill_value()]).collect());
+        values = Mask::of(&values, |it| own.has(it)).select(&values, |it| it).into();
+    }
+    let mut values = values.into_owned();
+    values.extend((shape::size(&outline.shape) != Some(outline.len)).then_some(outline.fill));
+    let set = Set::of(values);
+    map(x, |value| set.has(value))
+}
+
+/// Distinct values, by their sort keys.
+struct Set(Vec<[u64; 2]>);
+
+impl Set {
+    fn of<T: Element>(values: Vec<T>) -> Self {
+        let values = Arc::new(values);
+        let sorted = sorted_with(&values, values.clone(), None, SortOrder::Ascending);
+        Self(sorted.keys.run_starts(sorted.shape().len()).select(&sorted.values, math::sort_key))
+    }
+
+    #[inline]
+    fn has<T: Element>(&self, value: T) -> bool {
+        let joined = |[high, low]: [u64; 2]| u128::from(high) << 64 | u128::from(low);
+        let key = joined(math::sort_key(value));
+        !math::is_nan(value) && self.0.binary_search_by_key(&key, |&it| joined(it)).is_ok()
+    }
 }

@@ -45,7 +45,7 @@ impl SortOrder {
 
 /// The indices of `values`, sorted stably by the number of their `lanes`, if any, and by value.
 /// Those numbers must never fall. The keys are equal exactly where both are.
-pub(super) fn sorted_indices<T: Element>(
+fn sorted_indices<T: Element>(
     values: &[T],
     lanes: Option<Vec<u64>>,
     order: SortOrder,
@@ -100,6 +100,8 @@ impl<T: Element> Sorted<T> {
 
 /// Sorts each lane along `axis`.
 ///
+/// **Cost:** a sort of the entries.
+///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array, SortOrder};
 /// let x = Coo::from_dense(&array![3, 0, -1, 0, 3]);
@@ -125,6 +127,8 @@ pub fn sort<T: Element>(
 }
 
 /// The indices that would sort each lane along `axis`. Every position has one, so the result is dense.
+///
+/// **Cost:** a sort of the entries, and a pass over every position.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array, SortOrder};
@@ -165,6 +169,8 @@ pub fn argsort<T: Element>(
 }
 
 /// For each of `values`, the index at which to insert it into `sorted`, a vector in ascending order.
+///
+/// **Cost:** a search for each entry of `values`.
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array, Side};

@@ -165,3 +165,54 @@ fn factors_do_not_overflow_before_they_meet_an_entry() {
         assert_eq!(mttkrp(&x, &factors, 0).unwrap()[[0, 0]], value * item * item);
     }
 }
+
+#[test]
+fn reductions_onto_many_columns_match_a_plain_loop() {
+    for (columns, skew) in [(70_000, 1.0), (300_000, 3.0), (2_000_000, 1.0)] {
+        let x =
+            map(&scattered(&[50, columns], 200_000, skew, 1), |it| (it.to_bits() % 9) as f64 - 4.0);
+        let (mut sums, mut squares, mut most) =
+            (vec![0.0; columns], vec![0.0; columns], vec![f64::MIN; columns]);
+        let mut counts = vec![0; columns];
+        for (at, value) in &x {
+            let j = at[1];
+            (sums[j], squares[j], most[j]) =
+                (sums[j] + value, squares[j] + value * value, value.max(most[j]));
+            counts[j] += 1;
+        }
+        let fill = x.fill_value();
+        let [sum_of, max_of, var_of] =
+            [sum(&x, 0), max(&x, 0), var(&x, 0, 0.0)].map(|it| it.unwrap().to_dense().unwrap());
+        for j in 0..columns {
+            let rest = f64::from(50 - counts[j]);
+            let (total, squares) = (sums[j] + rest * fill, squares[j] + rest * fill * fill);
+            assert_eq!(
+                (sum_of[j], max_of[j]),
+                (total, if rest > 0.0 { most[j].max(fill) } else { most[j] })
+            );
+            assert!((var_of[j] - (squares / 50.0 - (total / 50.0).powi(2))).abs() < 1e-12);
+        }
+    }
+    let x = scattered(&[50, 300_000], 200_000, 2.0, 1);
+    assert_reproducible(|| bits(&var(&x, 0, 1.0).unwrap()));
+}
+
+#[test]
+fn copies_of_long_and_short_runs_land_in_order() {
+    let x = tensor(&[3, 300, 400], 1);
+    for axis in 0..3 {
+        let length = x.shape()[axis];
+        let copies = |to: &dyn Fn(usize, usize) -> usize| {
+            let copy = |k| {
+                moved(&list(&x), |mut at| {
+                    at[axis] = to(at[axis], k);
+                    at
+                })
+            };
+            moved(&(0..3).flat_map(copy).collect(), |at| at)
+        };
+        let repetitions = [0, 1, 2].map(|it| if it == axis { 3 } else { 1 });
+        assert_lists(repeat(&x, &[3], axis), &copies(&|i, k| 3 * i + k));
+        assert_lists(tile(&x, &repetitions), &copies(&|i, k| i + k * length));
+    }
+}

@@ -183,3 +183,27 @@ fn bad_input_is_refused() {
     assert_fails(start(f64::NAN, 2).decompose(&x), Value, &["factor 1"]);
     assert_fails(start(-1.0, 2).non_negative(true).decompose(&x), Value, &["negative"]);
 }
+
+#[test]
+fn short_modes_that_share_a_pass_give_the_true_fit_and_zero_rows_for_empty_slices() {
+    for shape in [&[4, 5, 40, 3, 4][..], &[60, 3, 4, 5], &[6, 7, 6, 7]] {
+        let (_, mut dense) = planted(shape, -1.0);
+        dense.zip_mut_with(&Case::with_density(shape, &[0.1, -0.1], 0.0, 0.9, 1).dense, |a, b| {
+            *a += b
+        });
+        dense.index_axis_mut(tenuis::ndarray::Axis(1), 2).fill(0.0);
+        let x = Coo::from_dense(&dense);
+        let start: Vec<_> = shape.iter().map(|&rows| factor(rows, 3, 0.1, 9) + 0.1).collect();
+        for cp in [Cp::new(3), Cp::new(3).initial_factors(&start)] {
+            let mut fits = Vec::new();
+            let note = |progress: tenuis::Progress| {
+                fits.push(progress.fit());
+                Continue(())
+            };
+            let model = cp.tolerance(0.0).max_iterations(8).decompose_with(&x, note).unwrap();
+            assert_never_falls(&fits);
+            assert!((model.fit() - true_fit(&dense, &dense_model(&model))).abs() < 1e-9);
+            assert_eq!(model.factors()[1].row(2).to_vec(), [0.0; 3]);
+        }
+    }
+}

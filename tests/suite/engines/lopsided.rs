@@ -139,3 +139,32 @@ fn pairs_and_conversions_refuse_what_does_not_fit() {
     assert!(Csr::<f64>::try_from(Coo::from_dense(&ArrayD::ones(vec![2; 3]))).is_err());
     assert!(Csc::<f64>::try_from(ones::<f64>(&[2, 2]).unwrap()).is_err());
 }
+
+#[test]
+fn corners_and_a_few_indices_are_found_in_every_format() {
+    for case in large_cases().filter(|it| it.dense.ndim() == 2) {
+        let dense = case.dense.clone().into_dimensionality::<Ix2>().unwrap();
+        let (rows, columns) = (dense.nrows() as isize, dense.ncols() as isize);
+        let band = |keep: &dyn Fn(isize) -> bool| {
+            let item = |(i, j)| if keep(j as isize - i as isize) { dense[[i, j]] } else { 0.0 };
+            Array2::from_shape_fn(dense.dim(), item).into_dyn()
+        };
+        for format in &formats(&case.coo()) {
+            for k in [3 - rows, -rows, 0, columns - 3, columns, isize::MIN, isize::MAX] {
+                assert_means(&each_format!(format, x => tril(x, k)).unwrap(), &band(&|it| it <= k));
+                assert_means(&each_format!(format, x => triu(x, k)).unwrap(), &band(&|it| it >= k));
+                let total = each_format!(format, x => trace(x, k, [0, 1])).unwrap().item();
+                assert_eq!(total.unwrap(), band(&|it| it == k).sum());
+            }
+            let indices = Coo::from_dense(&ndarray::array![[5], [0], [-1]]);
+            let taken = each_format!(format, x => take_along_axis(x, &indices, 0)).unwrap();
+            assert_means(&taken, &dense.select(Axis(0), &[5, 0, dense.nrows() - 1]).into_dyn());
+
+            let few = Coo::from_dense(&ndarray::array![EXACT[0], 77.0, 0.0]);
+            let expected =
+                few.to_dense().unwrap().mapv(|value| dense.iter().any(|&it| it == value));
+            assert_means(&isin(&few, format.operand()), &expected);
+            assert!(each_format!(format, x => *x == case.coo() && *x != zeros_like(x)));
+        }
+    }
+}

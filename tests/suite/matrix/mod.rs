@@ -2,6 +2,7 @@
 
 mod assembly;
 mod interop;
+mod large;
 mod products;
 mod scaling;
 mod structure;

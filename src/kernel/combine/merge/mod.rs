@@ -42,6 +42,68 @@ impl Alignment {
         Self { pieces }
     }
 
+    /// The alignment of two lists that are never made whole: `part` gives each of `count` stretches of
+    /// both, where no stretch has a key that belongs within another.
+    pub(crate) fn in_parts(count: usize, part: &(dyn Fn(usize) -> [Keys; 2] + Sync)) -> Self {
+        let parts = parallel::map(count, &|i| {
+            let [a, b] = part(i);
+            Self::new(&a, &b).pieces
+        });
+        let mut pieces: Vec<Segment> = parts.into_iter().flatten().collect();
+        let (mut i, mut j) = (0, 0);
+        for Segment { a, b, .. } in &mut pieces {
+            (*a, *b) = (i..i + a.len(), j..j + b.len());
+            (i, j) = (a.end, b.end);
+        }
+        Self { pieces }
+    }
+
+    /// For each of `count` cuts through both lists, `convert` of the keys before it: the number in
+    /// either list, and that in both. `taken` gives those of one list plus the other's, and never falls.
+    pub(crate) fn count_before<V: Item>(
+        &self,
+        count: usize,
+        taken: impl Fn(usize) -> usize + Sync,
+        convert: impl Fn([usize; 2]) -> V + Sync,
+    ) -> Vec<V> {
+        let mut unions = vec![0];
+        self.pieces.iter().for_each(|piece| unions.push(unions[unions.len() - 1] + piece.union));
+        let mut counts = memory::zeroed(count);
+        parallel::for_chunks(&mut counts, 16 * BLOCK, &|first, counts| {
+            // The piece and the word that a cut falls in, and the keys of both lists before that word.
+            let (mut piece, mut word, mut before) = (usize::MAX, 0, 0);
+            for (cut, count) in (first..).zip(counts) {
+                let taken = taken(cut);
+                let ends_before = |it: &Segment| it.a.end + it.b.end < taken;
+                if self.pieces.get(piece).is_none_or(ends_before) {
+                    (piece, word) = (self.pieces.partition_point(ends_before), 0);
+                    before = self.pieces.get(piece).map_or(0, |it| it.a.start + it.b.start);
+                }
+                let Some(Segment { steps, .. }) = self.pieces.get(piece) else { continue };
+                let union = vectorised(
+                    #[inline(always)]
+                    || {
+                        let below = |[a, b]: [u64; 2], mask: u64| {
+                            ((a & mask).count_ones() + (b & mask).count_ones()) as usize
+                        };
+                        while before + below(steps[word], u64::MAX) < taken {
+                            (before, word) = (before + below(steps[word], u64::MAX), word + 1);
+                        }
+                        // The most steps that fall short of the cut, and then one more.
+                        let short = [32, 16, 8, 4, 2, 1].into_iter().fold(0, |short, more| {
+                            let is_short =
+                                before + below(steps[word], (1 << (short + more)) - 1) < taken;
+                            short + more * usize::from(is_short)
+                        });
+                        unions[piece] + 64 * word + short + usize::from(before < taken)
+                    },
+                );
+                *count = convert([union, taken - union]);
+            }
+        });
+        counts
+    }
+
     /// The number of keys in either list.
     pub(crate) fn union_len(&self) -> usize {
         self.pieces.iter().map(|piece| piece.union).sum()

@@ -14,8 +14,9 @@ const LOPSIDED: usize = 32;
 
 /// The pieces that one task merges.
 const ABREAST: usize = 3;
-/// The keys of both lists in a piece.
+/// The most keys of both lists in a piece, and the fewest that are worth a piece of their own.
 const SPAN: usize = parallel::PIECE / 2;
+const LEAST_SPAN: usize = 512;
 
 /// The keys of each list that one piece of the merge takes, and how they interleave.
 pub(super) struct Segment {
@@ -47,9 +48,11 @@ pub(super) fn trace(
         // A key that is in both lists must not be split between pieces.
         (i, j + usize::from(i > 0 && j < n && first(i - 1, j).1))
     };
-    let groups = parallel::map((m + n).div_ceil(ABREAST * SPAN), &|group| {
+    let count = (m + n).div_ceil(ABREAST * SPAN);
+    let span = (m + n).div_ceil(ABREAST * count.max(1)).max(LEAST_SPAN);
+    let groups = parallel::map(count, &|group| {
         let cuts: [_; ABREAST + 1] =
-            array::from_fn(|i| cut((m + n).min((group * ABREAST + i) * SPAN)));
+            array::from_fn(|i| cut((m + n).min((group * ABREAST + i) * span)));
         let mut merges = array::from_fn(|i| Merge::new(cuts[i], cuts[i + 1]));
         step_abreast(&mut merges, first);
         merges.map(|merge| merge.finish(first))

@@ -17,6 +17,7 @@ pub(crate) trait Index: Copy + Sync {
 /// `alpha A` and `beta`.
 #[derive(Clone, Copy)]
 pub(crate) struct ScaledMatrix<'a, T, I> {
+    /// Its first item stands for the start of `indices`.
     pub(crate) indptr: &'a [I],
     pub(crate) indices: &'a [I],
     pub(crate) values: &'a [T],
@@ -109,8 +110,13 @@ impl<T: Element> ResultRows<T> for ArrayViewMut2<'_, T> {
 
 impl<T: Element, I: Index> ScaledMatrix<'_, T, I> {
     #[inline(always)]
+    pub(super) fn start(&self, line: usize) -> usize {
+        self.indptr[line].get() - self.indptr[0].get()
+    }
+
+    #[inline(always)]
     pub(super) fn line(&self, line: usize) -> Range<usize> {
-        self.indptr[line].get()..self.indptr[line + 1].get()
+        self.start(line)..self.start(line + 1)
     }
 
     #[inline(always)]

@@ -6,13 +6,16 @@
 //! multiplied by the row of `B` and *passed up* to the output. With more levels, each outer one has
 //! a partial sum, and passes it up to that of the level above.
 
-use super::level::Level;
+use super::level::{Level, PickedRows};
 use crate::element::{Element, Scalar};
 use crate::kernel::BLOCK;
 use crate::kernel::combine::map;
 use crate::kernel::combine::mask::{Ones, pack};
-use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
-use crate::kernel::runtime::strip::{add_strip, for_strips, with_strip};
+use crate::kernel::runtime::simd::{AHEAD, prefetch, prefetch_items};
+use crate::kernel::runtime::strip::{add_strip, for_strips, prefetch_strip, with_strip};
+
+/// Below this mean length, finding where runs end costs more than summing them saves.
+const SHORT_RUN: usize = 4;
 
 /// A block of entries, ready to be added to the output.
 pub(super) struct Block<'a, T: Element> {
@@ -28,21 +31,33 @@ pub(super) struct Block<'a, T: Element> {
 impl<T: Element> Block<'_, T> {
     /// Adds the block to `sums`. `partials` has a zeroed partial sum for each outer level.
     pub(super) fn add_to(&self, sums: &mut [T::Wide], partials: &mut [Vec<T::Wide>]) {
-        if self.is_plain_sum() {
-            let terms = self.slots.iter().zip(self.weights);
-            return terms.for_each(|(&slot, &weight)| {
-                sums[slot as usize] = sums[slot as usize].plus(weight)
-            });
+        if let [Level { width: 1, picks }] = self.levels
+            && picks.len() <= 1
+            && self.slots.first() != self.slots.last()
+        {
+            return self.add_scalars(picks.first(), sums);
         }
         let changes = &self.first_changes()[..self.slots.len()];
         let innermost = &self.levels[self.levels.len() - 1];
         with_strip!(innermost.width, self.add_in_strips(changes, sums, partials));
     }
 
-    /// Whether each output row is just the sum of its entries' weights, and the block has several.
-    fn is_plain_sum(&self) -> bool {
-        matches!(self.levels, [only] if only.picks.is_empty())
-            && self.slots.first() != self.slots.last()
+    /// Adds to rows of one item. In one loop, the waits for the factor and for the sums overlap.
+    fn add_scalars(&self, pick: Option<&PickedRows<'_, T>>, sums: &mut [T::Wide]) {
+        let mut add = |slot: u64, term| sums[slot as usize] = sums[slot as usize].plus(term);
+        let terms = self.slots.iter().zip(self.weights);
+        match pick {
+            None => terms.for_each(|(&slot, &weight)| add(slot, weight)),
+            Some(&PickedRows { data, offsets }) => {
+                for (entry, ((&slot, &weight), &offset)) in terms.zip(offsets).enumerate() {
+                    prefetch(
+                        data.as_ptr().wrapping_add(offsets[(entry + 4 * AHEAD) % BLOCK] as usize),
+                        0,
+                    );
+                    add(slot, weight.times(data[offset as usize].widened()));
+                }
+            }
+        }
     }
 
     /// For each entry, the outermost thing that differs in the next one: 0 for the output row, 1 for
@@ -77,8 +92,14 @@ impl<T: Element> Block<'_, T> {
         for (ends_run, &change) in ends_run.iter_mut().zip(changes) {
             *ends_run = usize::from(change) <= outer.len();
         }
-        if outer.is_empty() && 2 * ends_run.iter().filter(|&&it| it).count() > changes.len() {
-            return self.add_singly::<L>(innermost, sums);
+        if outer.is_empty() && SHORT_RUN * ends_run.iter().filter(|&&it| it).count() > changes.len()
+        {
+            // With the number of factors known, their addresses stay in registers.
+            return match *innermost.picks {
+                [a] => self.add_singly::<L>(&Level { picks: &[a], ..*innermost }, sums),
+                [a, b] => self.add_singly::<L>(&Level { picks: &[a, b], ..*innermost }, sums),
+                _ => self.add_singly::<L>(innermost, sums),
+            };
         }
 
         let mut first = 0;
@@ -106,13 +127,17 @@ impl<T: Element> Block<'_, T> {
     /// Adds each entry on its own, which is faster when few neighbours have an output row in common.
     #[inline(always)]
     fn add_singly<const L: usize>(&self, level: &Level<'_, T>, sums: &mut [T::Wide]) {
-        for (entry, (&slot, &weight)) in self.slots.iter().zip(self.weights).enumerate() {
-            self.prefetch_row_after(entry, sums);
-            for_strips!((column, covered) in self.width, L, {
+        let Self { slots, weights, width, .. } = *self;
+        for_strips!((column, covered) in width, L, {
+            for (entry, (&slot, &weight)) in slots.iter().zip(weights).enumerate() {
+                if let Some(&later) = slots.get(entry + AHEAD) {
+                    prefetch_strip::<_, L>(sums, later as usize * width + column);
+                    level.prefetch::<L>(entry + AHEAD, column);
+                }
                 let terms = level.product::<L>(weight, entry, column);
-                add_strip(&mut sums[slot as usize * self.width + column..], terms, covered);
-            });
-        }
+                add_strip(&mut sums[slot as usize * width + column..], terms, covered);
+            }
+        });
     }
 
     #[inline(always)]

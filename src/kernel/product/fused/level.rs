@@ -5,9 +5,12 @@ use std::ops::Range;
 use crate::element::{Element, Scalar};
 use crate::kernel::BLOCK;
 use crate::kernel::runtime::simd::{AHEAD, prefetch_items};
-use crate::kernel::runtime::strip::{add_strip, each, for_strips, strip_at, with_strip};
+use crate::kernel::runtime::strip::{
+    add_strip, each, for_strips, prefetch_strip, strip_at, with_strip,
+};
 
 /// The row of one factor that each entry of the block picks.
+#[derive(Clone, Copy)]
 pub(super) struct PickedRows<'a, T> {
     pub(super) data: &'a [T],
     pub(super) offsets: &'a [u64; BLOCK],
@@ -42,6 +45,14 @@ impl<T: Element> Level<'_, T> {
             pick.multiply(&mut product, entry, column);
         }
         product
+    }
+
+    /// Asks for what [`product`](Self::product) will read.
+    #[inline(always)]
+    pub(super) fn prefetch<const L: usize>(&self, entry: usize, column: usize) {
+        for pick in self.picks {
+            prefetch_strip::<T, L>(pick.data, pick.offsets[entry % BLOCK] as usize + column);
+        }
     }
 
     /// Multiplies each weight by the sum of its entry's row.

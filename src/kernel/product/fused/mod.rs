@@ -30,7 +30,7 @@ use crate::kernel::combine::reduce::table_count;
 use crate::kernel::keys::rank::Grid;
 use crate::kernel::runtime::memory::Aligned;
 use crate::kernel::runtime::parallel::{PIECE, Pool};
-use crate::kernel::runtime::simd::prefetch_after;
+use crate::kernel::runtime::simd::{prefetch, prefetch_after};
 use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{BLOCK, Entries, Numbering};
 
@@ -38,6 +38,9 @@ const WHAT: &str = "the dense product";
 
 /// From this mean length up, searching for the end of each row beats reading every entry's.
 const LONG_ROW: u64 = 64;
+
+/// A larger factor is mostly read from beyond the L2 cache.
+const CACHED_FACTOR_BYTES: usize = 4 << 20;
 
 /// The values of a sparse tensor and what they are multiplied by.
 pub(crate) struct FusedProduct<'a, T: Element> {
@@ -95,8 +98,7 @@ impl<'a, T: Element> FusedProduct<'a, T> {
             self.sum_in_tables(0..self.values.len(), count, &|start, out| rows.read(start, out));
         let mut out = memory::zeroed(count * self.used);
         parallel::for_chunks(&mut out, PIECE.next_multiple_of(self.used), &|start, out| {
-            let sums = sums[start / self.used * self.width..].chunks(self.width);
-            out.chunks_mut(self.used).zip(sums).for_each(|(out, sums)| narrow(out, sums));
+            self.narrow_rows(out, &sums[start / self.used * self.width..]);
         });
         out
     }
@@ -114,7 +116,13 @@ impl<'a, T: Element> FusedProduct<'a, T> {
             &owned,
             &|i, out| {
                 pool.with(|done| {
-                    self.sum_sorted(rows, pieces[i].clone(), done);
+                    let piece = pieces[i].clone();
+                    let span = (rows.get(piece.end - 1) - rows.get(piece.start)) as usize + 1;
+                    if (2..=piece.len()).contains(&span) && span * self.width <= 2 * PIECE {
+                        self.sum_neighbours(rows, piece, span, done);
+                        return self.narrow_rows(out, &done.sums);
+                    }
+                    self.sum_sorted(rows, piece, done);
                     for (&row, sums) in done.numbers.iter().zip(done.sums.chunks(self.width)) {
                         let out = &mut out[(row - done.numbers[0]) as usize * self.used..];
                         narrow(&mut out[..self.used], sums);
@@ -216,6 +224,33 @@ impl<'a, T: Element> FusedProduct<'a, T> {
         }
     }
 
+    /// Sums `piece` in all of the `span` rows from its first on, which spares numbering those it has.
+    fn sum_neighbours(
+        &self,
+        rows: &Numbering,
+        piece: Range<usize>,
+        span: usize,
+        done: &mut RowSums<T::Wide>,
+    ) {
+        let (first, mut slots) = (rows.get(piece.start), [0; BLOCK]);
+        done.sums.clear();
+        done.sums.resize(span * self.width, Default::default());
+        rows.for_blocks(piece, &mut |start, rows| {
+            map::assign(&mut slots, rows, move |row| row - first);
+            self.add_block(start, &slots[..rows.len()], &mut done.sums, &mut done.workspace);
+        });
+    }
+
+    /// Rounds rows of sums to output rows.
+    fn narrow_rows(&self, out: &mut [T], sums: &[T::Wide]) {
+        if self.used == self.width {
+            return narrow(out, sums);
+        }
+        out.chunks_mut(self.used)
+            .zip(sums.chunks(self.width))
+            .for_each(|(out, sums)| narrow(out, sums));
+    }
+
     /// The sums of `range` in `count` rows; `slots` writes the rows of a block of entries.
     fn sum_in_tables(
         &self,
@@ -259,6 +294,11 @@ impl<'a, T: Element> FusedProduct<'a, T> {
         let mut picks = SmallVec::<[_; 4]>::new();
         for (table, offsets) in tables().zip(&mut space.offsets) {
             table.offsets.read(start, &mut offsets[..len]);
+            // Asked for together, the rows of a large factor arrive while the first are being used.
+            if self.width > 1 && size_of_val(table.items()) > CACHED_FACTOR_BYTES {
+                let items = table.items().as_ptr();
+                offsets[..len].iter().for_each(|&it| prefetch(items.wrapping_add(it as usize), 0));
+            }
             picks.push(PickedRows { data: table.items(), offsets });
         }
         let mut rest = &picks[..];

@@ -2,6 +2,9 @@
 
 use crate::element::{Element, Total};
 use crate::kernel::combine::mask::Ones;
+use crate::kernel::keys::rank::rank;
+use crate::kernel::{Keys, Numbering};
+use crate::shape::Layout;
 
 /// The largest table that stays in the L2 cache.
 const CACHED_TABLE_BYTES: usize = 1 << 19;
@@ -47,5 +50,21 @@ impl<W: Element> Accumulator<W> {
                 }
             }
         }
+    }
+}
+
+/// Numbers for the columns that have entries.
+pub(super) struct Ranks {
+    pub(super) of_entries: Vec<u64>,
+    /// The column that each number stands for.
+    pub(super) columns: Vec<u64>,
+}
+
+impl Ranks {
+    pub(super) fn of(columns: &Numbering) -> Self {
+        // An axis has at most 63 bits, and a column may have 64.
+        let (of_entries, distinct) =
+            rank(&Keys::new(Layout::new(&[1 << 32; 2]), [columns.to_vec()]));
+        Self { of_entries, columns: distinct.into_words().swap_remove(0) }
     }
 }

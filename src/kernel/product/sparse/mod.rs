@@ -9,7 +9,7 @@ mod accumulator;
 
 use std::ops::Range;
 
-use accumulator::Accumulator;
+use accumulator::{Accumulator, Ranks};
 
 use crate::element::{Element, Scalar, Total};
 use crate::error::Result;
@@ -34,6 +34,12 @@ const SURELY_FITS: usize = 1 << 26;
 const SAMPLES: usize = 32;
 /// The most columns for which a dense table is used.
 const TABLE_COLUMNS: usize = 1 << 20;
+
+/// A table for more columns than this may leave the cache, so it pays to skip those with no entries.
+const FEW_COLUMNS: u64 = 1 << 15;
+
+/// Ranking the column of an entry is lost among this many multiplications.
+const RANKING: usize = 16;
 
 /// One side's inner indices and values. The left is sorted by row, and the right by inner index
 /// and then column.
@@ -60,12 +66,19 @@ pub(crate) fn multiply<T: Element>(
         column_mask,
         values: right.values,
         table_len: 0,
+        ranks: None,
     };
 
     let costs = product.costs();
     let multiplications = costs.iter().fold(0usize, |sum, &cost| sum.saturating_add(cost));
     if grid.columns.max() < TABLE_COLUMNS.min(multiplications) as u64 {
         product.table_len = grid.columns.max() as usize + 1;
+    }
+    if grid.columns.max() >= FEW_COLUMNS && multiplications / RANKING > right.values.len() {
+        let ranks = Ranks::of(&grid.columns);
+        if ranks.columns.len() < TABLE_COLUMNS.min(grid.columns.max() as usize / 2) {
+            (product.table_len, product.ranks) = (ranks.columns.len(), Some(ranks));
+        }
     }
     let reach = |start: usize| {
         let mut cost = 0;
@@ -134,6 +147,8 @@ struct SparseProduct<'a, T> {
     values: &'a [T],
     /// The columns of the dense table, or zero if there is to be none.
     table_len: usize,
+    /// If the table has only the columns that occur.
+    ranks: Option<Ranks>,
 }
 
 #[derive(Default)]
@@ -225,7 +240,7 @@ impl<T: Element> SparseProduct<'_, T> {
             )?;
             let base = self.grid.row_base(run[0]);
             if row.len() == 1 {
-                self.for_rows(ahead, weights, |weight, columns, values| {
+                self.for_rows(ahead, weights, self.columns, |weight, columns, values| {
                     let cells = columns.iter().map(|column| base | (column & self.column_mask));
                     out.extend(
                         cells,
@@ -233,12 +248,21 @@ impl<T: Element> SparseProduct<'_, T> {
                     );
                 });
             } else if table.suits(count) {
-                self.for_terms(ahead, weights, |column, term| table.add(column as usize, term));
-                table.drain(|column, sum| emit(out, base | column, sum));
+                let ranks = self.ranks.as_ref();
+                let (slots, mask) =
+                    ranks.map_or((self.columns, self.column_mask), |it| (&it.of_entries, u64::MAX));
+                self.for_rows(ahead, weights, slots, |weight, slots, values| {
+                    for (&slot, value) in slots.iter().zip(values) {
+                        table.add((slot & mask) as usize, weight.times(value.widened()));
+                    }
+                });
+                table.drain(|slot, sum| {
+                    emit(out, base | ranks.map_or(slot, |it| it.columns[slot as usize]), sum);
+                });
             } else {
                 terms.keys.clear();
                 terms.values.clear();
-                self.for_rows(ahead, weights, |weight, columns, values| {
+                self.for_rows(ahead, weights, self.columns, |weight, columns, values| {
                     terms
                         .keys
                         .extend(columns.iter().map(|column| base | (column & self.column_mask)));
@@ -258,37 +282,19 @@ impl<T: Element> SparseProduct<'_, T> {
         &self,
         ahead: &[Range<usize>],
         weights: &[T],
+        columns: &[u64],
         mut visit: impl FnMut(T::Wide, &[u64], &[T]),
     ) {
         for (i, (partners, weight)) in ahead.iter().zip(weights).enumerate() {
             if let Some(later) = ahead.get(i + AHEAD) {
                 // Even a short row mostly spans two cache lines.
                 for place in [later.start, later.end.wrapping_sub(1)] {
-                    prefetch(self.columns.as_ptr().wrapping_add(place), 0);
+                    prefetch(columns.as_ptr().wrapping_add(place), 0);
                     prefetch(self.values.as_ptr().wrapping_add(place), 0);
                 }
             }
-            visit(
-                weight.widened(),
-                &self.columns[partners.clone()],
-                &self.values[partners.clone()],
-            );
+            visit(weight.widened(), &columns[partners.clone()], &self.values[partners.clone()]);
         }
-    }
-
-    /// As [`for_rows`](Self::for_rows), with the column and value of each term.
-    #[inline(always)]
-    fn for_terms(
-        &self,
-        ahead: &[Range<usize>],
-        weights: &[T],
-        mut visit: impl FnMut(u64, T::Wide),
-    ) {
-        self.for_rows(ahead, weights, |weight, columns, values| {
-            for (&column, value) in columns.iter().zip(values) {
-                visit(column & self.column_mask, weight.times(value.widened()));
-            }
-        });
     }
 }
 
