@@ -49,7 +49,8 @@
 //! the format of the sparse operand on the left. On integers `/` and `%` round down, as NumPy's
 //! `//` and `%` do. An operator cannot return an error, so it panics with the error's message if
 //! the shapes do not broadcast or the format cannot hold the result, as a [`Csr`] cannot hold
-//! `m + 1.0`. Nothing else panics on what a caller passes.
+//! `m + 1.0`. Nothing else panics on what a caller passes, except that a function which returns no
+//! `Result` does so if memory runs out.
 //!
 //! # Features
 //!
@@ -60,6 +61,7 @@
 //! | `decompose` | CP and Tucker decompositions |
 //! | `sprs`, `nalgebra`, `faer` | `TryFrom` both ways between their sparse matrices and [`Csr`] and [`Csc`] |
 //! | `serde` | `Serialize` and a validating `Deserialize` for every format |
+//! | `compression` | reading files compressed with bzip2, xz or zstd |
 //! | `proptest` | the module `strategies` |
 //! | `cli` | the `tenuis` command |
 
@@ -140,7 +142,7 @@ topics! {
             bitwise_xor,
         };
         ops::elementwise::comparison::{
-            clip, equal, greater, greater_equal, less, less_equal, logical_and, logical_not,
+            clip, clip_max, clip_min, equal, greater, greater_equal, less, less_equal, logical_and, logical_not,
             logical_or, logical_xor, maximum, minimum, not_equal,
         };
         ops::elementwise::floats::{
@@ -158,9 +160,14 @@ topics! {
     reductions {
         ops::reduce::extremes::{argmax, argmin, max, min};
         ops::reduce::nan::{nanmax, nanmean, nanmin, nanprod, nanreduce, nansum};
-        ops::reduce::norms::{MatrixNorm, matrix_norm, norm, trace, vector_norm};
-        ops::reduce::running::{cumulative_prod, cumulative_sum, diff};
-        ops::reduce::statistics::{all, any, count_nonzero, mean, prod, reduce, std, sum, var};
+        ops::reduce::norms::{MatrixNorm, matrix_norm, norm, normalize, trace, vector_norm};
+        ops::reduce::running::{
+            cumulative_prod, cumulative_prod_with, cumulative_sum, cumulative_sum_with, diff,
+            diff_with,
+        };
+        ops::reduce::statistics::{
+            all, any, count_nonzero, mean, prod, prod_as, reduce, std, sum, sum_as, var,
+        };
     }
 
     /// Reshaping, permuting, joining, repeating and shifting.
@@ -210,8 +217,10 @@ topics! {
 
     /// Loading and saving npz, npy, tns and Matrix Market files.
     files {
-        io::{FileFormat, FileInfo, LoadOptions, Loadable, SaveOptions, Symmetry};
-        io::shorthand::{load, load_mtx, load_npz, load_tns, save, save_mtx, save_npz, save_tns};
+        io::{FileFormat, FileInfo, LoadOptions, Loadable, SaveOptions, Symmetry, TextInfo};
+        io::shorthand::{
+            load, load_mtx, load_npz, load_tns, save, save_mtx, save_npz, save_tns, save_with,
+        };
     }
 
     /// CP and Tucker decompositions.

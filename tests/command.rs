@@ -206,3 +206,34 @@ fn a_save_that_is_killed_or_runs_out_of_room_leaves_the_old_file_whole() {
         assert!(!output.status.success() && fs::read(folder.path("x.tns")).unwrap() == old);
     }
 }
+
+#[test]
+fn it_says_how_it_read_a_table_and_names_its_own_flags() {
+    let folder = Folder::new();
+    fs::write(folder.path("t.csv"), "head,relation,tail\n1,1,2\n1,1,3\n").unwrap();
+    let (code, _, said) = folder.output("convert t.csv t.npz");
+    for phrase in
+        ["columns 1 to 2 as axes; column 3 as values", "1 repeated", "--pattern", "count from 1"]
+    {
+        assert!(code == Some(0) && said.contains(phrase), "{said}");
+    }
+    assert!(folder.run("info t.csv --pattern").contains("1 x 1 x 3"));
+    fs::write(folder.path("p.csv"), "0,1,2\n1,1,5.0\n2,2,7.0\n").unwrap();
+    assert!(folder.output("info p.csv").2.contains("--header"));
+    assert!(folder.run("info p.csv --header").contains("2 x 2"));
+    assert!(!folder.output("info \x1b[2J.tns").2.contains('\x1b'));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_link_to_standard_output_adds_to_a_log() {
+    let folder = Folder::new();
+    fs::write(folder.path("log"), "# earlier\n").unwrap();
+    std::os::unix::fs::symlink("/dev/stdout", folder.path("out.tns")).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tenuis"));
+    command.args(["convert", "x.tns", "out.tns"]).current_dir(&folder.0);
+    let log = fs::File::options().append(true).open(folder.path("log")).unwrap();
+    assert!(command.stdout(log).output().unwrap().status.success());
+    assert!(fs::read_to_string(folder.path("log")).unwrap().starts_with("# earlier\n# tenuis:"));
+    assert_eq!(folder.dense::<f64>("log"), folder.dense::<f64>("x.tns"));
+}

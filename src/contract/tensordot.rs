@@ -9,6 +9,7 @@ use super::term::{Contracted, Form, only};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Input, Operand};
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Axes, Dims};
 
 /// The axes that [`tensordot`] sums over: a count `n`, for the last `n` axes of the first operand
@@ -116,17 +117,19 @@ pub(super) fn contract<'a, T: Element>(
     axes: &AxisPairs,
     form: Form,
 ) -> Result<Contracted<'a, T>> {
-    let (a_shape, b_shape) = (a.shape(), b.shape());
-    let (left, right) = axes.resolve(&a_shape, &b_shape)?;
-    let a_labels: Dims = (0..a_shape.len()).collect();
-    let mut b_labels: Dims = (a_shape.len()..).take(b_shape.len()).collect();
-    for (&label, &axis) in left.iter().zip(&right) {
-        b_labels[axis] = label;
-    }
-    let kept = only(&shape::chain(&a_labels, &b_labels), |label| !left.contains(label));
-    let lengths = shape::chain(&a_shape, &b_shape);
-    shape::check_shape(&shape::pick(&lengths, &kept))?;
-    let terms = restrict::terms(vec![a, b], &[a_labels, b_labels])?;
-    let goal = Goal { lengths: &lengths, output: &kept, form, settings: Settings::default() };
-    Ok(Contracted { term: run::contract(terms, goal, None)?, labels: kept })
+    memory::checked(|| {
+        let (a_shape, b_shape) = (a.shape(), b.shape());
+        let (left, right) = axes.resolve(&a_shape, &b_shape)?;
+        let a_labels: Dims = (0..a_shape.len()).collect();
+        let mut b_labels: Dims = (a_shape.len()..).take(b_shape.len()).collect();
+        for (&label, &axis) in left.iter().zip(&right) {
+            b_labels[axis] = label;
+        }
+        let kept = only(&shape::chain(&a_labels, &b_labels), |label| !left.contains(label));
+        let lengths = shape::chain(&a_shape, &b_shape);
+        shape::check_shape(&shape::pick(&lengths, &kept))?;
+        let terms = restrict::terms(vec![a, b], &[a_labels, b_labels])?;
+        let goal = Goal { lengths: &lengths, output: &kept, form, settings: Settings::default() };
+        Ok(Contracted { term: run::contract(terms, goal, None)?, labels: kept })
+    })
 }

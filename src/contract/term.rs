@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::format::{Coo, Stored, dense};
 use crate::kernel::combine::map;
 use crate::kernel::runtime::copy;
+use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Mask};
 use crate::shape::{self, Dims};
 
@@ -174,16 +175,18 @@ pub(crate) struct Contracted<'a, T> {
 impl<T: Element> Contracted<'_, T> {
     /// The result as a tensor. A dense operand that only needs rearranging may be a vast view.
     pub(crate) fn into_coo(self) -> Result<Coo<T>> {
-        if let Term::Dense(term) = &self.term {
-            dense::checked_size::<T>(term.array.shape())?;
-        }
-        let term = self.term.into_sparse();
-        Ok(Coo::from_entries(term.entries.arrange(&term.axes_of(&self.labels)), T::default()))
+        memory::checked(|| {
+            if let Term::Dense(term) = &self.term {
+                dense::checked_size::<T>(term.array.shape())?;
+            }
+            let term = self.term.into_sparse();
+            Ok(Coo::from_entries(term.entries.arrange(&term.axes_of(&self.labels)), T::default()))
+        })
     }
 
     /// The result as an array in standard layout.
     pub(crate) fn into_array(self) -> Result<ArrayD<T>> {
-        match self.term {
+        memory::checked(|| match self.term {
             Term::Sparse(term) => {
                 let places = term.axes_of(&self.labels);
                 dense::scatter(&Stored { entries: term.entries, fill: T::default(), places })
@@ -195,6 +198,6 @@ impl<T: Element> Contracted<'_, T> {
                 }
                 Ok(dense::from_vec(array.shape(), dense::row_major(array.view())?.into_owned()))
             }
-        }
+        })
     }
 }

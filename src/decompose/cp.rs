@@ -19,6 +19,7 @@ use super::mttkrp::Mttkrp;
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
+use crate::kernel::runtime::memory;
 
 use crate::kernel::runtime::{copy, parallel};
 
@@ -93,25 +94,31 @@ impl Cp {
         x: &impl SparseArray<T>,
         mut callback: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<CpModel<T>> {
-        // Leaving out the empty slices of a short axis would save less than the new keys take.
-        let least = |length: usize| {
-            if length.saturating_mul(self.rank) <= x.nnz() / 4 { length } else { 1 }
-        };
-        let modes: Vec<_> = (0..x.ndim())
-            .map(|axis| Mode { axis, rank: self.rank, least: least(x.shape()[axis]) })
-            .collect();
-        let problem = Problem::new(x.stored(), &modes)?;
-        let (state, progress) = self.solve(&problem, &modes, &mut callback)?;
-        let weights = state.weights.mapv(|weight| (weight * problem.scale).cast_to::<T>());
-        ensure!(
-            weights.iter().all(|weight| weight.is_bounded()),
-            Value,
-            "the weights overflow {}",
-            T::DTYPE
-        );
-        let factors =
-            state.factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
-        Ok(CpModel { shape: problem.shape, weights, factors, progress })
+        memory::checked(|| {
+            // Leaving out the empty slices of a short axis would save less than the new keys take.
+            let least = |length: usize| {
+                if length.saturating_mul(self.rank) <= x.nnz() / 4 { length } else { 1 }
+            };
+            let modes: Vec<_> = (0..x.ndim())
+                .map(|axis| Mode { axis, rank: self.rank, least: least(x.shape()[axis]) })
+                .collect();
+            let problem = Problem::new(x.stored(), &modes)?;
+            let (state, progress) = self.solve(&problem, &modes, &mut callback)?;
+            let weights = state.weights.mapv(|weight| (weight * problem.scale).cast_to::<T>());
+            ensure!(
+                weights.iter().all(|weight| weight.is_bounded()),
+                Value,
+                "the weights overflow {}",
+                T::DTYPE
+            );
+            let factors = state
+                .factors
+                .iter()
+                .enumerate()
+                .map(|(i, factor)| problem.expand(i, factor))
+                .collect();
+            Ok(CpModel { shape: problem.shape, weights, factors, progress })
+        })
     }
 
     fn solve(

@@ -16,7 +16,7 @@ use crate::format::Stored;
 use crate::format::dense::checked_size;
 use crate::kernel::combine::reduce;
 use crate::kernel::combine::reduce::Summation;
-use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Entries, Numbering};
 use crate::shape::{self, Dims};
 
@@ -74,6 +74,13 @@ impl Problem {
             entries = entries.map(|value| value / scale);
         }
 
+        // The factors are made in full at the end, and those of the slices with entries several times.
+        let items = |it: &Mode| {
+            (shape[it.axis] as f64 + 4.0 * shape[it.axis].min(entries.len()) as f64)
+                * it.rank as f64
+        };
+        memory::ensure_room(modes.iter().map(items).sum(), size_of::<f64>(), "the model")
+            .map_err(|error| error.within("a factor is too large"))?;
         let (mut kept, mut empty) = (Vec::new(), Vec::new());
         for &Mode { axis, rank, least } in modes {
             ensure!(rank > 0, Value, "a rank must be at least 1");

@@ -18,6 +18,7 @@ use crate::contract::term::{Contracted, Form, only};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray};
+use crate::kernel::runtime::memory;
 use crate::ops::elementwise::map;
 use crate::shape::{self, Axes, Dims};
 
@@ -93,20 +94,22 @@ impl Tucker {
         x: &impl SparseArray<T>,
         mut callback: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<TuckerModel<T>> {
-        let modes = self.resolve(x.shape())?;
-        let problem = Problem::new(x.stored(), &modes)?.sort(&nesting(x.shape(), &modes));
-        let (core, factors, progress) = self.solve(&problem, &modes, &mut callback)?;
-        let core = map(&core, |value| (value * problem.scale).cast_to::<T>());
-        ensure!(
-            core.values().iter().all(|value| value.is_bounded()),
-            Value,
-            "the core overflows {}",
-            T::DTYPE
-        );
-        let factors =
-            factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
-        let modes = modes.iter().map(|mode| mode.axis).collect();
-        Ok(TuckerModel { shape: problem.shape, core, modes, factors, progress })
+        memory::checked(|| {
+            let modes = self.resolve(x.shape())?;
+            let problem = Problem::new(x.stored(), &modes)?.sort(&nesting(x.shape(), &modes));
+            let (core, factors, progress) = self.solve(&problem, &modes, &mut callback)?;
+            let core = map(&core, |value| (value * problem.scale).cast_to::<T>());
+            ensure!(
+                core.values().iter().all(|value| value.is_bounded()),
+                Value,
+                "the core overflows {}",
+                T::DTYPE
+            );
+            let factors =
+                factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
+            let modes = modes.iter().map(|mode| mode.axis).collect();
+            Ok(TuckerModel { shape: problem.shape, core, modes, factors, progress })
+        })
     }
 
     fn resolve(&self, shape: &[usize]) -> Result<Vec<Mode>> {

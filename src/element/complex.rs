@@ -2,14 +2,19 @@
 //!
 //! num-complex's versions go through polar form or plain logarithms, which lose the side of a cut
 //! and the accuracy near zero. These follow Kahan, "Branch cuts for complex elementary functions",
-//! and Smith's division. Infinite and NaN arguments do not get every special case of C99.
+//! and Smith's division. Infinite and NaN arguments give what Annex G of C99 says.
 
 use std::f64::consts::{FRAC_PI_2, LN_2};
+
+use super::Scalar;
 
 type Z = num_complex::Complex<f64>;
 
 /// Past this magnitude, squares are near overflow and 1 is far below rounding.
 const HUGE: f64 = 1e150;
+
+/// Below this one, squares are far below the rounding of 1.
+const TINY: f64 = 1e-20;
 
 fn times_i(z: Z) -> Z {
     Z::new(-z.im, z.re)
@@ -19,29 +24,51 @@ fn over_i(z: Z) -> Z {
     Z::new(z.im, -z.re)
 }
 
-/// `a * b`, except that a zero `b` stays zero against an `a` that has overflowed.
-fn scaled(a: f64, b: f64) -> f64 {
-    if b == 0.0 { b * a.signum() } else { a * b }
+fn largest_part(z: Z) -> f64 {
+    z.re.abs().max(z.im.abs())
+}
+
+/// A power of four that brings `z` away from overflow and from the numbers that lack digits.
+fn safe_scale(z: Z) -> f64 {
+    match largest_part(z) {
+        size if size > 1e307 => 0.25,
+        size if size < 1e-290 => 4f64.powi(54),
+        _ => 1.0,
+    }
+}
+
+/// `exp(x) * factor * last`, which may be finite although `exp(x)` is not.
+fn exp_times(x: f64, factor: f64, last: f64) -> f64 {
+    if x < 700.0 {
+        return x.exp() * factor * last;
+    }
+    let root = (x / 4.0).exp();
+    factor * root * last * root * root * root
 }
 
 pub(crate) fn divide(a: Z, b: Z) -> Z {
     if b.re == 0.0 && b.im == 0.0 {
-        Z::new(a.re / 0.0, a.im / 0.0)
-    } else if b.re.abs() >= b.im.abs() {
+        return Z::new(a.re / 0.0, a.im / 0.0);
+    }
+    let (up, down) = (safe_scale(a), safe_scale(b));
+    let (a, b) = (a * up, b * down);
+    let quotient = if b.re.abs() >= b.im.abs() {
         let ratio = b.im / b.re;
         Z::new(a.re + a.im * ratio, a.im - a.re * ratio) / (b.re + b.im * ratio)
     } else {
         let ratio = b.re / b.im;
         Z::new(a.re * ratio + a.im, a.im * ratio - a.re) / (b.im + b.re * ratio)
-    }
+    };
+    quotient * (down / up)
 }
 
 pub(crate) fn sign(z: Z) -> Z {
+    let scaled = z * safe_scale(z);
     match (z.re.is_infinite(), z.im.is_infinite()) {
         (true, false) => Z::new(z.re.signum(), 0.0),
         (false, true) => Z::new(0.0, z.im.signum()),
-        _ if z.norm() == 0.0 => Z::ZERO,
-        _ => z / z.norm(),
+        _ if z == Z::ZERO => Z::ZERO,
+        _ => scaled / scaled.norm(),
     }
 }
 
@@ -66,31 +93,46 @@ pub(crate) fn sqrt(z: Z) -> Z {
     if z == Z::ZERO {
         return Z::new(0.0, z.im);
     }
-    let scale = if z.l1_norm() > HUGE { 0.25 } else { 4.0 };
-    let larger = (((z.re * scale).abs() + (z * scale).norm()) / 2.0).sqrt() / f64::sqrt(scale);
-    let smaller = z.im.abs() / larger / 2.0;
+    if z.re.is_infinite() {
+        let none = if z.im.is_nan() { z.im } else { 0.0 };
+        let (re, im) = if z.re > 0.0 { (z.re, none) } else { (none, -z.re) };
+        return Z::new(re, im.copysign(z.im));
+    }
+    let scale = safe_scale(z);
+    let larger = (((z.re * scale).abs() + (z * scale).norm()) / 2.0).sqrt() / scale.sqrt();
+    let smaller = z.im.abs() / (2.0 * larger);
     let (re, im) = if z.re >= 0.0 { (larger, smaller) } else { (smaller, larger) };
     Z::new(re, im.copysign(z.im))
 }
 
 pub(crate) fn exp(z: Z) -> Z {
-    let ((sin, cos), size) = (z.im.sin_cos(), z.re.exp());
-    if size == 0.0 { Z::ZERO } else { Z::new(size * cos, scaled(size, sin)) }
+    let (sin, cos) = z.im.sin_cos();
+    match (z.re, z.im) {
+        (x, 0.0) => Z::new(x.exp(), z.im),
+        (f64::NEG_INFINITY, y) if !y.is_finite() => Z::new(0.0, 0f64.copysign(y)),
+        (f64::INFINITY, y) if !y.is_finite() => Z::new(z.re, f64::NAN),
+        (x, _) => Z::new(exp_times(x, cos, 1.0), exp_times(x, sin, 1.0)),
+    }
 }
 
 pub(crate) fn exp_m1(z: Z) -> Z {
+    if z.re.abs() > 40.0 || !z.is_finite() {
+        return exp(z) - 1.0;
+    }
     let half = (z.im / 2.0).sin();
     Z::new(z.re.exp_m1() * z.im.cos() - 2.0 * half * half, z.re.exp() * z.im.sin())
 }
 
 pub(crate) fn log(z: Z) -> Z {
-    let (large, small) = (z.re.abs().max(z.im.abs()), z.re.abs().min(z.im.abs()));
-    let re = match z.norm() {
+    let (scale, large, small) = (safe_scale(z), largest_part(z), z.re.abs().min(z.im.abs()));
+    let re = match (z * scale).norm() {
         norm if (0.7..1.5).contains(&norm) => {
-            ((large - 1.0) * (large + 1.0) + small * small).ln_1p() / 2.0
+            // The squares nearly cancel the 1, so what rounding took from them counts.
+            let [(a, a_error), (b, b_error)] =
+                [large, small].map(|x| (x * x, x.mul_add(x, -(x * x))));
+            (a - 1.0 + b + (a_error + b_error + a.rounding_error(-1.0, a - 1.0))).ln_1p() / 2.0
         }
-        f64::INFINITY => (z / 2.0).norm().ln() + LN_2,
-        norm => norm.ln(),
+        norm => norm.ln() - scale.ln(),
     };
     Z::new(re, z.arg())
 }
@@ -104,21 +146,46 @@ pub(crate) fn log_1p(z: Z) -> Z {
     }
 }
 
+/// `sinh(x)` and `cosh(x)`, each times its factor.
+fn hyperbolic_times(x: f64, [a, b]: [f64; 2]) -> [f64; 2] {
+    match x.abs() > 700.0 {
+        true => [exp_times(x.abs(), a, 0.5f64.copysign(x)), exp_times(x.abs(), b, 0.5)],
+        false => [x.sinh() * a, x.cosh() * b],
+    }
+}
+
 pub(crate) fn sinh(z: Z) -> Z {
-    Z::new(z.re.sinh() * z.im.cos(), scaled(z.re.cosh(), z.im.sin()))
+    match (z.re, z.im) {
+        (x, 0.0) => Z::new(x.sinh(), z.im),
+        (x, y) if !y.is_finite() && (x == 0.0 || x.is_infinite()) => Z::new(x, f64::NAN),
+        (x, y) => {
+            let [re, im] = hyperbolic_times(x, [y.cos(), y.sin()]);
+            Z::new(re, im)
+        }
+    }
 }
 
 pub(crate) fn cosh(z: Z) -> Z {
-    Z::new(z.re.cosh() * z.im.cos(), scaled(z.re.sinh(), z.im.sin()))
+    match (z.re, z.im) {
+        (x, 0.0) => Z::new(x.cosh(), z.im * 1f64.copysign(x)),
+        (0.0, y) if !y.is_finite() => Z::new(f64::NAN, 0.0),
+        (x, y) if !y.is_finite() && x.is_infinite() => Z::new(x.abs(), f64::NAN),
+        (x, y) => {
+            let [im, re] = hyperbolic_times(x, [y.sin(), y.cos()]);
+            Z::new(re, im)
+        }
+    }
 }
 
 pub(crate) fn tanh(z: Z) -> Z {
     let (sin, cos) = z.im.sin_cos();
-    if z.re.abs() > 20.0 {
-        return Z::new(z.re.signum(), 4.0 * sin * cos * (-2.0 * z.re.abs()).exp());
+    match (z.re, z.im) {
+        (x, 0.0) => Z::new(x.tanh(), z.im),
+        (x, y) if x.is_infinite() && !y.is_finite() => Z::new(x.signum(), 0f64.copysign(y)),
+        (x, y) if !y.is_finite() => Z::new(if x == 0.0 { x } else { f64::NAN }, f64::NAN),
+        (x, _) if x.abs() > 20.0 => Z::new(x.signum(), 4.0 * sin * cos * (-2.0 * x.abs()).exp()),
+        (x, _) => Z::new(x.sinh() * x.cosh(), sin * cos) / (x.sinh() * x.sinh() + cos * cos),
     }
-    let sinh = z.re.sinh();
-    Z::new(sinh * z.re.cosh(), sin * cos) / (sinh * sinh + cos * cos)
 }
 
 pub(crate) fn sin(z: Z) -> Z {
@@ -139,6 +206,14 @@ fn roots(z: Z) -> (Z, Z) {
 }
 
 pub(crate) fn asin(z: Z) -> Z {
+    if z.is_nan() {
+        let im =
+            if largest_part(z).is_infinite() { f64::INFINITY.copysign(z.im) } else { f64::NAN };
+        return Z::new(if z.re == 0.0 { z.re } else { f64::NAN }, im);
+    }
+    if largest_part(z) < TINY {
+        return z;
+    }
     if z.l1_norm() > HUGE {
         return Z::new(z.re.atan2(z.im.abs()), (log(z).re + LN_2).copysign(z.im));
     }
@@ -147,6 +222,10 @@ pub(crate) fn asin(z: Z) -> Z {
 }
 
 pub(crate) fn acos(z: Z) -> Z {
+    if z.is_nan() || largest_part(z) < TINY {
+        let other = asin(z);
+        return Z::new(FRAC_PI_2 - other.re, -other.im);
+    }
     if z.l1_norm() > HUGE {
         return Z::new(z.arg().abs(), -asin(z).im);
     }
@@ -164,11 +243,19 @@ pub(crate) fn acosh(z: Z) -> Z {
 }
 
 pub(crate) fn atanh(z: Z) -> Z {
-    if z.l1_norm() > HUGE {
-        return Z::new(divide(Z::ONE, z).re, FRAC_PI_2.copysign(z.im));
-    }
     let (x, y) = (z.re.abs(), z.im);
-    let re = (4.0 * x / ((1.0 - x).powi(2) + y * y)).ln_1p() / 4.0;
+    if largest_part(z) > HUGE || x == 0.0 && y.is_nan() {
+        let re = if x == 0.0 || largest_part(z).is_infinite() { 0.0 } else { divide(Z::ONE, z).re };
+        let is_unknown = y.is_nan() || x.is_nan() && y.is_finite();
+        return Z::new(
+            re.copysign(z.re),
+            if is_unknown { f64::NAN } else { FRAC_PI_2.copysign(y) },
+        );
+    }
+    let re = match x == 1.0 && y.abs() < TINY {
+        true => (LN_2 - y.abs().ln()) / 2.0,
+        false => (4.0 * x / ((1.0 - x).powi(2) + y * y)).ln_1p() / 4.0,
+    };
     Z::new(re.copysign(z.re), (2.0 * y).atan2((1.0 - x) * (1.0 + x) - y * y) / 2.0)
 }
 

@@ -93,10 +93,13 @@ pub(crate) fn floor_divide<T: Element>(a: T, b: T) -> T {
         if b == 0.0 {
             return a / b;
         }
-        // `a / b` can round up to a whole number; taking the remainder off first cannot.
+        // `a / b` can round up to a whole number; taking the remainder off first cannot. Past 2^50 the
+        // roundings on the way show, so they are NumPy's: in its precision, and with halves going down.
+        let rounded = |x: f64| if size_of::<T>() == 8 { x } else { f64::from(x as f32) };
         let rest = a % b;
-        let quotient =
-            ((a - rest) / b).round() - f64::from(rest != 0.0 && (rest < 0.0) != (b < 0.0));
+        let near = rounded(rounded(a - rest) / b);
+        let near = rounded(near - f64::from(rest != 0.0 && (rest < 0.0) != (b < 0.0)));
+        let quotient = near.floor() + f64::from(near - near.floor() > 0.5);
         if quotient == 0.0 { 0f64.copysign(a / b) } else { quotient }
     };
     by_real_family((a, b), signed, |a, b| a.checked_div(b).unwrap_or(0), real)

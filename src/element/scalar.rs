@@ -116,7 +116,7 @@ macro_rules! float_arithmetic {
 }
 
 macro_rules! reals {
-    ($($type:ty $(: $gemm:ident)?),+) => {$(
+    ($($type:ty, $round:expr $(, $gemm:ident)?;)+) => {$(
         impl Scalar for $type {
             type Wide = f64;
             $(const GEMM: Option<MatrixProduct<Self>> = Some($gemm);)?
@@ -128,7 +128,7 @@ macro_rules! reals {
                 match number {
                     Number::Signed(n) => n.as_(),
                     Number::Unsigned(n) => n.as_(),
-                    Number::Real(x) | Number::Complex(Complex { re: x, .. }) => x.as_(),
+                    Number::Real(x) | Number::Complex(Complex { re: x, .. }) => $round(x),
                 }
             }
             #[inline]
@@ -144,7 +144,21 @@ macro_rules! reals {
     )+};
 }
 
-reals!(f16, f32, f64: gemm);
+reals! {
+    f16, nearest_f16;
+    f32, AsPrimitive::as_;
+    f64, AsPrimitive::as_, gemm;
+}
+
+/// half goes by way of the nearest `f32`, which may be a tie although `x` is none. An odd one never is.
+#[inline]
+fn nearest_f16(x: f64) -> f16 {
+    let near = x as f32;
+    let towards_zero = near.to_bits() - u32::from(f64::from(near).abs() > x.abs());
+    f16::from_f32(f32::from_bits(
+        towards_zero | u32::from(f64::from(near).abs() != x.abs() && !x.is_nan()),
+    ))
+}
 
 macro_rules! complexes {
     ($($real:ty $(: $gemm:ident)?),+) => {$(

@@ -9,6 +9,7 @@ use super::{Coo, Iter, Operand, Storage, dense};
 use super::{Csc, Csr, Dok, Gcxs};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure};
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Count, Dims};
 
 /// A sparse tensor in any format: [`Coo`], [`Gcxs`], [`Dok`], [`Csr`], [`Csc`] or a view of
@@ -115,7 +116,7 @@ pub trait SparseArray<T: Element>:
     /// It does not fit in memory.
     #[doc(alias("todense", "toarray", "asnumpy"))]
     fn to_dense(&self) -> Result<ArrayD<T>> {
-        dense::scatter(&self.stored())
+        memory::checked(|| dense::scatter(&self.stored()))
     }
 }
 

@@ -61,12 +61,14 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
         indices: Vec<I>,
         values: Vec<T>,
     ) -> Result<Self> {
-        let mut matrix = Self { line_len, indptr, indices, values: Arc::new(values) };
-        if matrix.view().check(lines)?.is_none() {
-            return Ok(matrix);
-        }
-        matrix.replace_entries(&matrix.entries().canonical());
-        Ok(matrix)
+        memory::checked(|| {
+            let mut matrix = Self { line_len, indptr, indices, values: Arc::new(values) };
+            if matrix.view().check(lines)?.is_none() {
+                return Ok(matrix);
+            }
+            matrix.replace_entries(&matrix.entries().canonical());
+            Ok(matrix)
+        })
     }
 
     pub(crate) fn view(&self) -> Lines<'_, T, I> {

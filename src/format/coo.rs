@@ -11,6 +11,7 @@ use super::{Arrangement, Storage, Stored, dense};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::keys::pack;
+use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys, Numbering};
 use crate::shape::{self, IndexInt, Pick};
 
@@ -86,10 +87,12 @@ impl<T: Element> Coo<T> {
         coords: &[impl AsRef<[usize]>],
         values: &[T],
     ) -> Result<Self> {
-        shape::check_shape(shape)?;
-        let coords: Vec<&[usize]> = coords.iter().map(AsRef::as_ref).collect();
-        let keys = pack::pack(shape, &coords, values.len())?;
-        Ok(Self::from_entries(Entries::canonical_from(keys, values), T::default()))
+        memory::checked(|| {
+            shape::check_shape(shape)?;
+            let coords: Vec<&[usize]> = coords.iter().map(AsRef::as_ref).collect();
+            let keys = pack::pack(shape, &coords, values.len())?;
+            Ok(Self::from_entries(Entries::canonical_from(keys, values), T::default()))
+        })
     }
 
     /// A tensor from `(position, value)` pairs, with a zero fill; see [`from_coords`](Self::from_coords).
@@ -169,8 +172,10 @@ impl<T: Element> Coo<T> {
     /// # Errors
     /// The axis is out of range.
     pub fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
-        let axis = [shape::resolve_axis(axis, self.entries.shape().len())?];
-        Ok(Numbering::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
+        memory::checked(|| {
+            let axis = [shape::resolve_axis(axis, self.entries.shape().len())?];
+            Ok(Numbering::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
+        })
     }
 }
 

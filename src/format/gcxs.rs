@@ -44,13 +44,13 @@ pub struct Gcxs<T> {
 }
 
 impl<T: Element> Gcxs<T> {
-    /// A tensor in any format, with its shortest axis compressed; below rank 2, with none.
+    /// A tensor in any format, with its shortest axis compressed; below rank 2, with none. If the
+    /// other axes have too many positions to index, it compresses more of them, or a longer one.
     ///
     /// # Errors
     /// As for [`from_coo`](Self::from_coo).
     pub fn compress(x: &impl SparseArray<T>) -> Result<Self> {
-        let shortest = (0..x.ndim()).min_by_key(|&axis| x.shape()[axis]).filter(|_| x.ndim() > 1);
-        Self::from_coo(x, shortest.as_slice())
+        Self::from_coo(x, &cheapest_axes(x.shape())[..])
     }
 
     /// A tensor in any format, with the given axes compressed. Their order does not matter.
@@ -59,7 +59,9 @@ impl<T: Element> Gcxs<T> {
     /// An axis is out of range or given twice, either group of axes has too many positions to
     /// index, or `indptr` does not fit in memory.
     pub fn from_coo(x: &impl SparseArray<T>, compressed_axes: impl Into<Axes>) -> Result<Self> {
-        Self::from_stored(&x.stored(), compressed_axes.into().resolve(x.ndim())?)
+        memory::checked(|| {
+            Self::from_stored(&x.stored(), compressed_axes.into().resolve(x.ndim())?)
+        })
     }
 
     pub(crate) fn from_stored(x: &Stored<T>, mut compressed: Dims) -> Result<Self> {
@@ -100,18 +102,25 @@ impl<T: Element> Gcxs<T> {
         indices: Vec<usize>,
         values: Vec<T>,
     ) -> Result<Self> {
-        shape::check_shape(shape)?;
-        let major = compressed_axes.into().resolve(shape.len())?;
-        ensure!(major.is_sorted(), Axis, "compressed axes {major:?} are not in ascending order");
-        let minor = shape::other_axes(shape.len(), &major);
-        let rows = flat_length(&shape::pick(shape, &major), NAMES[0])?;
-        let columns = flat_length(&shape::pick(shape, &minor), NAMES[1])?;
-        let matrix = Compressed::from_parts([rows, columns], indptr, indices, values)?;
-        let order = shape::chain(&major, &minor);
-        let keys = matrix.view().keys_in(&shape::pick(shape, &order), major.len());
-        let stored = Box::new(Stored::new(Entries::new(keys, matrix.values), T::default(), &order));
-        let (indptr, indices) = (matrix.indptr, OnceLock::new());
-        Ok(Self { shape: shape.into(), compressed: major, stored, indptr, indices })
+        memory::checked(|| {
+            shape::check_shape(shape)?;
+            let major = compressed_axes.into().resolve(shape.len())?;
+            ensure!(
+                major.is_sorted(),
+                Axis,
+                "compressed axes {major:?} are not in ascending order"
+            );
+            let minor = shape::other_axes(shape.len(), &major);
+            let rows = flat_length(&shape::pick(shape, &major), NAMES[0])?;
+            let columns = flat_length(&shape::pick(shape, &minor), NAMES[1])?;
+            let matrix = Compressed::from_parts([rows, columns], indptr, indices, values)?;
+            let order = shape::chain(&major, &minor);
+            let keys = matrix.view().keys_in(&shape::pick(shape, &order), major.len());
+            let stored =
+                Box::new(Stored::new(Entries::new(keys, matrix.values), T::default(), &order));
+            let (indptr, indices) = (matrix.indptr, OnceLock::new());
+            Ok(Self { shape: shape.into(), compressed: major, stored, indptr, indices })
+        })
     }
 
     /// The same tensor with other axes compressed.
@@ -163,6 +172,24 @@ impl<T: Element> Gcxs<T> {
     fn unpacked_indices(&self) -> Vec<usize> {
         let others: Dims = (self.compressed.len()..self.shape.len()).collect();
         Numbering::flat(&self.stored.entries.keys, &others).map(|index| index as usize)
+    }
+}
+
+/// Some axes with few positions that leave the others few enough to index: the shortest ones, and last
+/// the shortest that is enough.
+fn cheapest_axes(shape: &[usize]) -> Dims {
+    let mut by_length: Dims = (0..shape.len()).collect();
+    by_length.sort_by_key(|&axis| shape[axis]);
+    let size = |axes: &[usize]| shape::size(&shape::pick(shape, axes));
+    let completed = |taken: usize| {
+        let mut choices =
+            by_length[taken..].iter().map(|&last| shape::chain(&by_length[..taken], &[last]));
+        choices.find(|axes| size(&shape::other_axes(shape.len(), axes)).is_some())
+    };
+    let mut choices = (0..shape.len()).filter(|_| shape.len() > 1).filter_map(completed).peekable();
+    match choices.next_if(|axes| axes[..] == by_length[..1]) {
+        Some(shortest) => shortest,
+        None => choices.min_by_key(|axes| size(axes).unwrap_or(usize::MAX)).unwrap_or_default(),
     }
 }
 

@@ -5,6 +5,7 @@ use ndarray::ArrayRef2;
 use super::{Compressed, Coo, Lines, SparseArray, SparseIndex, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
+use crate::kernel::runtime::memory;
 use crate::shape;
 
 /// Checks that `x` has two axes and a zero fill.
@@ -171,7 +172,7 @@ macro_rules! matrix_format {
             /// every entry, or `indptr` does not fit in memory.
             pub fn from_coo(x: &impl SparseArray<T>) -> Result<Self> {
                 check_matrix(x)?;
-                Self::from_axes(&x.stored(), &[0], &[1])
+                memory::checked(|| Self::from_axes(&x.stored(), &[0], &[1]))
             }
 
             /// The non-zero items of a dense matrix of any layout.

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
+use super::compression::Compression;
+
 /// A file format. It displays as its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -15,6 +17,8 @@ pub enum FileFormat {
     Tns,
     /// Matrix Market.
     Mtx,
+    /// Rutherford-Boeing, or Harwell-Boeing before it. It is only read, and known by its contents.
+    Rb,
 }
 
 impl FileFormat {
@@ -33,6 +37,17 @@ impl FileFormat {
         };
         [Self::Npz, Self::Npy, Self::Tns, Self::Mtx].into_iter().find(named)
     }
+}
+
+/// As [`FileFormat::from_path`], before the extension of any compression that is read.
+pub(super) fn named_for_loading(path: &Path) -> Option<FileFormat> {
+    let is_it =
+        |it: &&str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(it));
+    FileFormat::from_path(if Compression::EXTENSIONS.iter().any(is_it) {
+        path.file_stem()?.as_ref()
+    } else {
+        path
+    })
 }
 
 pub(super) fn is_gzip_name(path: &Path) -> bool {

@@ -5,20 +5,22 @@ use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Mutex;
 
-use flate2::read::MultiGzDecoder;
-
+use super::compression::Compression;
 use super::counted::{Limited, SizeLimit, Watched};
+use super::file_format::named_for_loading;
+use super::loaded::Reading;
 use super::npy::{self, read_failure};
 use super::npz::{Archive, ArchiveBytes};
 use super::target::{Contents, Opened};
 use super::text::TextLines;
-use super::{FileFormat, Loadable, mtx, tns};
+use super::{FileFormat, Loadable, TextInfo, mtx, rb, stream, tns};
 use crate::error::{ErrorKind, Result, ensure, error};
+use crate::kernel::runtime::memory;
 
 /// The settings of loading, and its general form: any format of tensor, from a path or a reader.
 ///
 /// The file's format is told from its contents, and failing that from its extension. Gzip is
-/// undone on the way.
+/// undone on the way, and with the feature `compression` so are bzip2, xz and zstd.
 ///
 /// ```
 /// # use tenuis::{prelude::*, LoadOptions};
@@ -34,8 +36,8 @@ use crate::error::{ErrorKind, Result, ensure, error};
 pub struct LoadOptions {
     format: Option<FileFormat>,
     size_limit: SizeLimit,
-    shape: Option<Vec<usize>>,
-    index_base: Option<usize>,
+    tns: tns::Settings,
+    matrix: Option<String>,
 }
 
 /// What loading found out about a file; see [`LoadOptions::load_with`].
@@ -46,6 +48,8 @@ pub struct FileInfo {
     pub format: FileFormat,
     /// Whether its indices count from 0 or from 1. A dense file has none.
     pub index_base: Option<usize>,
+    /// How it was read, if it is text.
+    pub text: Option<TextInfo>,
 }
 
 impl Default for LoadOptions {
@@ -64,8 +68,8 @@ impl LoadOptions {
         Self {
             format: None,
             size_limit: SizeLimit(Self::DEFAULT_SIZE_LIMIT),
-            shape: None,
-            index_base: None,
+            tns: tns::Settings::default(),
+            matrix: None,
         }
     }
 
@@ -88,7 +92,7 @@ impl LoadOptions {
     /// format refuses it.
     #[must_use]
     pub fn shape(mut self, shape: &[usize]) -> Self {
-        self.shape = Some(shape.into());
+        self.tns.shape = Some(shape.into());
         self
     }
 
@@ -96,7 +100,46 @@ impl LoadOptions {
     /// unless one of them is 0. Any other format refuses it.
     #[must_use]
     pub fn index_base(mut self, base: usize) -> Self {
-        self.index_base = Some(base);
+        self.tns.index_base = Some(base);
+        self
+    }
+
+    /// Whether a `.tns` file has positions only, and no column of values. Each line then counts 1.
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, LoadOptions};
+    /// let text = "head,relation,tail\n1,1,2\n1,1,3\n";
+    /// let x: Coo<f64> = LoadOptions::new().pattern(true).read_stream(text.as_bytes())?;
+    /// assert_eq!((x.shape(), x.values()), (&[1, 1, 3][..], &[1.0, 1.0][..]));
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn pattern(mut self, pattern: bool) -> Self {
+        self.tns.pattern = pattern;
+        self
+    }
+
+    /// Whether a `.tns` file has a line of column names above its entries. By default a line is taken
+    /// for one if it has words, and it is an error if that cannot be told.
+    #[must_use]
+    pub fn header(mut self, header: bool) -> Self {
+        self.tns.header = Some(header);
+        self
+    }
+
+    /// How many of the first columns of a `.tns` file to pass over, such as row numbers. By default that
+    /// is one if the column names show row numbers, as those of pandas and R do.
+    #[must_use]
+    pub fn skip_columns(mut self, count: usize) -> Self {
+        self.tns.skip_columns = Some(count);
+        self
+    }
+
+    /// Which matrix to load from an npz file that has several: `adj` for the members `adj_data`,
+    /// `adj_indptr` and so on, or `adj.data`. Any other format refuses it.
+    #[must_use]
+    pub fn matrix(mut self, name: &str) -> Self {
+        self.matrix = Some(name.into());
         self
     }
 
@@ -148,7 +191,7 @@ impl LoadOptions {
         progress: &mut (dyn FnMut(usize) + Send),
         visit: Visit<'_>,
     ) -> Result<()> {
-        let (file, named) = (File::open(path)?, FileFormat::from_path(path));
+        let (file, named) = (File::open(path)?, named_for_loading(path));
         let regular = file.metadata()?.is_file();
         let mut file = Watched { file, progress };
         if regular {
@@ -165,14 +208,23 @@ impl LoadOptions {
         visit: Visit<'_>,
     ) -> Result<()> {
         let start = source.stream_position()?;
-        let (magic, len) = (peek(source)?, source.seek(SeekFrom::End(0))?.saturating_sub(start));
+        let (magic, len) =
+            (stream::head(source)?, source.seek(SeekFrom::End(0))?.saturating_sub(start));
         source.seek(SeekFrom::Start(start))?;
         self.size_limit.check(len as f64)?;
-        if magic.starts_with(GZIP) || self.binary_format(&magic) != Some(FileFormat::Npz) {
+        if Compression::of(&magic).is_some() || self.binary_format(&magic) != Some(FileFormat::Npz)
+        {
             return self.open_stream(source, named, len, visit);
         }
         let source = Mutex::new(source);
-        visit(Opened(Contents::Npz(&Archive::open(&source, self.size_limit)?)), FileFormat::Npz)
+        visit(
+            Opened(Contents::Npz(&Archive::open(
+                &source,
+                self.size_limit,
+                self.matrix.as_deref(),
+            )?)),
+            FileFormat::Npz,
+        )
     }
 
     /// `len` is the length of the source, or zero if that is not known.
@@ -183,20 +235,19 @@ impl LoadOptions {
         len: u64,
         visit: Visit<'_>,
     ) -> Result<()> {
-        let magic = peek(source)?;
-        let mut source: Box<dyn Read + '_> = Box::new(Cursor::new(magic.clone()).chain(source));
-        if magic.starts_with(GZIP) {
-            source = Box::new(MultiGzDecoder::new(source));
-        }
-        let magic = peek(&mut source)?;
-        let mut source = Limited::new(magic.chain(source), self.size_limit);
+        let (magic, source) = stream::decompressed(source)?;
+        let mut source = Limited::new(source, self.size_limit);
         match self.binary_format(&magic) {
             Some(FileFormat::Npz) => {
                 let mut bytes = Vec::new();
                 source.read_to_end(&mut bytes).map_err(read_failure)?;
                 let bytes = Mutex::new(Cursor::new(bytes));
                 visit(
-                    Opened(Contents::Npz(&Archive::open(&bytes, self.size_limit)?)),
+                    Opened(Contents::Npz(&Archive::open(
+                        &bytes,
+                        self.size_limit,
+                        self.matrix.as_deref(),
+                    )?)),
                     FileFormat::Npz,
                 )
             }
@@ -205,49 +256,48 @@ impl LoadOptions {
                 self.size_limit.check(array.len as f64 * array.dtype()?.size() as f64)?;
                 visit(Opened(Contents::Npy(array)), FileFormat::Npy)
             }
-            None => {
-                if let Some(found) = sniff(&magic) {
-                    return Err(error!(
-                        Format,
-                        "it is an {found} file, not text; `load` opens any format"
-                    ));
+            None => match stream::binary_format(&magic) {
+                Some(found) => {
+                    Err(error!(Format, "it is an {found} file, not text; `load` opens any format"))
                 }
-                let mut lines = TextLines::new(&mut source)?;
-                match self
-                    .format
-                    .or(mtx::has_banner(&mut lines)?.then_some(FileFormat::Mtx))
-                    .or(named)
-                {
-                    Some(FileFormat::Mtx) => visit(
-                        Opened(Contents::Mtx(mtx::Reader::new(lines, self.size_limit)?)),
-                        FileFormat::Mtx,
-                    ),
-                    format => match (
-                        tns::Reader::new(
-                            lines,
-                            self.shape.as_deref(),
-                            self.index_base,
-                            self.size_limit,
-                        ),
-                        format,
-                    ) {
-                        (Err(_), Some(format @ (FileFormat::Npz | FileFormat::Npy))) => {
-                            Err(error!(Format, "it does not start as an {format} file does"))
-                        }
-                        (Err(error), None) if error.kind() == ErrorKind::Format => {
-                            Err(error.advise("it was read as tns, since it is not npz, npy or mtx"))
-                        }
-                        (reader, _) => visit(Opened(Contents::Tns(reader?)), FileFormat::Tns),
-                    },
-                }
+                None => self.open_text(TextLines::new(&mut source)?, named, visit),
+            },
+        }
+    }
+
+    fn open_text(
+        &self,
+        mut lines: TextLines<'_>,
+        named: Option<FileFormat>,
+        visit: Visit<'_>,
+    ) -> Result<()> {
+        let (is_mtx, is_rb) = (mtx::has_banner(&mut lines)?, rb::has_header(&mut lines)?);
+        let found = is_mtx.then_some(FileFormat::Mtx).or(is_rb.then_some(FileFormat::Rb));
+        let (format, limit) = (self.format.or(found).or(named), self.size_limit);
+        let reader = match format {
+            Some(format @ FileFormat::Mtx) => {
+                return visit(Opened(Contents::Mtx(mtx::Reader::new(lines, limit)?)), format);
             }
+            Some(format @ FileFormat::Rb) => {
+                return visit(Opened(Contents::Rb(rb::Reader::new(lines, limit)?)), format);
+            }
+            _ => tns::Reader::new(lines, &self.tns, limit),
+        };
+        match (reader, format) {
+            (Err(_), Some(format @ (FileFormat::Npz | FileFormat::Npy))) => {
+                Err(error!(Format, "it does not start as an {format} file does"))
+            }
+            (Err(error), None) if error.kind() == ErrorKind::Format => {
+                Err(error.advise("it was read as tns, since it is not npz, npy or mtx"))
+            }
+            (reader, _) => visit(Opened(Contents::Tns(reader?)), FileFormat::Tns),
         }
     }
 
     /// The format of a file that starts with `magic`, unless it is text.
     fn binary_format(&self, magic: &[u8]) -> Option<FileFormat> {
         self.format
-            .or(sniff(magic))
+            .or(stream::binary_format(magic))
             .filter(|format| matches!(format, FileFormat::Npz | FileFormat::Npy))
     }
 
@@ -259,35 +309,28 @@ impl LoadOptions {
         let mut loaded = None;
         open(&mut |file, format| {
             ensure!(
-                format == FileFormat::Tns || self.shape.is_none() && self.index_base.is_none(),
+                format == FileFormat::Tns
+                    || self.tns.shape.is_none() && self.tns.index_base.is_none(),
                 Value,
                 "a shape or an index base can be given only for tns; this {format} file has its own"
             );
-            let (x, index_base) = A::from_file(file)?;
-            loaded = Some((x, FileInfo { format, index_base }));
+            ensure!(
+                format == FileFormat::Tns || self.tns == tns::Settings::default(),
+                Value,
+                "pattern, header and skip_columns are settings of tns, not of {format}"
+            );
+            ensure!(
+                format == FileFormat::Npz || self.matrix.is_none(),
+                Value,
+                "only an npz file has matrices to choose from"
+            );
+            let (x, Reading { index_base, text }) = memory::checked(|| A::from_file(file))?;
+            loaded = Some((x, FileInfo { format, index_base, text }));
             Ok(())
         })?;
         Ok(loaded.expect("opening either fails or visits the file"))
     }
 }
 
-/// The binary format that starts with `magic`.
-fn sniff(magic: &[u8]) -> Option<FileFormat> {
-    match magic {
-        b"PK\x03\x04" | b"PK\x05\x06" => Some(FileFormat::Npz),
-        b"\x93NUM" => Some(FileFormat::Npy),
-        _ => None,
-    }
-}
-
-const GZIP: &[u8] = b"\x1f\x8b";
-
 /// What to do with a file once it is open. Opening does not depend on the element type.
 type Visit<'v> = &'v mut dyn FnMut(Opened<'_>, FileFormat) -> Result<()>;
-
-/// Takes the first four bytes, or as many as there are.
-fn peek<R: Read + ?Sized>(source: &mut R) -> Result<Vec<u8>> {
-    let mut magic = Vec::new();
-    source.take(4).read_to_end(&mut magic).map_err(read_failure)?;
-    Ok(magic)
-}

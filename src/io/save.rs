@@ -8,6 +8,7 @@ use super::{FileFormat, Symmetry, atomic, mtx, npy, npz, tns};
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
 use crate::format::{AnyCoo, SparseArray, with_any};
+use crate::kernel::runtime::memory;
 
 /// The settings of saving, and its general form: to a path or a writer, compressed or not.
 ///
@@ -69,7 +70,8 @@ impl SaveOptions {
     }
 
     /// Saves `x`. The file is written beside `path`, synced and then renamed, so a failure or a
-    /// kill leaves any old file whole.
+    /// kill leaves any old file whole. The [manual](crate::manual::files) has the cases in which it
+    /// is copied instead.
     ///
     /// # Errors
     /// The format is not set and the extension names none, the format cannot hold `x`, or the file
@@ -100,12 +102,15 @@ impl SaveOptions {
             "symmetry, dense and pattern are settings of mtx, not of {format}"
         );
         let writer: &mut dyn Write = &mut writer;
-        match format {
+        memory::checked(|| match format {
+            FileFormat::Rb => {
+                Err(error!(Format, "Rutherford-Boeing files are only read; save as mtx"))
+            }
             FileFormat::Npz => npz::save(writer, &x.stored(), x.arrangement(), compressed),
             FileFormat::Npy => npy::save(writer, &x.stored(), compressed),
             FileFormat::Tns => tns::save(writer, x.stored(), compressed),
             FileFormat::Mtx => mtx::save(writer, x.stored(), self.mtx, compressed),
-        }
+        })
     }
 
     fn for_path(&self, path: &Path) -> Result<Self> {

@@ -1,8 +1,9 @@
 //! Loading and saving with the default settings.
 
+use std::io::{self, Write};
 use std::path::Path;
 
-use super::{FileFormat, LoadOptions, SaveOptions};
+use super::{FileFormat, LoadOptions, SaveOptions, atomic};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{AnyCoo, Coo, SparseArray};
@@ -168,4 +169,25 @@ pub fn load_mtx<T: Element>(path: impl AsRef<Path>) -> Result<Coo<T>> {
 #[doc(alias = "mmwrite")]
 pub fn save_mtx<T: Element>(path: impl AsRef<Path>, x: &impl SparseArray<T>) -> Result<()> {
     SaveOptions::new().format(FileFormat::Mtx).save(path, x)
+}
+
+/// Saves whatever `write` writes, with the care that [`save`] takes of an old file.
+///
+/// **Cost:** that of `write`, and a sync.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("notes.txt");
+/// tenuis::save_with(&path, |file| writeln!(file, "rank 16"))?;
+/// assert_eq!(std::fs::read_to_string(&path)?, "rank 16\n");
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// `write` fails, or the file cannot be written.
+pub fn save_with(
+    path: impl AsRef<Path>,
+    mut write: impl FnMut(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    atomic::replace(path.as_ref(), &mut |writer| Ok(write(writer)?))
 }

@@ -1,7 +1,7 @@
 //! What a file can be loaded as.
 
-use super::loaded::Loaded;
-use super::{mtx, npy, npz, tns};
+use super::loaded::{Loaded, Reading};
+use super::{mtx, npy, npz, rb, tns};
 use crate::element::{DType, Element, with_dtype};
 use crate::error::Result;
 use crate::format::{AnyCoo, Coo, Csc, Csr, Dok, Gcxs, SparseIndex};
@@ -13,8 +13,8 @@ pub trait Loadable: FromFile {}
 
 /// The private half of [`Loadable`].
 pub(crate) trait FromFile: Sized {
-    /// The tensor, and the base of the file's indices if it has any.
-    fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)>;
+    /// The tensor, and how it was read.
+    fn from_file(file: Opened<'_>) -> Result<(Self, Reading)>;
 }
 
 /// A file whose format and header are known, and whose values are still to be read.
@@ -25,6 +25,7 @@ pub(super) enum Contents<'a> {
     Npy(npy::Reader<'a>),
     Tns(tns::Reader<'a>),
     Mtx(mtx::Reader<'a>),
+    Rb(rb::Reader<'a>),
 }
 
 impl Opened<'_> {
@@ -35,21 +36,21 @@ impl Opened<'_> {
             Contents::Npy(array) => array.dtype(),
             Contents::Tns(reader) => Ok(reader.dtype()),
             Contents::Mtx(reader) => Ok(reader.dtype()),
+            Contents::Rb(reader) => Ok(reader.dtype()),
         }
     }
 
-    fn read<T: Element>(self) -> Result<(Loaded<T>, Option<usize>)> {
-        let plain = |entries: Entries<T>| {
-            Loaded::Coordinates(Coo::from_entries(entries, T::default()), None)
-        };
-        Ok(match self.0 {
-            Contents::Npz(archive) => (npz::load(archive)?, Some(0)),
-            Contents::Npy(array) => (plain(npy::load(array)?), None),
-            Contents::Tns(reader) => {
-                reader.read().map(|(entries, base)| (plain(entries), Some(base)))?
+    fn read<T: Element>(self) -> Result<(Loaded<T>, Reading)> {
+        let (entries, reading): (Entries<T>, _) = match self.0 {
+            Contents::Npz(archive) => {
+                return Ok((npz::load(archive)?, Reading { index_base: Some(0), text: None }));
             }
-            Contents::Mtx(reader) => reader.read().map(|(entries, base)| (plain(entries), base))?,
-        })
+            Contents::Npy(array) => (npy::load(array)?, Reading::default()),
+            Contents::Tns(reader) => reader.read()?,
+            Contents::Mtx(reader) => reader.read()?,
+            Contents::Rb(reader) => reader.read()?,
+        };
+        Ok((Loaded::Coordinates(Coo::from_entries(entries, T::default()), None), reading))
     }
 }
 
@@ -58,9 +59,9 @@ macro_rules! loadable {
         impl<T: Element $(, $index: SparseIndex)?> Loadable for $format<T $(, $index)?> {}
 
         impl<T: Element $(, $index: SparseIndex)?> FromFile for $format<T $(, $index)?> {
-            fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)> {
-                let ($loaded, base) = file.read::<T>()?;
-                Ok(($convert, base))
+            fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
+                let ($loaded, reading) = file.read::<T>()?;
+                Ok(($convert, reading))
             }
         }
     )+};
@@ -89,7 +90,7 @@ impl Loadable for AnyCoo {}
 impl FromFile for AnyCoo {
     // Inline, so that only programs which load an `AnyCoo` compile a reader for every type.
     #[inline]
-    fn from_file(file: Opened<'_>) -> Result<(Self, Option<usize>)> {
-        with_dtype!(file.dtype()?, T => Coo::<T>::from_file(file).map(|(x, base)| (x.into(), base)))
+    fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
+        with_dtype!(file.dtype()?, T => Coo::<T>::from_file(file).map(|(x, reading)| (x.into(), reading)))
     }
 }

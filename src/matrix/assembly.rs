@@ -10,6 +10,7 @@ use crate::format::{Coo, Csr};
 use crate::kernel::Entries;
 use crate::kernel::combine::map;
 use crate::kernel::keys::pack;
+use crate::kernel::runtime::memory;
 use crate::kernel::runtime::parallel;
 
 /// A matrix that remembers where each of its [`Triplets`] went, so that a loop which pushes the
@@ -44,28 +45,31 @@ impl<M: OwnedMatrix> Assembly<M> {
     /// # Errors
     /// As for [`Csr::from_triplets`].
     pub fn new(triplets: &Triplets<M::Value>) -> Result<Self> {
-        let plain = || (triplets.coords.clone(), map::tabulate(triplets.len(), |i| i));
-        let (coords, sources) = triplets.mirrored().unwrap_or_else(plain);
-        let axes = [M::MAJOR, 1 - M::MAJOR];
-        let keys = pack::pack(
-            &axes.map(|axis| triplets.shape[axis]),
-            &axes.map(|axis| &coords[axis][..]),
-            sources.len(),
-        )?;
-        let Entries { keys, values: sources } = Entries::sorting(&keys, &sources);
-        let firsts = keys.run_starts(2);
-        let pattern = Entries::new(keys.filter(&firsts), vec![M::Value::default(); firsts.count()]);
-        let mut assembly = Self {
-            matrix: M::owning(
-                Csr::from_coo(&Coo::from_entries(pattern, Default::default()))?.matrix,
-            ),
-            layout: (triplets.shape, triplets.triangle),
-            coords: triplets.coords.clone(),
-            starts: firsts.iter().chain([sources.len()]).collect(),
-            sources: Arc::unwrap_or_clone(sources),
-        };
-        assembly.refill_values(&triplets.values)?;
-        Ok(assembly)
+        memory::checked(|| {
+            let plain = || (triplets.coords.clone(), map::tabulate(triplets.len(), |i| i));
+            let (coords, sources) = triplets.mirrored().unwrap_or_else(plain);
+            let axes = [M::MAJOR, 1 - M::MAJOR];
+            let keys = pack::pack(
+                &axes.map(|axis| triplets.shape[axis]),
+                &axes.map(|axis| &coords[axis][..]),
+                sources.len(),
+            )?;
+            let Entries { keys, values: sources } = Entries::sorting(&keys, &sources);
+            let firsts = keys.run_starts(2);
+            let pattern =
+                Entries::new(keys.filter(&firsts), vec![M::Value::default(); firsts.count()]);
+            let mut assembly = Self {
+                matrix: M::owning(
+                    Csr::from_coo(&Coo::from_entries(pattern, Default::default()))?.matrix,
+                ),
+                layout: (triplets.shape, triplets.triangle),
+                coords: triplets.coords.clone(),
+                starts: firsts.iter().chain([sources.len()]).collect(),
+                sources: Arc::unwrap_or_clone(sources),
+            };
+            assembly.refill_values(&triplets.values)?;
+            Ok(assembly)
+        })
     }
 
     /// The matrix as it was last filled.

@@ -189,7 +189,7 @@ macro_rules! products {
             /// # Errors
             /// The inner lengths differ, or the result does not fit in memory or in `I`.
             pub fn dot<R: Dot<$owned> + ?Sized>(&self, right: &R) -> Result<R::Output> {
-                right.multiply(self.oriented())
+                memory::checked(|| right.multiply(self.oriented()))
             }
 
             /// Sets `y` to `alpha * op(self) * x + beta * y`, for vectors or dense matrices of any
@@ -229,8 +229,10 @@ macro_rules! products {
                     "the product has shape {needed:?}, but y has {:?}",
                     y.shape()
                 );
-                matrix.product(alpha, op, beta).apply(x, y);
-                Ok(())
+                memory::checked(|| {
+                    matrix.product(alpha, op, beta).apply(x, y);
+                    Ok(())
+                })
             }
         }
     };

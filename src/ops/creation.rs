@@ -112,11 +112,13 @@ pub fn full_like<T: Element>(x: &impl SparseArray<T>, value: T) -> Coo<T> {
 /// A length is above `isize::MAX`, or the diagonal does not fit in memory.
 #[doc(alias = "identity")]
 pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo<T>> {
-    shape::check_shape(&[rows, columns])?;
-    let (start, len) = shape::diagonal_extent([rows, columns], offset);
-    memory::ensure_room(len as f64, 32 + size_of::<T>(), "the diagonal")?;
-    let coords = start.map(|first| map::tabulate(len, |i| first + i));
-    Coo::from_coords(&[rows, columns], &coords, &vec![T::one(); len])
+    memory::checked(|| {
+        shape::check_shape(&[rows, columns])?;
+        let (start, len) = shape::diagonal_extent([rows, columns], offset);
+        memory::ensure_room(len as f64, 32 + size_of::<T>(), "the diagonal")?;
+        let coords = start.map(|first| map::tabulate(len, |i| first + i));
+        Coo::from_coords(&[rows, columns], &coords, &vec![T::one(); len])
+    })
 }
 
 /// Adds a last axis as long as `axis`, and puts the values on the diagonal of the two, with zeros
@@ -135,12 +137,14 @@ pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo
 /// The axis is out of range, there would be too many axes, or a non-zero fill makes the diagonal too
 /// large for memory.
 pub fn diagonalize<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Result<Coo<T>> {
-    let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
-    let shape = shape::chain(x.shape(), &[x.shape()[axis]]);
-    shape::check_shape(&shape)?;
-    let Coo { entries, fill } = refill(&x.to_coo(), T::default())?;
-    let keys = Keys::assemble(&shape, entries.len(), &|it| {
-        Some((&entries.keys, if it == rank { axis } else { it }))
-    });
-    Ok(Coo::from_entries(entries.rekeyed(keys), fill))
+    memory::checked(|| {
+        let (rank, axis) = (x.ndim(), shape::resolve_axis(axis, x.ndim())?);
+        let shape = shape::chain(x.shape(), &[x.shape()[axis]]);
+        shape::check_shape(&shape)?;
+        let Coo { entries, fill } = refill(&x.to_coo(), T::default())?;
+        let keys = Keys::assemble(&shape, entries.len(), &|it| {
+            Some((&entries.keys, if it == rank { axis } else { it }))
+        });
+        Ok(Coo::from_entries(entries.rekeyed(keys), fill))
+    })
 }

@@ -48,48 +48,55 @@ pub fn random<T: Element>(
 ) -> Result<Coo<T>> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let keys = positions(shape, amount, &mut rng)?;
-    let values: Vec<T> = (0..keys.len()).map(|_| value(rng.random())).collect();
+    let mut values = memory::try_zeroed(keys.len(), "the random tensor")?;
+    values.fill_with(|| value(rng.random()));
     Ok(Coo::from_entries(Entries::new(keys, values), T::default()))
 }
 
 fn positions(shape: &[usize], amount: Amount, rng: &mut Xoshiro256PlusPlus) -> Result<Keys> {
-    shape::check_shape(shape)?;
-    let size = Count::of(shape);
-    let count = match amount {
-        Amount::Count(count) => count as f64,
-        Amount::Density(density) => {
-            ensure!(
-                (0.0..=1.0).contains(&density),
-                Value,
-                "a density is from 0 to 1, not {density}"
-            );
-            if density == 0.0 { 0.0 } else { (density * size.approximate()).round() }
-        }
-    };
-    ensure!(count <= size.approximate(), Value, "cannot place {count} entries in {size} positions");
-    memory::ensure_room(count, 8 * (shape.len() + 4), "the random tensor")?;
-    let count = count as usize;
-
-    if let Some(size) = shape::size(shape).filter(|&size| size / 4 <= count) {
-        // Knuth's selection sampling: most draws would otherwise hit a position twice.
-        let mut chosen = Vec::with_capacity(count);
-        for index in 0..size {
-            if rng.random_range(0..size - index) < count - chosen.len() {
-                chosen.push(index as u64);
+    memory::checked(|| {
+        shape::check_shape(shape)?;
+        let size = Count::of(shape);
+        let count = match amount {
+            Amount::Count(count) => count as f64,
+            Amount::Density(density) => {
+                ensure!(
+                    (0.0..=1.0).contains(&density),
+                    Value,
+                    "a density is from 0 to 1, not {density}"
+                );
+                if density == 0.0 { 0.0 } else { (density * size.approximate()).round() }
             }
+        };
+        ensure!(
+            count <= size.approximate(),
+            Value,
+            "cannot place {count} entries in {size} positions"
+        );
+        memory::ensure_room(count, 8 * (shape.len() + 4), "the random tensor")?;
+        let count = count as usize;
+
+        if let Some(size) = shape::size(shape).filter(|&size| size / 4 <= count) {
+            // Knuth's selection sampling: most draws would otherwise hit a position twice.
+            let mut chosen = Vec::with_capacity(count);
+            for index in 0..size {
+                if rng.random_range(0..size - index) < count - chosen.len() {
+                    chosen.push(index as u64);
+                }
+            }
+            return Ok(Keys::from_flat(shape, chosen));
         }
-        return Ok(Keys::from_flat(shape, chosen));
-    }
-    let mut chosen = Entries::<bool>::empty(shape);
-    while chosen.len() < count {
-        let missing = count - chosen.len();
-        let coords: Vec<Vec<usize>> = shape
-            .iter()
-            .map(|&length| (0..missing).map(|_| rng.random_range(0..length)).collect())
-            .collect();
-        let keys =
-            pack::pack(shape, &coords.iter().map(Vec::as_slice).collect::<Vec<_>>(), missing)?;
-        chosen = overlay(chosen, Entries::new(keys, vec![true; missing]).canonical());
-    }
-    Ok(chosen.keys)
+        let mut chosen = Entries::<bool>::empty(shape);
+        while chosen.len() < count {
+            let missing = count - chosen.len();
+            let coords: Vec<Vec<usize>> = shape
+                .iter()
+                .map(|&length| (0..missing).map(|_| rng.random_range(0..length)).collect())
+                .collect();
+            let keys =
+                pack::pack(shape, &coords.iter().map(Vec::as_slice).collect::<Vec<_>>(), missing)?;
+            chosen = overlay(chosen, Entries::new(keys, vec![true; missing]).canonical());
+        }
+        Ok(chosen.keys)
+    })
 }

@@ -6,6 +6,7 @@ use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Csc, Csr, SparseArray, Storage, Stored, dense};
 use crate::kernel::keys::pack;
+use crate::kernel::runtime::memory;
 use crate::kernel::{Keys, Numbering};
 use crate::shape::{self, Axes, Count, Dims};
 
@@ -101,14 +102,18 @@ pub fn unfold_csr<T: Element>(
     x: &impl SparseArray<T>,
     rows: impl Into<Unfolding>,
 ) -> Result<Csr<T>> {
-    let (rows, columns) = rows.into().resolve(x.ndim())?;
-    Csr::from_axes(&x.stored().with_zero_fill("an unfolding")?, &rows, &columns).map_err(|error| {
-        let rows_fit = shape::size(&shape::pick(x.shape(), &columns)).is_none();
-        error.advise(if rows_fit {
-            "use unfold_compact"
-        } else {
-            "use fewer row axes, or unfold_csc"
-        })
+    memory::checked(|| {
+        let (rows, columns) = rows.into().resolve(x.ndim())?;
+        Csr::from_axes(&x.stored().with_zero_fill("an unfolding")?, &rows, &columns).map_err(
+            |error| {
+                let rows_fit = shape::size(&shape::pick(x.shape(), &columns)).is_none();
+                error.advise(if rows_fit {
+                    "use unfold_compact"
+                } else {
+                    "use fewer row axes, or unfold_csc"
+                })
+            },
+        )
     })
 }
 
@@ -129,9 +134,11 @@ pub fn unfold_csc<T: Element>(
     x: &impl SparseArray<T>,
     rows: impl Into<Unfolding>,
 ) -> Result<Csc<T>> {
-    let (rows, columns) = rows.into().resolve(x.ndim())?;
-    Csc::from_axes(&x.stored().with_zero_fill("an unfolding")?, &rows, &columns)
-        .map_err(|error| error.advise("use unfold_compact or unfold_csr"))
+    memory::checked(|| {
+        let (rows, columns) = rows.into().resolve(x.ndim())?;
+        Csc::from_axes(&x.stored().with_zero_fill("an unfolding")?, &rows, &columns)
+            .map_err(|error| error.advise("use unfold_compact or unfold_csr"))
+    })
 }
 
 /// Unfolds `x` as [`unfold_csr`] does, but drops the columns that have no entries, so that their
@@ -159,21 +166,27 @@ pub fn unfold_compact<T: Element>(
     x: &impl SparseArray<T>,
     rows: impl Into<Unfolding>,
 ) -> Result<(Csr<T>, Array2<usize>)> {
-    let (rows, columns) = rows.into().resolve(x.ndim())?;
-    let x = x.stored().with_zero_fill("an unfolding")?;
-    // Sorted by column, each distinct column is a run, and the run's number is its new index.
-    let by_column = x.arrange(&shape::chain(&columns, &rows));
-    let starts = by_column.keys.run_starts(columns.len());
-    let kept = by_column.keys.filter_prefix(&starts, columns.len());
-    let numbers = Keys::from_flat(&[kept.len()], starts.run_numbers());
-    let shape = shape::chain(&[kept.len()], &by_column.shape()[columns.len()..]);
-    let keys = Keys::assemble(&shape, numbers.len(), &|axis| {
-        Some(if axis == 0 { (&numbers, 0) } else { (&by_column.keys, columns.len() + axis - 1) })
-    });
-    let compact = Coo::from_entries(by_column.rekeyed(keys), x.fill).stored();
-    let matrix = Csr::from_axes(&compact, &(1..shape.len()).collect::<Dims>(), &[0])
-        .map_err(|error| error.advise("use fewer row axes"))?;
-    Ok((matrix, dense::positions(&kept)))
+    memory::checked(|| {
+        let (rows, columns) = rows.into().resolve(x.ndim())?;
+        let x = x.stored().with_zero_fill("an unfolding")?;
+        // Sorted by column, each distinct column is a run, and the run's number is its new index.
+        let by_column = x.arrange(&shape::chain(&columns, &rows));
+        let starts = by_column.keys.run_starts(columns.len());
+        let kept = by_column.keys.filter_prefix(&starts, columns.len());
+        let numbers = Keys::from_flat(&[kept.len()], starts.run_numbers());
+        let shape = shape::chain(&[kept.len()], &by_column.shape()[columns.len()..]);
+        let keys = Keys::assemble(&shape, numbers.len(), &|axis| {
+            Some(if axis == 0 {
+                (&numbers, 0)
+            } else {
+                (&by_column.keys, columns.len() + axis - 1)
+            })
+        });
+        let compact = Coo::from_entries(by_column.rekeyed(keys), x.fill).stored();
+        let matrix = Csr::from_axes(&compact, &(1..shape.len()).collect::<Dims>(), &[0])
+            .map_err(|error| error.advise("use fewer row axes"))?;
+        Ok((matrix, dense::positions(&kept)))
+    })
 }
 
 /// Folds a matrix in any format into a tensor of `shape`: the inverse of [`unfold_csr`] and
@@ -197,14 +210,19 @@ pub fn fold<T: Element>(
     shape: &[usize],
     rows: impl Into<Unfolding>,
 ) -> Result<Coo<T>> {
-    shape::check_shape(shape)?;
-    let (rows, columns) = rows.into().resolve(shape.len())?;
-    check_fold(matrix.shape(), shape, &rows, &shape::pick(shape, &columns))?;
-    let Stored { entries, fill, places } = matrix.stored();
-    let order =
-        if places[0] == 0 { shape::chain(&rows, &columns) } else { shape::chain(&columns, &rows) };
-    let keys = entries.keys.reshape(&shape::pick(shape, &order));
-    Ok(Stored::new(entries.rekeyed(keys), fill, &order).into_coo())
+    memory::checked(|| {
+        shape::check_shape(shape)?;
+        let (rows, columns) = rows.into().resolve(shape.len())?;
+        check_fold(matrix.shape(), shape, &rows, &shape::pick(shape, &columns))?;
+        let Stored { entries, fill, places } = matrix.stored();
+        let order = if places[0] == 0 {
+            shape::chain(&rows, &columns)
+        } else {
+            shape::chain(&columns, &rows)
+        };
+        let keys = entries.keys.reshape(&shape::pick(shape, &order));
+        Ok(Stored::new(entries.rekeyed(keys), fill, &order).into_coo())
+    })
 }
 
 /// Folds a matrix whose columns have the coordinates `columns` into a tensor of `shape`: the
@@ -220,29 +238,34 @@ pub fn fold_compact<T: Element>(
     shape: &[usize],
     rows: impl Into<Unfolding>,
 ) -> Result<Coo<T>> {
-    shape::check_shape(shape)?;
-    let (rows, column_axes) = rows.into().resolve(shape.len())?;
-    ensure!(
-        columns.ncols() == column_axes.len(),
-        Shape,
-        "the columns have {} coordinates each, but the column axes are {column_axes:?}",
-        columns.ncols()
-    );
-    check_fold(matrix.shape(), shape, &rows, &[columns.nrows()])?;
-    let coords: Vec<Vec<usize>> = columns.columns().into_iter().map(|axis| axis.to_vec()).collect();
-    let coords: Vec<&[usize]> = coords.iter().map(Vec::as_slice).collect();
-    let kept = pack::pack(&shape::pick(shape, &column_axes), &coords, columns.nrows())?;
+    memory::checked(|| {
+        shape::check_shape(shape)?;
+        let (rows, column_axes) = rows.into().resolve(shape.len())?;
+        ensure!(
+            columns.ncols() == column_axes.len(),
+            Shape,
+            "the columns have {} coordinates each, but the column axes are {column_axes:?}",
+            columns.ncols()
+        );
+        check_fold(matrix.shape(), shape, &rows, &[columns.nrows()])?;
+        let coords: Vec<Vec<usize>> =
+            columns.columns().into_iter().map(|axis| axis.to_vec()).collect();
+        let coords: Vec<&[usize]> = coords.iter().map(Vec::as_slice).collect();
+        let kept = pack::pack(&shape::pick(shape, &column_axes), &coords, columns.nrows())?;
 
-    let Stored { entries, fill, places } = matrix.stored().with_zero_fill("fold_compact")?;
-    let row_keys = entries.keys.project(&places[..1]).reshape(&shape::pick(shape, &rows));
-    let column_keys = kept.take(&Numbering::flat(&entries.keys, &places[1..]).map(|c| c as usize));
-    let sources = shape::inverse(&shape::chain(&rows, &column_axes));
-    let keys =
-        Keys::assemble(shape, entries.len(), &|axis| match sources[axis].checked_sub(rows.len()) {
+        let Stored { entries, fill, places } = matrix.stored().with_zero_fill("fold_compact")?;
+        let row_keys = entries.keys.project(&places[..1]).reshape(&shape::pick(shape, &rows));
+        let column_keys =
+            kept.take(&Numbering::flat(&entries.keys, &places[1..]).map(|c| c as usize));
+        let sources = shape::inverse(&shape::chain(&rows, &column_axes));
+        let keys = Keys::assemble(shape, entries.len(), &|axis| match sources[axis]
+            .checked_sub(rows.len())
+        {
             None => Some((&row_keys, sources[axis])),
             Some(place) => Some((&column_keys, place)),
         });
-    Ok(Coo::from_entries(entries.rekeyed(keys).canonical(), fill))
+        Ok(Coo::from_entries(entries.rekeyed(keys).canonical(), fill))
+    })
 }
 
 fn check_fold(

@@ -7,8 +7,8 @@ use tenuis::{FileFormat, LoadOptions};
 
 /// Inspects, converts, contracts and decomposes sparse tensors.
 ///
-/// Inputs may be .npz (pydata/sparse or SciPy), dense .npy, FROSTT .tns or Matrix Market .mtx, also
-/// gzipped. Their contents tell which; an output's extension does. Axes count from 0.
+/// Inputs may be .npz (pydata/sparse or SciPy), dense .npy, FROSTT .tns, Matrix Market .mtx or
+/// Rutherford-Boeing, also compressed with gzip, bzip2, xz or zstd. Their contents tell which; an output's extension does. Axes count from 0.
 #[derive(Parser)]
 #[command(name = "tenuis", version)]
 pub struct Arguments {
@@ -27,6 +27,21 @@ pub struct Loading {
     /// Whether the indices of a .tns input count from 0 or 1 [default: 1 unless one is 0]
     #[arg(long, global = true, value_name = "0|1")]
     index_base: Option<usize>,
+    /// A .tns input has positions only, and each line counts 1
+    #[arg(long, global = true)]
+    pattern: bool,
+    /// A text input has a line of column names, even if they are numbers
+    #[arg(long, global = true, conflicts_with = "no_header")]
+    header: bool,
+    /// A text input has no title or column names
+    #[arg(long, global = true)]
+    no_header: bool,
+    /// Pass over the first columns of a .tns input, such as row numbers
+    #[arg(long, global = true, value_name = "N")]
+    skip_columns: Option<usize>,
+    /// Which matrix to take from an .npz input that has several, such as adj for adj_data
+    #[arg(long, global = true, value_name = "NAME")]
+    matrix: Option<String>,
     /// Refuse an input that decompresses to more than this
     #[arg(long, global = true, value_name = "BYTES", default_value_t = LoadOptions::DEFAULT_SIZE_LIMIT)]
     size_limit: u64,
@@ -35,12 +50,35 @@ pub struct Loading {
 impl Loading {
     /// Inputs in other formats may stand beside the .tns ones that the settings are for.
     pub fn options(&self, path: &Path) -> LoadOptions {
-        let options = LoadOptions::new().size_limit(self.size_limit);
-        if FileFormat::from_path(path).is_some_and(|format| format != FileFormat::Tns) {
+        let (mut options, named) =
+            (LoadOptions::new().size_limit(self.size_limit), FileFormat::from_path(path));
+        if named.is_none_or(|format| format == FileFormat::Npz) {
+            options = self.matrix.as_deref().into_iter().fold(options, LoadOptions::matrix);
+        }
+        if named.is_some_and(|format| format != FileFormat::Tns) {
             return options;
         }
         let options = self.shape.iter().fold(options, |options, shape| options.shape(shape));
-        self.index_base.into_iter().fold(options, LoadOptions::index_base)
+        let options = self.header().into_iter().fold(options, LoadOptions::header);
+        let options = self.skip_columns.into_iter().fold(options, LoadOptions::skip_columns);
+        self.index_base.into_iter().fold(options, LoadOptions::index_base).pattern(self.pattern)
+    }
+
+    pub fn header(&self) -> Option<bool> {
+        (self.header || self.no_header).then_some(self.header)
+    }
+}
+
+impl Command {
+    pub fn output(&self) -> Option<&Path> {
+        match self {
+            Self::Info { .. } => None,
+            Self::Convert { output, .. }
+            | Self::Einsum { output, .. }
+            | Self::Unfold(Unfold { output, .. }) => Some(output),
+            Self::Cp { common, .. } | Self::Tucker { common, .. } => Some(&common.output),
+            Self::Spy { output, .. } => output.as_deref(),
+        }
     }
 }
 

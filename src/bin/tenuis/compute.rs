@@ -44,8 +44,6 @@ pub fn convert(x: &AnyCoo, output: &Path) -> Result<String> {
 
 /// The operands are promoted as NumPy would. The work is done in the widest type of the result's
 /// family, which wraps and rounds to the same values.
-///
-/// **Cost:** that of the steps which [`einsum_path`] shows.
 pub fn einsum(subscripts: &str, inputs: &[AnyCoo], output: &Path) -> Result<String> {
     let dtype = inputs.iter().map(AnyCoo::dtype).fold(DType::Bool, DType::result_type);
     let widest = match dtype {

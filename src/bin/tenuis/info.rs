@@ -20,9 +20,13 @@ struct SliceSizes {
 impl SliceSizes {
     fn of(x: &AnyCoo, axis: usize) -> Result<Self> {
         let length = x.shape()[axis];
-        let mut sizes = Coo::from_coords(&[length], &[x.coords(axis)?], &vec![1u64; x.nnz()])?
-            .values()
-            .to_vec();
+        let (coords, mut ones) = (x.coords(axis)?, Vec::new());
+        ones.try_reserve_exact(x.nnz())?;
+        ones.resize(x.nnz(), 1u64);
+        let counts = Coo::from_coords(&[length], &[coords], &ones)?;
+        let mut sizes = ones;
+        sizes.clear();
+        sizes.extend_from_slice(counts.values());
         sizes.sort_unstable();
         let (non_empty, at) = (sizes.len(), |i: usize| sizes.get(i).copied().unwrap_or(0));
         let (mean, last) = (x.nnz() as f64 / non_empty.max(1) as f64, non_empty.saturating_sub(1));
@@ -49,7 +53,7 @@ pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
     let fill = fill_value(x);
     if json {
         let axis = |it: &SliceSizes| json!({"length": it.length, "non_empty": it.non_empty, "min": it.min, "median": it.median, "mean": it.mean, "max": it.max});
-        let report = json!({
+        let mut report = json!({
             "format": file.format.to_string(),
             "shape": x.shape(),
             "dtype": x.dtype().to_string(),
@@ -59,6 +63,16 @@ pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
             "index_base": file.index_base,
             "axes": axes.iter().map(axis).collect::<Vec<_>>(),
         });
+        if let Some(text) = file.text.filter(|&it| crate::messages::is_notable(it)) {
+            report["text"] = json!({
+                "title_lines": text.title_lines,
+                "skipped_columns": text.skipped_columns,
+                "index_columns": text.index_columns,
+                "value_columns": text.value_columns,
+                "repeats": text.repeats,
+                "column_major": text.column_major,
+            });
+        }
         return Ok(format!("{report:#}\n"));
     }
 
@@ -79,6 +93,9 @@ pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
         "index base  {}",
         file.index_base.map_or("none".into(), |base| base.to_string())
     )?;
+    if let Some(read) = file.text {
+        writeln!(text, "read with   {}", crate::messages::reading(read))?;
+    }
     if !axes.is_empty() {
         writeln!(text, "\n{:44}entries in a non-empty slice", "")?;
         writeln!(

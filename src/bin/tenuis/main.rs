@@ -3,6 +3,7 @@
 mod arguments;
 mod compute;
 mod info;
+mod messages;
 mod progress;
 mod spy;
 
@@ -30,7 +31,16 @@ fn main() -> ExitCode {
             return fail(&format!("{first_paragraph}; try --help"), 2);
         }
     };
-    let printed = run(&arguments).map(|text| io::stdout().write_all(text.as_bytes()));
+    let printed = run(&arguments).map(|text| match arguments.command.output() {
+        None => io::stdout().write_all(text.as_bytes()),
+        Some(output) => {
+            let text: String = text.lines().map(|line| messages::printable(line) + "\n").collect();
+            match messages::is_standard_output(output) {
+                true => io::stderr().write_all(text.as_bytes()),
+                false => io::stdout().write_all(text.as_bytes()),
+            }
+        }
+    });
     match printed {
         // A reader such as `head` may leave once it has seen enough.
         Ok(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => fail(&error.to_string(), 1),
@@ -40,18 +50,18 @@ fn main() -> ExitCode {
 }
 
 fn fail(message: &str, code: u8) -> ExitCode {
-    _ = writeln!(
-        io::stderr(),
-        "tenuis: {}",
-        message.lines().map(str::trim).collect::<Vec<_>>().join(" ")
-    );
+    messages::say(message);
     code.into()
 }
 
 /// Does the work, and returns what to print.
 fn run(arguments: &Arguments) -> Result<String> {
     let open = |path| progress::load(&arguments.loading.options(path), path);
-    let load = |path| open(path).map(|(x, _)| x);
+    let load = |path| {
+        let (x, found) = open(path)?;
+        messages::report_reading(path, found);
+        tenuis::Result::Ok(x)
+    };
     match &arguments.command {
         Command::Info { file, json } => {
             let (x, found) = open(file)?;

@@ -12,7 +12,7 @@ fn bar(len: u64, template: &str, prefix: String) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     let bar = ProgressBar::new(len)
         .with_style(style)
-        .with_prefix(prefix)
+        .with_prefix(crate::messages::printable(&prefix))
         .with_finish(ProgressFinish::AndClear);
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(100));
@@ -20,8 +20,6 @@ fn bar(len: u64, template: &str, prefix: String) -> ProgressBar {
     bar
 }
 
-///
-/// **Cost:** a pass over the file, and a sort unless its entries are in order.
 pub fn load(options: &LoadOptions, path: &Path) -> tenuis::Result<(AnyCoo, FileInfo)> {
     let len = path.metadata().map_or(0, |file| file.len());
     let bar = bar(

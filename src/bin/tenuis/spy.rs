@@ -1,7 +1,5 @@
 //! `tenuis spy`.
 
-use std::fs::File;
-use std::io::{self, Write};
 use std::path::Path;
 
 use tenuis::AnyCoo;
@@ -49,8 +47,8 @@ pub fn draw(x: &AnyCoo, axes: Option<&[isize]>, output: Option<&Path>) -> Result
     );
     match output {
         Some(path) => {
-            replace(path, &picture(&shades)?)
-                .map_err(|error| format!("{}: {error}", path.display()))?;
+            let bytes = picture(&shades)?;
+            tenuis::save_with(path, |file| file.write_all(&bytes))?;
             Ok(format!("wrote {}: {caption}", path.display()))
         }
         None => Ok(drawing(&shades) + &caption),
@@ -97,14 +95,4 @@ fn picture(shades: &Array2<f64>) -> Result<Vec<u8>> {
     writer.write_image_data(&pixels)?;
     writer.finish()?;
     Ok(bytes)
-}
-
-/// Writes beside `path` and then renames, so that a failure leaves any old picture whole.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().prefix(".tenuis-").make_in(folder, |it| File::create_new(it))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
 }

@@ -17,6 +17,7 @@ use super::term::{Contracted, Form, Term};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Input, Operand};
+use crate::kernel::runtime::memory;
 
 /// Evaluates an Einstein summation over any mix of sparse and dense operands.
 ///
@@ -123,9 +124,11 @@ pub(super) fn contract<T: Element>(
     terms: Vec<Term<'_, T>>,
     form: Form,
 ) -> Result<Contracted<'_, T>> {
-    let name = |step: &Step| format!("step {}", expression.subscripts_of(step));
-    let term = run::contract(terms, goal(&expression, form, Settings::default()), Some(&name))?;
-    Ok(Contracted { term, labels: expression.output })
+    memory::checked(|| {
+        let name = |step: &Step| format!("step {}", expression.subscripts_of(step));
+        let term = run::contract(terms, goal(&expression, form, Settings::default()), Some(&name))?;
+        Ok(Contracted { term, labels: expression.output })
+    })
 }
 
 /// The bound expression, and its operands with each label once and at its full length.
@@ -133,12 +136,14 @@ pub(super) fn prepare<'a, T: Element>(
     subscripts: &Subscripts,
     inputs: Vec<Input<'a, T>>,
 ) -> Result<(Expression, Vec<Term<'a, T>>)> {
-    let expression =
-        Expression::bind(subscripts, &inputs.iter().map(Input::shape).collect::<Vec<_>>())?;
-    let terms = restrict::terms(inputs, &expression.operands)?.into_iter();
-    let terms =
-        terms.map(|term| unary::normalise(term, &expression.lengths)).collect::<Result<_>>()?;
-    Ok((expression, terms))
+    memory::checked(|| {
+        let expression =
+            Expression::bind(subscripts, &inputs.iter().map(Input::shape).collect::<Vec<_>>())?;
+        let terms = restrict::terms(inputs, &expression.operands)?.into_iter();
+        let terms =
+            terms.map(|term| unary::normalise(term, &expression.lengths)).collect::<Result<_>>()?;
+        Ok((expression, terms))
+    })
 }
 
 pub(super) fn goal(expression: &Expression, form: Form, settings: Settings) -> Goal<'_> {

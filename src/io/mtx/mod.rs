@@ -6,7 +6,7 @@ mod write;
 
 use std::fmt;
 
-pub(super) use read::{Reader, has_banner};
+pub(super) use read::{Reader, has_banner, unfold};
 pub(super) use write::{MtxSettings, save};
 
 use crate::element::{Element, math};

@@ -3,11 +3,15 @@
 use super::{Symmetry, dense_order, where_rows_and_columns};
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure, error};
+use crate::io::TextInfo;
 use crate::io::counted::SizeLimit;
-use crate::io::text::{Body, Columns, Fields, Line, Note, TextLines, plain_text, skip_titles};
-use crate::io::tns::counts;
+use crate::io::loaded::{Reading, dense_entries};
+use crate::io::text::{
+    Body, Columns, Fields, Line, Note, TextLines, counts, plain_text, skip_titles,
+};
 use crate::kernel::combine::broadcast::overlay;
 use crate::kernel::keys::pack;
+use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys, Mask};
 use crate::shape::{self, Count};
 
@@ -40,6 +44,7 @@ pub(in crate::io) struct Reader<'a> {
     symmetry: Symmetry,
     /// The number of data lines.
     len: usize,
+    title_lines: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -51,14 +56,28 @@ impl<'a> Reader<'a> {
                 break (line, words);
             }
         };
-        let (rank, mut columns, symmetry) =
+        let (rank, dense, mut columns, symmetry) =
             parse_banner(&words).map_err(|error| banner.blame(error))?;
         let mut note = Note::default();
         let titles = skip_titles(&mut lines, &mut note)?;
-        let dense = columns.indices == 0;
+        let size =
+            lines.peek(1, |_| true)?.pop().map_or(0, |line| Fields::of(&line.text).items.len());
+        let rank = rank.unwrap_or(size.saturating_sub(usize::from(!dense)));
+        ensure!(
+            !dense || rank <= 1 || words[0] != "tensor",
+            Format,
+            "programs disagree on the order of the items of a `tensor array`; save it as coordinates"
+        );
+        if rank == 0 {
+            return Err(
+                banner.blame(error!(Format, "the banner has \"tensor\", but no lengths follow it"))
+            );
+        }
+        columns.indices = if dense { 0 } else { rank };
         titles.check(rank + usize::from(!dense))?;
         let mut shape = counts(&mut lines, rank + usize::from(!dense), "the size")?;
-        skip_titles(&mut lines, &mut note)?.check(columns.indices + columns.values)?;
+        let names = skip_titles(&mut lines, &mut note)?;
+        names.check(columns.indices + columns.values)?;
         columns.stated =
             note.dtype.filter(|dtype| columns.values < 2 || dtype.is_complex()).or(columns.stated);
 
@@ -85,7 +104,7 @@ impl<'a> Reader<'a> {
             .exact()
             .and_then(|len| len.try_into().ok())
             .ok_or_else(|| error!(TooLarge, "it has {len} items"))?;
-        Ok(Self { lines, columns, shape, symmetry, len })
+        Ok(Self { lines, columns, shape, symmetry, len, title_lines: titles.len() + names.len() })
     }
 
     pub(in crate::io) fn dtype(&self) -> DType {
@@ -96,20 +115,36 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The entries, and the base of the file's indices if it has any.
-    pub(in crate::io) fn read<T: Element>(self) -> Result<(Entries<T>, Option<usize>)> {
-        let (symmetry, dense) = (self.symmetry, self.columns.indices == 0);
+    pub(in crate::io) fn read<T: Element>(self) -> Result<(Entries<T>, Reading)> {
+        let (Self { symmetry, columns, title_lines, .. }, shape) = (&self, self.shape.clone());
+        let (symmetry, dense) = (*symmetry, columns.indices == 0);
+        let info = TextInfo {
+            title_lines: *title_lines,
+            column_major: dense.then_some(true),
+            ..columns.info()
+        };
         let (body, keys) = self.parse(T::DTYPE)?;
-        let mut entries = Entries::new(keys, body.values::<T>()?);
-        if dense {
-            let stored = Mask::of(&entries.values, |item: T| !item.is_identical(T::default()));
-            entries = entries.filter(&stored);
-        }
-        Ok((unfold(entries.canonical(), symmetry)?, (!dense).then_some(1)))
+        let values = body.values::<T>()?;
+        let (entries, reading) = match keys {
+            None => (
+                dense_entries(&shape, &values, true),
+                Reading { index_base: None, text: Some(info) },
+            ),
+            Some(keys) if dense => {
+                let stored = Mask::of(&values, |item: T| !item.is_identical(T::default()));
+                (
+                    Entries::new(keys, values).filter(&stored).canonical(),
+                    Reading { index_base: None, text: Some(info) },
+                )
+            }
+            Some(keys) => Reading::of_listed(Entries::new(keys, values), 1, info),
+        };
+        Ok((unfold(entries, symmetry)?, reading))
     }
 
-    fn parse(self, wanted: DType) -> Result<(Body, Keys)> {
-        let Self { lines, columns, shape, symmetry, len } = self;
+    /// The data lines, and their positions unless they are all of them.
+    fn parse(self, wanted: DType) -> Result<(Body, Option<Keys>)> {
+        let Self { lines, columns, shape, symmetry, len, .. } = self;
         ensure!(
             columns.values < 2 || wanted.is_complex(),
             DType,
@@ -124,30 +159,36 @@ impl<'a> Reader<'a> {
         let body = Body::parse(lines, columns, wanted)?;
         body.check_len(Some(len))?;
         if columns.indices > 0 {
-            return body.keys(&shape, 1).map(|keys| (body, keys));
+            return body.keys(&shape, 1).map(|keys| (body, Some(keys)));
         }
         shape::check_shape(&shape)?;
-        let order = dense_order([shape[0], shape.get(1).copied().unwrap_or(1)], symmetry);
+        if symmetry == Symmetry::General {
+            return Ok((body, None));
+        }
+        memory::ensure_room(len as f64, 40, "the matrix")?;
+        let order = dense_order([shape[0], shape[1]], symmetry);
         let (rows, columns): (Vec<usize>, Vec<usize>) =
             order.map(|[row, column]| (row, column)).unzip();
-        Ok((body, pack::pack(&shape, &[&rows[..], &columns[..]][..shape.len()], len)?))
+        Ok((body, Some(pack::pack(&shape, &[&rows, &columns], len)?)))
     }
 }
 
-/// The rank, the data lines and the symmetry that a banner states.
-fn parse_banner(words: &[String]) -> Result<(usize, Columns, Symmetry)> {
+/// What a banner states: the rank, whether every item is listed, the values and the symmetry.
+fn parse_banner(words: &[String]) -> Result<(Option<usize>, bool, Columns, Symmetry)> {
     let word = |i: usize| words.get(i).map_or("", String::as_str);
     let unknown = |i: usize, expected: &str| {
         error!(Format, "the banner has {:?} where {expected} belongs", word(i))
     };
     let rank = match word(0) {
-        "vector" => 1,
-        "matrix" => 2,
+        "vector" => Some(1),
+        "matrix" => Some(2),
+        // TACO and Finch write this, and the size line tells the rank.
+        "tensor" => None,
         _ => return Err(unknown(0, "matrix or vector")),
     };
-    let indices = match word(1) {
-        "coordinate" => rank,
-        "array" => 0,
+    let dense = match word(1) {
+        "coordinate" => false,
+        "array" => true,
         _ => return Err(unknown(1, "coordinate or array")),
     };
     let (values, stated) = match word(2) {
@@ -155,17 +196,20 @@ fn parse_banner(words: &[String]) -> Result<(usize, Columns, Symmetry)> {
         "integer" => (1, Some(DType::Int64)),
         "unsigned-integer" => (1, Some(DType::UInt64)),
         "complex" => (2, None),
-        "pattern" if indices > 0 => (0, None),
+        "pattern" if !dense => (0, None),
         _ => return Err(unknown(2, "real, integer, complex or, with coordinates, pattern")),
     };
     let symmetry = Symmetry::ALL.into_iter().find(|symmetry| symmetry.to_string() == word(3));
     let symmetry =
         symmetry.ok_or_else(|| unknown(3, "general, symmetric, skew-symmetric or hermitian"))?;
-    Ok((rank, Columns { indices, values, stated }, symmetry))
+    Ok((rank, dense, Columns { skipped: 0, indices: 0, values, stated }, symmetry))
 }
 
 /// The whole matrix, from the entries on one side of its diagonal.
-fn unfold<T: Element>(given: Entries<T>, symmetry: Symmetry) -> Result<Entries<T>> {
+pub(in crate::io) fn unfold<T: Element>(
+    given: Entries<T>,
+    symmetry: Symmetry,
+) -> Result<Entries<T>> {
     if symmetry == Symmetry::General {
         return Ok(given);
     }

@@ -8,6 +8,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Stored};
 use crate::io::pieces::{self, Part};
 use crate::io::text::{Note, Style, entry_lines, value_lines};
+use crate::kernel::runtime::memory;
 use crate::ops::manipulate::fill::refill;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,7 +51,9 @@ pub(in crate::io) fn save<T: Element>(
     if dense {
         let (array, shape) =
             (x.to_dense()?, [x.shape()[0], x.shape().get(1).copied().unwrap_or(1)]);
-        let items: Vec<T> = dense_order(shape, symmetry).map(|at| array[&at[..x.ndim()]]).collect();
+        let mut items = Vec::new();
+        memory::try_reserve(&mut items, array.len(), "the dense array")?;
+        items.extend(dense_order(shape, symmetry).map(|at| array[&at[..x.ndim()]]));
         let header = format!("{header}{}\n", lengths.trim_end());
         return Ok(pieces::write_file(
             writer,
@@ -94,6 +97,12 @@ fn header(
         Class::Complex => ("complex", DType::Complex128),
         _ if dtype == DType::UInt64 => ("unsigned-integer", DType::UInt64),
         _ => ("integer", DType::Int64),
+    };
+    // The format allows `hermitian` only for complex values, and a pattern no sign.
+    let symmetry = match symmetry {
+        Symmetry::Hermitian if field != "complex" => Symmetry::Symmetric,
+        Symmetry::SkewSymmetric if pattern => Symmetry::Symmetric,
+        symmetry => symmetry,
     };
     let (object, layout) =
         (["vector", "matrix"][shape.len() - 1], if dense { "array" } else { "coordinate" });

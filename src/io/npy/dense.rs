@@ -6,22 +6,17 @@ use super::{Descr, Header, Reader};
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Stored, dense};
+use crate::io::loaded::dense_entries;
 use crate::io::pieces::{self, Part};
-use crate::kernel::{Entries, Mask};
-use crate::shape::{self, Dims};
+use crate::kernel::Entries;
+use crate::shape;
 
 /// The items that are not a plain zero.
 pub(in crate::io) fn load<T: Element>(mut array: Reader<'_>) -> Result<Entries<T>> {
-    let (shape, mut axes): (Dims, Dims) =
-        (array.header.shape[..].into(), (0..array.header.shape.len()).collect());
-    shape::check_shape(&shape)?;
-    if array.header.fortran_order {
-        axes.reverse();
-    }
+    shape::check_shape(&array.header.shape)?;
     let items = array.values::<T>()?;
     array.finish()?;
-    let stored = Mask::of(&items, |item: T| !item.is_identical(T::default()));
-    Ok(Entries::from_dense(&shape::pick(&shape, &axes), &items, &stored).arrange(&axes))
+    Ok(dense_entries(&array.header.shape, &items, array.header.fortran_order))
 }
 
 pub(in crate::io) fn save<T: Element>(

@@ -1,13 +1,31 @@
 //! The guards that stand between the text of a header and npyz.
 //!
 //! npyz parses any Python literal, recursively, and multiplies the lengths without a check. It also
-//! refuses two things that NumPy reads: Python 2's `1L`, and a type code with no byte order.
+//! refuses things that NumPy reads: Python 2's `1L`, and a type with no byte order or by another name.
 
 use npyz::{Endianness, TypeStr};
 
 use crate::shape;
 
 const KEYS: [&str; 3] = ["descr", "fortran_order", "shape"];
+
+/// The other names that `numpy.dtype` takes for a type. Those of C's `long` are as on Linux and macOS.
+const SPELLINGS: [(&str, &str); 14] = [
+    ("b1", "? bool bool_"),
+    ("i1", "b int8 byte"),
+    ("u1", "B uint8 ubyte"),
+    ("i2", "h int16 short"),
+    ("u2", "H uint16 ushort"),
+    ("i4", "i int32 intc"),
+    ("u4", "I uint32 uintc"),
+    ("i8", "l q p n int64 int int_ intp long longlong"),
+    ("u8", "L Q P N uint64 uint uintp ulong ulonglong"),
+    ("f2", "e float16 half"),
+    ("f4", "f float32 single"),
+    ("f8", "d float64 float double"),
+    ("c8", "F complex64 csingle"),
+    ("c16", "D complex128 complex cdouble"),
+];
 
 pub(super) enum Screened {
     /// The header, respelled for npyz.
@@ -64,8 +82,12 @@ fn bare(code: &str) -> &str {
 
 /// `code` with this machine's byte order unless it names one, if npyz knows the type.
 fn type_code(code: &str) -> Option<String> {
-    let named = code.starts_with(['<', '>']);
-    let code =
-        if named { code.into() } else { format!("{}{}", Endianness::of_machine(), bare(code)) };
+    let order = if code.starts_with(['<', '>']) {
+        code[..1].into()
+    } else {
+        Endianness::of_machine().to_string()
+    };
+    let is_it = |(_, names): &&(&str, &str)| names.split(' ').any(|name| name == bare(code));
+    let code = format!("{order}{}", SPELLINGS.iter().find(is_it).map_or(bare(code), |it| it.0));
     code.parse::<TypeStr>().ok().map(|_| code)
 }

@@ -56,13 +56,16 @@ impl Seek for Window<'_> {
 pub(in crate::io) struct Archive<'a> {
     zip: ZipArchive<Window<'a>>,
     len: u64,
+    /// What the names of the tensor's members start with.
+    prefix: String,
 }
 
 impl<'a> Archive<'a> {
-    /// The members are read through `source`, which threads take in turn.
+    /// The members are read through `source`, which threads take in turn. `matrix` names one of several.
     pub(in crate::io) fn open(
         source: &'a Mutex<dyn ArchiveBytes + 'a>,
         limit: SizeLimit,
+        matrix: Option<&str>,
     ) -> Result<Self> {
         let len = lock(source).seek(SeekFrom::End(0))?;
         let mut zip =
@@ -73,11 +76,45 @@ impl<'a> Archive<'a> {
         let sizes =
             (0..zip.len()).map(|index| zip.by_index_raw(index).map(|member| member.size() as f64));
         limit.check(sizes.sum::<Result<f64, _>>().map_err(zip_failure)?)?;
-        Ok(Self { zip, len })
+        let mut archive = Self { zip, len, prefix: String::new() };
+        if matrix.is_some() || !archive.has("shape") {
+            archive.prefix = archive.choose(matrix)?;
+        }
+        Ok(archive)
+    }
+
+    /// The prefix of the members of the matrix that is `wanted`, or of the only one.
+    fn choose(&self, wanted: Option<&str>) -> Result<String> {
+        let members: Vec<String> =
+            self.zip.file_names().flatten().map(|it| it.trim_end_matches(".npy").into()).collect();
+        let is_matrix = |prefix: &&str| {
+            ["indptr", "coords", "row", "offsets"]
+                .iter()
+                .any(|index| self.has(&format!("{prefix}{index}")))
+        };
+        let prefixes: Vec<&str> =
+            members.iter().filter_map(|it| it.strip_suffix("shape")).filter(is_matrix).collect();
+        let name = |prefix: &str| prefix.trim_end_matches(['_', '.', '/', '-']).to_owned();
+        let names: Vec<String> = prefixes.iter().take(20).map(|it| name(it)).collect();
+        match (wanted, &prefixes[..]) {
+            (None, []) => Ok(String::new()),
+            (None, [only]) => Ok((*only).into()),
+            (None, _) => Err(error!(
+                Format,
+                "it holds the matrices {names:?}; set matrix to the name of one"
+            )),
+            (Some(wanted), _) => {
+                let found = prefixes.iter().find(|it| name(it) == name(wanted));
+                found
+                    .map(|it| (*it).into())
+                    .ok_or_else(|| error!(Value, "it has no matrix {wanted:?}, only {names:?}"))
+            }
+        }
     }
 
     fn index_of(&self, name: &str) -> Option<usize> {
-        self.zip.index_for_name(&format!("{name}.npy")).or_else(|| self.zip.index_for_name(name))
+        let name = format!("{}{name}", self.prefix);
+        self.zip.index_for_name(&format!("{name}.npy")).or_else(|| self.zip.index_for_name(&name))
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
@@ -90,7 +127,7 @@ impl<'a> Archive<'a> {
         const NAME_OFFSET: usize = 30;
         /// The most that lies between two members: a zip64 data descriptor.
         const GAP: usize = 24;
-        let (mut zip, name) = (self.zip.clone(), format!("{name}.npy"));
+        let (mut zip, name) = (self.zip.clone(), format!("{}{name}.npy", self.prefix));
         let mut places = vec![zip.offset()];
         for index in 0..zip.len() {
             let member = zip.by_index_raw(index).map_err(zip_failure)?;

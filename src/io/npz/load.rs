@@ -29,7 +29,15 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
         _ => array.indices(),
     })?;
     let format = archive.read_optional("format", |array| array.text())?;
-    let implied = if archive.has("indptr") { "gcxs" } else { "coo" };
+    // Arrays that were saved by hand do not say what they are.
+    let implied = match (archive.has("indptr"), &axes, &shape[..]) {
+        (false, ..) => "coo",
+        (true, None, &[rows, columns]) => {
+            let pointers = archive.read("indptr", |array| Ok(array.len))?;
+            if pointers != rows + 1 && pointers == columns + 1 { "csc" } else { "csr" }
+        }
+        (true, ..) => "gcxs",
+    };
 
     let loaded = match &*format.map_or(implied.into(), |name| name.to_lowercase()) {
         "coo" => Loaded::Coordinates(coordinates(archive, &shape)?, axes),
@@ -37,11 +45,11 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
             let axes = axes.or((shape.len() < 2).then(Vec::new));
             let axes =
                 axes.ok_or_else(|| error!(Format, "there is no member `compressed_axes`"))?;
-            compressed(archive, &shape, &axes)?
+            compressed(archive, &shape, &axes, false)?
         }
-        "csr" if shape.len() == 1 => compressed(archive, &shape, &[])?,
-        "csr" => compressed(archive, &scipy::matrix_shape(&shape)?, &[0])?,
-        "csc" => compressed(archive, &scipy::matrix_shape(&shape)?, &[1])?,
+        "csr" if shape.len() == 1 => compressed(archive, &shape, &[], true)?,
+        "csr" => compressed(archive, &scipy::matrix_shape(&shape)?, &[0], true)?,
+        "csc" => compressed(archive, &scipy::matrix_shape(&shape)?, &[1], true)?,
         "bsr" => Loaded::Coordinates(scipy::blocks(archive, scipy::matrix_shape(&shape)?)?, None),
         "dia" => {
             Loaded::Coordinates(scipy::diagonals(archive, scipy::matrix_shape(&shape)?)?, None)
@@ -59,7 +67,7 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
 /// The member `data`, read alongside whatever `index` reads.
 fn with_values<T: Element, I: Send>(
     archive: &Archive<'_>,
-    index: impl FnOnce() -> Result<I> + Send,
+    index: impl Fn() -> Result<I> + Sync,
 ) -> Result<(I, Vec<T>)> {
     let values = || {
         archive.read("data", |array| {
@@ -154,17 +162,25 @@ fn read_axis(
     Ok(len)
 }
 
+/// SciPy's arrays `may_have_room` after their last entry.
 fn compressed<T: Element>(
     archive: &Archive<'_>,
     shape: &[usize],
     axes: &[usize],
+    may_have_room: bool,
 ) -> Result<Loaded<T>> {
     let axes = Axes::from(axes).resolve(shape.len())?;
-    let (indices, values) =
+    let (mut indices, mut values) =
         with_values(archive, || archive.read("indices", |array| array.indices()))?;
-    let mut indptr = archive.read("indptr", |array| array.indices())?;
+    let (mut indptr, has_room) = scipy::pointers(archive, values.len())?;
     if indptr.is_empty() && axes.is_empty() {
         indptr = vec![0, values.len()];
+    }
+    if let Some(&len) =
+        indptr.last().filter(|_| may_have_room && has_room && indices.len() == values.len())
+    {
+        indices.truncate(len);
+        values.truncate(len);
     }
     if axes.is_sorted() {
         return Gcxs::from_parts(shape, &axes[..], indptr, indices, values).map(Loaded::Compressed);

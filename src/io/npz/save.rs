@@ -97,7 +97,7 @@ impl<'a> Members<'a> {
         let all: Dims = (0..entries.shape().len()).collect();
         let (major, minor) = all.split_at(axes.len());
         let lines = shape::size(&entries.shape()[..axes.len()]).expect("the format has an indptr");
-        let mut indptr = memory::zeroed(lines + 1);
+        let mut indptr = memory::try_zeroed(lines + 1, "the indptr")?;
         offsets::write_pointers(&Numbering::flat(&entries.keys, major), 0, &mut indptr, |i| {
             i as i64
         });

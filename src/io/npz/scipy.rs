@@ -1,14 +1,25 @@
 //! SciPy's block (BSR) and diagonal (DIA) layouts. Both pad with zeros, which are dropped.
 
-use ndarray::{Array, Dimension, Ix2, Ix3, ShapeBuilder};
+use ndarray::{Array, Axis, Dimension, Ix2, Ix3, ShapeBuilder};
 
 use super::archive::Archive;
-use crate::element::Element;
+use crate::element::{Element, Number, with_dtype};
 use crate::error::{Result, ensure, error};
 use crate::format::{Coo, check_indptr};
+use crate::kernel::runtime::memory;
 
 pub(super) fn matrix_shape(shape: &[usize]) -> Result<[usize; 2]> {
     shape.try_into().map_err(|_| error!(Format, "a matrix format cannot have shape {shape:?}"))
+}
+
+/// The member `indptr`, and whether its type can count `len` entries. Only then does a lower last item
+/// mean that the other arrays have room to spare, and not that it has wrapped round.
+pub(super) fn pointers(archive: &Archive<'_>, len: usize) -> Result<(Vec<usize>, bool)> {
+    archive.read("indptr", |array| {
+        let can_count =
+            with_dtype!(array.dtype()?, I => Number::Unsigned(len as u64).exactly::<I>().is_some());
+        Ok((array.indices()?, can_count))
+    })
 }
 
 /// The member `data`, which has the axes of `D`.
@@ -25,6 +36,11 @@ fn from_triplets<T: Element>(
     shape: [usize; 2],
     triplets: impl Iterator<Item = (usize, usize, T)>,
 ) -> Result<Coo<T>> {
+    memory::ensure_room(
+        triplets.size_hint().1.unwrap_or(0) as f64,
+        16 + size_of::<T>(),
+        "the matrix",
+    )?;
     let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) =
         triplets.filter(|(.., value)| !value.is_nil()).collect();
     Coo::from_coords(&shape, &[rows, columns], &values)
@@ -38,7 +54,7 @@ pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Re
         Format,
         "blocks of {height} x {width} do not tile shape {shape:?}"
     );
-    let indptr = archive.read("indptr", |array| array.indices())?;
+    let (indptr, has_room) = pointers(archive, count)?;
     let indices = archive.read("indices", |array| array.indices())?;
     ensure!(
         indices.len() == count,
@@ -46,6 +62,9 @@ pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Re
         "there are {} indices for {count} blocks",
         indices.len()
     );
+    // The arrays may have room after their last block.
+    let count = indptr.last().filter(|_| has_room).map_or(count, |&len| len.min(count));
+    let (indices, blocks) = (&indices[..count], blocks.slice_axis(Axis(0), (..count).into()));
     check_indptr(&indptr, shape[0] / height, count)?;
     let limit = shape[1] / width;
     if let Some(index) = indices.iter().find(|&&index| index >= limit) {

@@ -3,12 +3,13 @@
 use super::numbers;
 
 /// The fields of a line, without comments, quotes, padding or empty fields at the end.
+#[derive(Clone)]
 pub(in crate::io) struct Fields {
     pub(in crate::io) items: Vec<String>,
     /// The empty fields at the end.
-    pub(super) dropped: usize,
+    pub(in crate::io) dropped: usize,
     /// `b';'`, `b','`, or `b' '` for any white space.
-    pub(super) separator: u8,
+    pub(in crate::io) separator: u8,
 }
 
 /// The text of a line, with the characters that only look like ASCII replaced.
@@ -36,7 +37,7 @@ fn without_comment(text: &str) -> &str {
 }
 
 /// Whether a field stands where a number is missing.
-pub(super) fn is_placeholder(item: &str) -> bool {
+pub(in crate::io) fn is_placeholder(item: &str) -> bool {
     item.starts_with('#')
         || item.bytes().all(|byte| byte == b'*')
         || ["na", "n/a", "null", "none"].contains(&&*item.to_lowercase())
@@ -78,6 +79,18 @@ impl Fields {
         Self { dropped: all - items.len(), items, separator }
     }
 
+    /// The fields of a line of names, in which each tab at the start stands for a column with none.
+    pub(in crate::io) fn of_names(line: &[u8]) -> Self {
+        let mut fields = Self::of(line);
+        let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+        if fields.separator == b' ' && !fields.items.is_empty() {
+            fields
+                .items
+                .splice(0..0, text.iter().take_while(|&&it| it == b'\t').map(|_| String::new()));
+        }
+        fields
+    }
+
     /// The number of fields that start as a number does.
     pub(super) fn numeric(&self) -> usize {
         let numeric = |item: &&String| {
@@ -91,8 +104,10 @@ impl Fields {
     pub(in crate::io) fn is_prose(&self) -> bool {
         let is_number = |item: &String| numbers::real(item).is_some();
         let numbers = self.items.iter().filter(|item| is_number(item)).count();
-        let mostly_text = 2 * numbers + usize::from(self.items.first().is_some_and(is_number))
-            <= self.items.len();
+        let words =
+            self.items.iter().skip_while(|item| self.separator == b' ' && item.is_empty()).count();
+        let mostly_text =
+            2 * numbers + usize::from(self.items.first().is_some_and(is_number)) <= words;
         let is_word = |item: &String| {
             !is_placeholder(item)
                 && !is_number(item)

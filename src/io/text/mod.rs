@@ -5,11 +5,13 @@ mod body;
 mod fields;
 mod lines;
 mod note;
-mod numbers;
+pub(super) mod numbers;
+mod titles;
 mod write;
 
-pub(super) use body::{Body, Columns, skip_titles};
-pub(super) use fields::{Fields, plain_text};
+pub(super) use body::{Body, Columns};
+pub(super) use fields::{Fields, is_placeholder, plain_text};
 pub(super) use lines::{Line, TextLines};
 pub(super) use note::Note;
+pub(super) use titles::{Titles, counts, has_fields, skip_titles};
 pub(super) use write::{Style, entry_lines, value_lines};

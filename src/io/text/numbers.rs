@@ -21,7 +21,7 @@ fn standard(text: &str) -> String {
     }
 }
 
-pub(super) fn real(text: &str) -> Option<f64> {
+pub(in crate::io) fn real(text: &str) -> Option<f64> {
     fast_float2::parse(standard(text)).ok()
 }
 
@@ -51,7 +51,7 @@ fn whole(text: &str) -> Option<i128> {
     }
 }
 
-pub(super) fn index(text: &str) -> Result<usize> {
+pub(in crate::io) fn index(text: &str) -> Result<usize> {
     // `%g` writes 1234567 as 1.23457e+06, whereas a round number has few digits to begin with.
     let parts = text.split_once('.').and_then(|(_, rest)| rest.split_once(['e', 'E', 'd', 'D']));
     let rounded = parts.is_some_and(|(digits, exponent)| {
@@ -61,8 +61,19 @@ pub(super) fn index(text: &str) -> Result<usize> {
     match whole(text) {
         Some(index) if (0..=MAX_LENGTH as i128).contains(&index) => Ok(index as usize),
         Some(index) => Err(error!(OutOfBounds, "{index} is not a valid index")),
+        None if is_label(text) => Err(error!(
+            Format,
+            "{text:?} is not a whole number, so it cannot be an index; {FOR_LABELS}"
+        )),
         None => Err(error!(Format, "{text:?} is not a whole number, so it cannot be an index")),
     }
+}
+
+/// The way out for a file whose indices are words.
+pub(in crate::io) const FOR_LABELS: &str = "for a table of labels, use `tenuis build`";
+
+fn is_label(text: &str) -> bool {
+    !text.is_empty() && real(text).is_none()
 }
 
 /// Whether `text` could as well be a whole number with its thousands marked by `mark`.
@@ -96,11 +107,11 @@ pub(super) fn is_complex(text: &str) -> bool {
 }
 
 /// The value of type `dtype` that `fields` spell: none for a pattern's 1, one, or two parts.
-pub(super) fn value(fields: &[String], dtype: DType) -> Result<Number> {
+pub(in crate::io) fn value(fields: &[String], dtype: DType) -> Result<Number> {
     // Rounding straight to `f32` avoids rounding twice.
     let component = |text: &str| match dtype.component_size() {
-        8 => real(text),
-        _ => fast_float2::parse::<f32, _>(standard(text)).ok().map(f64::from),
+        4 => fast_float2::parse::<f32, _>(standard(text)).ok().map(f64::from),
+        _ => real(text),
     };
     let number = match (fields, dtype.class()) {
         ([], _) => Some(Number::Unsigned(1)),

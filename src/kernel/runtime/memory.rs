@@ -3,7 +3,12 @@
 use std::fmt::Display;
 use std::hint::black_box;
 use std::ops::{Deref, DerefMut};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use super::cgroup;
 use super::simd::LINE;
 use crate::error::{Error, Result, error};
 use crate::kernel::Item;
@@ -11,17 +16,45 @@ use crate::kernel::Item;
 /// Buffers from this size up ask for huge pages. NumPy draws the same line.
 const HUGE_BYTES: usize = 4 << 20;
 
-/// A zeroed buffer whose size is proportional to an input's.
+/// Requests from this size up are held to a container's limit, which takes reading a few files.
+const WATCHED_BYTES: f64 = 64e6;
+
+/// The calls of [`checked`] under way, on any thread.
+static CHECKING: AtomicUsize = AtomicUsize::new(0);
+
+/// Runs `work`, and gives an error if a [`zeroed`] buffer in it cannot be had.
+///
+/// Nearly every kernel needs such buffers and hardly ever lacks one. So they return no `Result`: the
+/// failure unwinds, through rayon if need be, to the public function that called this.
+pub(crate) fn checked<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
+    CHECKING.fetch_add(1, Relaxed);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    CHECKING.fetch_sub(1, Relaxed);
+    outcome.unwrap_or_else(|cause| match cause.downcast::<Error>() {
+        Ok(error) => Err(*error),
+        Err(cause) => panic::resume_unwind(cause),
+    })
+}
+
+/// A zeroed buffer whose size is proportional to an input's. If there is no room for it, the
+/// [`checked`] call that this is in fails, and without one it panics.
 pub(crate) fn zeroed<V: Item>(len: usize) -> Vec<V> {
-    let buffer = bytemuck::zeroed_vec(len);
-    prefer_huge_pages(&buffer);
-    buffer
+    try_zeroed(len, "a step of the work").unwrap_or_else(|error| give_up(error))
+}
+
+#[cold]
+fn give_up(error: Error) -> ! {
+    if cfg!(panic = "unwind") && CHECKING.load(Relaxed) > 0 {
+        panic::resume_unwind(Box::new(error));
+    }
+    panic!("{error}")
 }
 
 /// A zeroed buffer that may be far larger than any input. `what` names it in the error.
 pub(crate) fn try_zeroed<V: Item>(len: usize, what: &str) -> Result<Vec<V>> {
-    let buffer = bytemuck::try_zeroed_vec(len)
-        .map_err(|()| too_large(what, len as f64 * size_of::<V>() as f64))?;
+    let bytes = len as f64 * size_of::<V>() as f64;
+    check_container(bytes, &what)?;
+    let buffer = bytemuck::try_zeroed_vec(len).map_err(|()| too_large(what, bytes))?;
     prefer_huge_pages(&buffer);
     Ok(buffer)
 }
@@ -29,6 +62,7 @@ pub(crate) fn try_zeroed<V: Item>(len: usize, what: &str) -> Result<Vec<V>> {
 /// Makes room for `more` items, growing geometrically.
 pub(crate) fn try_reserve<V>(buffer: &mut Vec<V>, more: usize, what: &str) -> Result<()> {
     if buffer.capacity() - buffer.len() < more {
+        check_container(more.max(buffer.len()) as f64 * size_of::<V>() as f64, &what)?;
         let bytes = (buffer.len() as f64 + more as f64) * size_of::<V>() as f64;
         buffer.try_reserve(more).map_err(|_| too_large(what, bytes))?;
         prefer_huge_pages(buffer);
@@ -42,11 +76,23 @@ pub(crate) fn ensure_room(count: f64, bytes_each: usize, what: impl Display) -> 
     let bytes = count * bytes_each as f64;
     if bytes >= HUGE_BYTES as f64 {
         let mut probe = Vec::<u8>::new();
-        probe.try_reserve_exact(bytes as usize).map_err(|_| too_large(what, bytes))?;
+        probe.try_reserve_exact(bytes as usize).map_err(|_| too_large(&what, bytes))?;
         // The optimiser may assume that an allocation which nobody sees succeeds.
         black_box(probe);
     }
-    Ok(())
+    check_container(bytes, &what)
+}
+
+#[inline]
+fn check_container(bytes: f64, what: &dyn Display) -> Result<()> {
+    let is_watched = cfg!(target_os = "linux") && bytes >= WATCHED_BYTES;
+    match is_watched.then(|| cgroup::headroom(Path::new("/"))).flatten() {
+        Some(room) if bytes > room as f64 => Err(too_large(what, bytes).advise(&format!(
+            "the memory limit of this process leaves {}",
+            describe_bytes(room as f64)
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// Items that start on a cache line, so that a row of whole lines touches no more than it must.

@@ -1,8 +1,10 @@
 //! What every kernel runs on: threads, memory and vector instructions.
 
+mod cgroup;
 pub(crate) mod copy;
 pub(crate) mod memory;
 pub(crate) mod parallel;
+mod pool;
 pub(crate) mod simd;
 pub(super) mod strip;
 

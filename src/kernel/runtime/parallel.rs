@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::memory;
+use super::{memory, pool};
 use crate::kernel::{BLOCK, Item};
 
 /// The entries in one task: tens of microseconds of work, against about one to schedule it.
@@ -101,26 +101,31 @@ pub(crate) fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
     match count {
         0 => {}
         1 => task(0),
-        _ => (0..count).into_par_iter().with_max_len(1).for_each(task),
+        _ => pool::enter(&mut |has_threads| match has_threads {
+            true => (0..count).into_par_iter().with_max_len(1).for_each(task),
+            false => (0..count).for_each(task),
+        }),
     }
 }
 
 /// The number of threads. No result may depend on it.
 pub(crate) fn threads() -> usize {
-    rayon::current_num_threads()
+    pool::size()
 }
 
 /// The results of two tasks, run in parallel.
-pub(crate) fn both<A: Send, B: Send>(
-    a: impl FnOnce() -> A + Send,
-    b: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    rayon::join(a, b)
+pub(crate) fn both<A: Send, B: Send>(a: impl Fn() -> A + Sync, b: impl Fn() -> B + Sync) -> (A, B) {
+    let (mut first, mut second) = (None, None);
+    join(&mut || first = Some(a()), &mut || second = Some(b()));
+    first.zip(second).expect("both have run")
 }
 
-/// As [`both`], compiled only once.
+/// Runs two tasks in parallel.
 pub(crate) fn join(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
-    both(a, b);
+    pool::enter(&mut |has_threads| match has_threads {
+        true => _ = rayon::join(&mut *a, &mut *b),
+        false => _ = (a(), b()),
+    });
 }
 
 /// The results of tasks `0..count`, run in parallel.

@@ -36,7 +36,8 @@ unary! {
     logical_not: Element -> bool = T::is_nil, [2, 0] => [false, true];
 }
 
-/// Limits each value to the range from `min` to `max`. For one limit, use [`maximum`] or [`minimum`].
+/// Limits each value to the range from `min` to `max`. For one limit, use [`clip_min`] or
+/// [`clip_max`].
 ///
 /// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
 ///
@@ -55,4 +56,44 @@ pub fn clip<T: Element>(
     max: &(impl Operand<T> + ?Sized),
 ) -> Result<Coo<T>> {
     minimum(&maximum(x, min)?, max)
+}
+
+/// Raises each value that is below `min` to it: [`clip`] with only that limit.
+///
+/// **Cost:** that of [`maximum`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![-1, 0, 5]);
+/// assert_eq!(tenuis::clip_min(&x, &2)?, Coo::from_dense(&array![2, 2, 5]));
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`elemwise`](crate::elemwise).
+pub fn clip_min<T: Element>(
+    x: &(impl Operand<T> + ?Sized),
+    min: &(impl Operand<T> + ?Sized),
+) -> Result<Coo<T>> {
+    maximum(x, min)
+}
+
+/// Lowers each value that is above `max` to it: [`clip`] with only that limit.
+///
+/// **Cost:** that of [`minimum`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![-1, 0, 5]);
+/// assert_eq!(tenuis::clip_max(&x, &2)?, Coo::from_dense(&array![-1, 0, 2]));
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`elemwise`](crate::elemwise).
+pub fn clip_max<T: Element>(
+    x: &(impl Operand<T> + ?Sized),
+    max: &(impl Operand<T> + ?Sized),
+) -> Result<Coo<T>> {
+    minimum(x, max)
 }

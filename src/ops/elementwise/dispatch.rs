@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::format::{Coo, Input, Storage, Stored};
 use crate::kernel::combine::binary::Binary;
 use crate::kernel::keys::select::SEARCH;
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Dims, Pick};
 
 /// `f` of the items of `a` and `b`, broadcast together.
@@ -19,7 +20,7 @@ pub(crate) fn binary<A: Element, B: Element, O: Element>(
     b: Input<'_, B>,
     f: impl Fn(A, B) -> O + Sync,
 ) -> Result<Coo<O>> {
-    binary_as_stored(a, b, f).map(Stored::into_coo)
+    memory::checked(|| binary_as_stored(a, b, f).map(Stored::into_coo))
 }
 
 /// As [`binary`], in whichever order of axes is cheapest.
@@ -33,10 +34,10 @@ pub(super) fn binary_as_stored<A: Element, B: Element, O: Element>(
 
 /// Any operand as a tensor.
 pub(crate) fn to_coo<T: Element>(x: Input<'_, T>) -> Result<Coo<T>> {
-    match x {
+    memory::checked(|| match x {
         Input::Sparse(x) => Ok(x.stored().into_coo()),
         Input::Dense(view) => with_dense::sparsify(&view),
-    }
+    })
 }
 
 /// `op` of the items of `a` and `b`, broadcast together, in whichever order is cheapest.

@@ -4,6 +4,7 @@ use super::map;
 use crate::element::{Real, Scalar, math};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray};
+use crate::kernel::runtime::memory;
 
 unary! {
     /// Rounds each value to the nearest whole number, and halves to the even one.
@@ -51,21 +52,23 @@ binary! {
 /// # Errors
 /// There are no points, `xp` and `fp` differ in length, or `xp` falls or holds a NaN.
 pub fn interp<T: Real>(x: &impl SparseArray<T>, xp: &[f64], fp: &[f64]) -> Result<Coo<f64>> {
-    ensure!(
-        xp.len() == fp.len() && !xp.is_empty(),
-        Shape,
-        "xp and fp need one non-zero length, not {} and {}",
-        xp.len(),
-        fp.len()
-    );
-    ensure!(xp.is_sorted() && !xp[0].is_nan(), Value, "xp must be in ascending order");
-    Ok(map(x, |x| {
-        let x: f64 = x.cast_to();
-        match xp.partition_point(|&point| point <= x) {
-            _ if x.is_nan() => x,
-            0 => fp[0],
-            i if i == xp.len() || xp[i - 1] == x || fp[i - 1] == fp[i] => fp[i - 1],
-            i => (fp[i] - fp[i - 1]) / (xp[i] - xp[i - 1]) * (x - xp[i - 1]) + fp[i - 1],
-        }
-    }))
+    memory::checked(|| {
+        ensure!(
+            xp.len() == fp.len() && !xp.is_empty(),
+            Shape,
+            "xp and fp need one non-zero length, not {} and {}",
+            xp.len(),
+            fp.len()
+        );
+        ensure!(xp.is_sorted() && !xp[0].is_nan(), Value, "xp must be in ascending order");
+        Ok(map(x, |x| {
+            let x: f64 = x.cast_to();
+            match xp.partition_point(|&point| point <= x) {
+                _ if x.is_nan() => x,
+                0 => fp[0],
+                i if i == xp.len() || xp[i - 1] == x || fp[i - 1] == fp[i] => fp[i - 1],
+                i => (fp[i] - fp[i - 1]) / (xp[i] - xp[i - 1]) * (x - xp[i - 1]) + fp[i - 1],
+            }
+        }))
+    })
 }

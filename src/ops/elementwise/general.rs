@@ -52,8 +52,9 @@ pub(super) fn map_as_stored<T: Element, U: Element>(
 
 /// Applies `f` to each pair of values of `a` and `b`, broadcast together.
 ///
-/// The result's fill value is `f` of the two fill values. `f` must be a pure function: it is also
-/// called with each entry and the other operand's fill value, to learn which entries count.
+/// The result's fill value is `f` of the two fill values, unless broadcasting would then repeat
+/// entries by the tens of millions and another one avoids that. `f` must be a pure function: it is
+/// also called with each entry and the other operand's fill value, to learn which entries count.
 ///
 /// **Cost:** a merge of sparse operands of one shape, or a pass over each operand and the result.
 ///

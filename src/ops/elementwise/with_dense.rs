@@ -13,7 +13,8 @@ use crate::shape;
 /// `op` of `a` and `b`, which broadcast to `shape`.
 ///
 /// The finite items of `b` must agree on the result's fill value. Its infinities and NaNs may
-/// differ, as they do in a product with zero; the positions that they reach are then stored.
+/// differ, as they do in a product with zero, and so may items that give one, as zero does in a
+/// quotient. The positions that they reach are then stored.
 pub(super) fn combine<A: Element, B: Element, O: Element>(
     a: Coo<A>,
     mut b: ArrayViewD<'_, B>,
@@ -31,7 +32,15 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
         }
     }
     let items = dense::row_major(b.clone())?;
+    let is_ordinary = |item: &B| item.is_bounded() && op.of(a.fill, *item).is_bounded();
     let finite = items.iter().find(|item| item.is_bounded());
+    let finite = match finite.is_none_or(is_ordinary) {
+        true => finite,
+        false => {
+            let bounded = op.flipped(|op| op.test(&items, a.fill, O::is_bounded));
+            bounded.iter().map(|i| &items[i]).find(|item| item.is_bounded()).or(finite)
+        }
+    };
     let typical = finite.or(items.first()).copied().unwrap_or_default();
     let fill = op.of(a.fill, typical);
     if shape.contains(&0) {
@@ -39,7 +48,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
     }
 
     let unusual = op.flipped(|op| op.test(&items, a.fill, move |result| !result.matches(fill)));
-    if let Some(other) = unusual.iter().map(|i| items[i]).find(|item| item.is_bounded()) {
+    if let Some(other) = unusual.iter().map(|i| items[i]).find(is_ordinary) {
         return Err(error!(
             FillValue,
             "the result has no single fill value: the fill {} gives {fill} with the dense item \

@@ -12,7 +12,11 @@ use crate::kernel::combine::broadcast::{broadcast, join, overlay};
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::rank;
 use crate::kernel::{Alignment, BLOCK, Entries, Mask};
-use crate::shape::{self, Dims};
+use crate::ops::manipulate::fill::every_position;
+use crate::shape::{self, Count, Dims};
+
+/// Up to this many repeated entries, the result's fill value is always that of the two fill values.
+const MANY_REPEATS: f64 = (1 << 24) as f64;
 
 /// `op` of `a` and `b`, which broadcast to `shape`.
 pub(super) fn combine<A: Element, B: Element, O: Element>(
@@ -23,6 +27,8 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
 ) -> Result<Coo<O>> {
     let b = op.flipped(|op| without_idle_fill(b, a.fill, shape, op));
     let a = without_idle_fill(a, b.fill, shape, op);
+    let b = op.flipped(|op| with_thrifty_fill(b, (a.fill, a.nnz()), shape, op))?;
+    let a = with_thrifty_fill(a, (b.fill, b.nnz()), shape, op)?;
     let fill = op.of(a.fill, b.fill);
     if shape.contains(&0) {
         return Ok(Coo::from_entries(Entries::empty(shape), fill));
@@ -63,6 +69,39 @@ fn without_idle_fill<A: Element, B: Element, O: Element>(
             Coo { fill, ..a }
         }
         _ => a,
+    }
+}
+
+/// `a` with the fill value that most of its positions act like, if its own would have so many entries
+/// repeated that it matters.
+///
+/// Totals that are unstored for a few empty lanes must not make `x / totals` dense.
+fn with_thrifty_fill<A: Element, B: Element, O: Element>(
+    a: Coo<A>,
+    (other_fill, other_len): (B, usize),
+    shape: &[usize],
+    op: Binary<'_, A, B, O>,
+) -> Result<Coo<A>> {
+    let size = Count::of(a.shape()).approximate();
+    let copies = Count::of(shape).approximate() / size;
+    if !(copies > 1.0 && a.nnz() as f64 * copies > MANY_REPEATS) {
+        return Ok(a);
+    }
+    let repeated = |fill: A| {
+        let own = op.of(a.fill, other_fill).matches(op.of(fill, other_fill));
+        let unstored = if own { 0.0 } else { size - a.nnz() as f64 };
+        (lone(a.values(), fill, other_fill, op).count() as f64 + unstored) * copies
+    };
+    let samples = a.values().iter().copied().step_by(a.nnz().div_ceil(5));
+    let least = samples.map(|fill| (repeated(fill), fill)).min_by(|a, b| a.0.total_cmp(&b.0));
+    let now = repeated(a.fill);
+    match least {
+        Some((then, fill))
+            if now > MANY_REPEATS && now > 2.0 * (then + size + other_len as f64) =>
+        {
+            Ok(Coo::from_entries(every_position(&a)?, fill))
+        }
+        _ => Ok(a),
     }
 }
 

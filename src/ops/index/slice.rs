@@ -30,10 +30,12 @@ pub fn slice<T: Element>(
     x: &impl SparseArray<T>,
     slices: impl AsRef<[SliceInfoElem]>,
 ) -> Result<Coo<T>> {
-    let (picks, shape) = resolve(slices.as_ref(), x.shape())?;
-    let Coo { entries, fill } =
-        renumber(x.select(&picks.iter().copied().map(Pick::Slice).collect::<Vec<_>>()), &picks);
-    Ok(Coo::from_entries(entries.relabel(&shape), fill))
+    memory::checked(|| {
+        let (picks, shape) = resolve(slices.as_ref(), x.shape())?;
+        let Coo { entries, fill } =
+            renumber(x.select(&picks.iter().copied().map(Pick::Slice).collect::<Vec<_>>()), &picks);
+        Ok(Coo::from_entries(entries.relabel(&shape), fill))
+    })
 }
 
 /// What is picked from each axis, and the shape of the result.
@@ -97,9 +99,15 @@ fn renumber<T: Element>(x: Stored<T>, picks: &[Progression]) -> Coo<T> {
 /// # Errors
 /// The axis is out of range.
 pub fn axis_iter<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Result<AxisIter<T>> {
-    let axis = shape::resolve_axis(axis, x.ndim())?;
-    let entries = x.stored().arrange(&shape::chain(&[axis], &shape::other_axes(x.ndim(), &[axis])));
-    Ok(AxisIter { remaining: 0..x.shape()[axis], x: Coo::from_entries(entries, x.fill_value()) })
+    memory::checked(|| {
+        let axis = shape::resolve_axis(axis, x.ndim())?;
+        let entries =
+            x.stored().arrange(&shape::chain(&[axis], &shape::other_axes(x.ndim(), &[axis])));
+        Ok(AxisIter {
+            remaining: 0..x.shape()[axis],
+            x: Coo::from_entries(entries, x.fill_value()),
+        })
+    })
 }
 
 /// Splits `x` into its slices along `axis`. [`axis_iter`] makes them one at a time.
@@ -116,10 +124,16 @@ pub fn axis_iter<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Re
 /// # Errors
 /// The axis is out of range, or too long for a tensor of each slice to fit in memory.
 pub fn unstack<T: Element>(x: &impl SparseArray<T>, axis: impl IndexInt) -> Result<Vec<Coo<T>>> {
-    let slices = axis_iter(x, axis)?;
-    memory::ensure_room(slices.len() as f64, 2 * size_of::<Coo<T>>(), "a tensor for each slice")
+    memory::checked(|| {
+        let slices = axis_iter(x, axis)?;
+        memory::ensure_room(
+            slices.len() as f64,
+            2 * size_of::<Coo<T>>(),
+            "a tensor for each slice",
+        )
         .map_err(|error| error.advise("use axis_iter"))?;
-    Ok(slices.collect())
+        Ok(slices.collect())
+    })
 }
 
 /// The slices of a tensor along one axis; see [`axis_iter`].

@@ -3,6 +3,7 @@
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
 use crate::format::{Coo, SparseArray};
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Axes, Dims, IndexInt};
 
 /// Gives the same values, in row-major order, another shape. One length may be -1, to be inferred.
@@ -23,9 +24,11 @@ pub fn reshape<T: Element, I: IndexInt>(
     x: &impl SparseArray<T>,
     shape: impl AsRef<[I]>,
 ) -> Result<Coo<T>> {
-    let shape = shape::resolve_shape(x.shape(), shape.as_ref())?;
-    let Coo { entries, fill } = x.to_coo();
-    Ok(Coo::from_entries(entries.rekeyed(entries.keys.reshape(&shape)), fill))
+    memory::checked(|| {
+        let shape = shape::resolve_shape(x.shape(), shape.as_ref())?;
+        let Coo { entries, fill } = x.to_coo();
+        Ok(Coo::from_entries(entries.rekeyed(entries.keys.reshape(&shape)), fill))
+    })
 }
 
 /// Reorders the axes: axis `i` of the result is axis `axes[i]` of `x`.
@@ -45,10 +48,12 @@ pub fn reshape<T: Element, I: IndexInt>(
 /// `axes` does not name each axis exactly once.
 #[doc(alias = "transpose")]
 pub fn permute_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
-    let rank = x.ndim();
-    let axes = axes.into().resolve(rank)?;
-    ensure!(axes.len() == rank, Axis, "a permutation names all {rank} axes, not only {axes:?}");
-    Ok(Coo::from_entries(x.stored().arrange(&axes), x.fill_value()))
+    memory::checked(|| {
+        let rank = x.ndim();
+        let axes = axes.into().resolve(rank)?;
+        ensure!(axes.len() == rank, Axis, "a permutation names all {rank} axes, not only {axes:?}");
+        Ok(Coo::from_entries(x.stored().arrange(&axes), x.fill_value()))
+    })
 }
 
 /// Swaps the last two axes.
@@ -112,18 +117,20 @@ pub fn moveaxis<T: Element>(
 /// # Errors
 /// An axis is out of range, given twice, or longer or shorter than 1.
 pub fn squeeze<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
-    let (shape, given) = (x.shape(), axes.into());
-    let mut axes = given.resolve(shape.len())?;
-    axes.retain(|axis| shape[*axis] == 1 || !given.is_all());
-    for &axis in &axes {
-        ensure!(
-            shape[axis] == 1,
-            Shape,
-            "cannot squeeze axis {axis} of {shape:?}: its length is not 1"
-        );
-    }
-    let shape = shape::pick(shape, &shape::other_axes(shape.len(), &axes));
-    Ok(Coo::from_entries(x.to_coo().entries.relabel(&shape), x.fill_value()))
+    memory::checked(|| {
+        let (shape, given) = (x.shape(), axes.into());
+        let mut axes = given.resolve(shape.len())?;
+        axes.retain(|axis| shape[*axis] == 1 || !given.is_all());
+        for &axis in &axes {
+            ensure!(
+                shape[axis] == 1,
+                Shape,
+                "cannot squeeze axis {axis} of {shape:?}: its length is not 1"
+            );
+        }
+        let shape = shape::pick(shape, &shape::other_axes(shape.len(), &axes));
+        Ok(Coo::from_entries(x.to_coo().entries.relabel(&shape), x.fill_value()))
+    })
 }
 
 /// Inserts axes of length 1, which are at `axes` in the result.
@@ -141,15 +148,18 @@ pub fn squeeze<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
 /// The axes are a range that is empty or depends on the rank, such as `1..`; one is out of range or
 /// given twice; or there would be too many.
 pub fn expand_dims<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T>> {
-    let axes = axes.into();
-    let open =
-        || error!(Axis, "expand_dims needs the places of the new axes, not an empty or open range");
-    let rank = x.ndim() + axes.count().ok_or_else(open)?;
-    let axes = axes.resolve(rank).map_err(|error| error.within("in the result"))?;
-    let mut shape = Dims::from_elem(1, rank);
-    for (axis, &length) in shape::other_axes(rank, &axes).into_iter().zip(x.shape()) {
-        shape[axis] = length;
-    }
-    shape::check_shape(&shape)?;
-    Ok(Coo::from_entries(x.to_coo().entries.relabel(&shape), x.fill_value()))
+    memory::checked(|| {
+        let axes = axes.into();
+        let open = || {
+            error!(Axis, "expand_dims needs the places of the new axes, not an empty or open range")
+        };
+        let rank = x.ndim() + axes.count().ok_or_else(open)?;
+        let axes = axes.resolve(rank).map_err(|error| error.within("in the result"))?;
+        let mut shape = Dims::from_elem(1, rank);
+        for (axis, &length) in shape::other_axes(rank, &axes).into_iter().zip(x.shape()) {
+            shape[axis] = length;
+        }
+        shape::check_shape(&shape)?;
+        Ok(Coo::from_entries(x.to_coo().entries.relabel(&shape), x.fill_value()))
+    })
 }

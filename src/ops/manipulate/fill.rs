@@ -42,9 +42,14 @@ pub(crate) fn refill<T: Element>(x: &Coo<T>, fill: T) -> Result<Coo<T>> {
     if x.fill.matches(fill) {
         return Ok(x.with_fill_value(fill));
     }
+    Ok(Coo::computed(every_position(x)?, fill))
+}
+
+/// An entry for every position, stored or not.
+pub(crate) fn every_position<T: Element>(x: &Coo<T>) -> Result<Entries<T>> {
     let one = Entries::new(Keys::every(&Dims::from_elem(1, x.ndim()), 1), vec![x.fill]);
     let all = broadcast(&one, x.shape()).map_err(|error| {
         error.within(format_args!("the fill value {} would have to be stored", x.fill))
     })?;
-    Ok(Coo::computed(overlay(all, x.entries.clone()), fill))
+    Ok(overlay(all, x.entries.clone()))
 }

@@ -7,6 +7,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Coo, Operand, SparseArray};
 use crate::kernel::Entries;
 use crate::kernel::combine::broadcast::overlay;
+use crate::kernel::runtime::memory;
 use crate::ops::elementwise::to_coo;
 use crate::shape::{self, Count, IndexInt};
 
@@ -71,31 +72,35 @@ fn parts<T: Element>(operands: &[impl Operand<T>]) -> Result<Vec<Coo<T>>> {
 }
 
 fn join<T: Element>(parts: &[Coo<T>], axis: usize) -> Result<Coo<T>> {
-    let first = parts[0].shape();
-    for shape in parts.iter().map(Coo::shape) {
-        ensure!(
-            shape.len() == first.len() && *shape::with_length(shape, axis, first[axis]) == *first,
-            Shape,
-            "cannot join shapes {first:?} and {shape:?} along axis {axis}"
-        );
-    }
-    let length = shape::checked_length(parts.iter().map(|part| part.shape()[axis] as u128).sum())?;
-    let fill = commonest_fill(parts);
-    let lists =
-        parts.iter().map(|part| Ok(refill(part, fill)?.entries)).collect::<Result<Vec<_>>>()?;
-    let mut end = 0;
-    let starts = parts.iter().map(|part| {
-        end += part.shape()[axis];
-        end - part.shape()[axis]
-    });
-    let placed: Vec<_> = lists.iter().zip(starts).collect();
-    let shape = shape::with_length(first, axis, length);
-    let entries = if axis > 0 && placed.len() <= MOST_MERGED {
-        merged(placed.chunks(1).map(|one| Entries::concat_along(one, axis, &shape)).collect())
-    } else {
-        Entries::concat_along(&placed, axis, &shape).sorted_on(0..axis)
-    };
-    Ok(Coo::from_entries(entries, fill))
+    memory::checked(|| {
+        let first = parts[0].shape();
+        for shape in parts.iter().map(Coo::shape) {
+            ensure!(
+                shape.len() == first.len()
+                    && *shape::with_length(shape, axis, first[axis]) == *first,
+                Shape,
+                "cannot join shapes {first:?} and {shape:?} along axis {axis}"
+            );
+        }
+        let length =
+            shape::checked_length(parts.iter().map(|part| part.shape()[axis] as u128).sum())?;
+        let fill = commonest_fill(parts);
+        let lists =
+            parts.iter().map(|part| Ok(refill(part, fill)?.entries)).collect::<Result<Vec<_>>>()?;
+        let mut end = 0;
+        let starts = parts.iter().map(|part| {
+            end += part.shape()[axis];
+            end - part.shape()[axis]
+        });
+        let placed: Vec<_> = lists.iter().zip(starts).collect();
+        let shape = shape::with_length(first, axis, length);
+        let entries = if axis > 0 && placed.len() <= MOST_MERGED {
+            merged(placed.chunks(1).map(|one| Entries::concat_along(one, axis, &shape)).collect())
+        } else {
+            Entries::concat_along(&placed, axis, &shape).sorted_on(0..axis)
+        };
+        Ok(Coo::from_entries(entries, fill))
+    })
 }
 
 /// The union of one or more canonical `lists`.

@@ -7,6 +7,7 @@ use crate::element::Element;
 use crate::error::{Result, error};
 use crate::format::{Coo, SparseArray, Storage, Stored};
 use crate::kernel::Numbering;
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Axes, Pick};
 
 /// Zeroes what lies above the diagonal `offset` in each matrix of the last two axes.
@@ -47,12 +48,14 @@ fn triangle<T: Element>(
     x: &impl SparseArray<T>,
     diagonals: RangeInclusive<isize>,
 ) -> Result<Coo<T>> {
-    let axes = shape::matrix_axes(x.shape())?;
-    let kept = match x.fill_value().is_nil() {
-        true => on_diagonals(x, axes, diagonals),
-        false => on_diagonals(&refill(&x.to_coo(), T::default())?, axes, diagonals),
-    };
-    Ok(Stored { fill: T::default(), ..kept }.into_coo())
+    memory::checked(|| {
+        let axes = shape::matrix_axes(x.shape())?;
+        let kept = match x.fill_value().is_nil() {
+            true => on_diagonals(x, axes, diagonals),
+            false => on_diagonals(&refill(&x.to_coo(), T::default())?, axes, diagonals),
+        };
+        Ok(Stored { fill: T::default(), ..kept }.into_coo())
+    })
 }
 
 /// The entries whose column less their row, on the two `axes`, is one of `diagonals`.
@@ -104,14 +107,17 @@ pub fn diagonal<T: Element>(
     offset: isize,
     axes: impl Into<Axes>,
 ) -> Result<Coo<T>> {
-    let axes = two_axes(&axes.into(), x.ndim())?;
-    let (_, length) = shape::diagonal_extent(axes.map(|axis| x.shape()[axis]), offset);
-    let stored = on_diagonals(x, axes, offset..=offset);
-    // Of the two coordinates, the smaller one counts along the diagonal.
-    let kept = shape::chain(&shape::other_axes(x.ndim(), &axes), &[axes[usize::from(offset < 0)]]);
-    let entries = stored.arrange(&kept);
-    Ok(Coo::from_entries(
-        entries.rekeyed(entries.keys.map_axis(kept.len() - 1, length, |i| i)),
-        stored.fill,
-    ))
+    memory::checked(|| {
+        let axes = two_axes(&axes.into(), x.ndim())?;
+        let (_, length) = shape::diagonal_extent(axes.map(|axis| x.shape()[axis]), offset);
+        let stored = on_diagonals(x, axes, offset..=offset);
+        // Of the two coordinates, the smaller one counts along the diagonal.
+        let kept =
+            shape::chain(&shape::other_axes(x.ndim(), &axes), &[axes[usize::from(offset < 0)]]);
+        let entries = stored.arrange(&kept);
+        Ok(Coo::from_entries(
+            entries.rekeyed(entries.keys.map_axis(kept.len() - 1, length, |i| i)),
+            stored.fill,
+        ))
+    })
 }

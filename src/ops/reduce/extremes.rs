@@ -8,6 +8,7 @@ use crate::element::{Element, math};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray, Stored};
 use crate::kernel::Entries;
+use crate::kernel::runtime::memory;
 use crate::kernel::runtime::parallel::{self, PIECE};
 use crate::ops::lanes::Lanes;
 use crate::shape::Axes;
@@ -67,7 +68,7 @@ pub fn min<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
 /// An axis is out of range, given twice, or has length zero, or the axes have more
 /// positions than `i64` can index.
 pub fn argmax<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<i64>> {
-    first_best(&x.stored(), &axes.into(), |a, b| math::less(b, a))
+    memory::checked(|| first_best(&x.stored(), &axes.into(), |a, b| math::less(b, a)))
 }
 
 /// The index of the first smallest value over `axes`; see [`argmax`].
@@ -84,7 +85,7 @@ pub fn argmax<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Res
 /// # Errors
 /// As for [`argmax`].
 pub fn argmin<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<i64>> {
-    first_best(&x.stored(), &axes.into(), math::less)
+    memory::checked(|| first_best(&x.stored(), &axes.into(), math::less))
 }
 
 fn first_best<T: Element>(

@@ -17,6 +17,7 @@ use crate::format::{Coo, Storage};
 use crate::kernel::combine::buckets::Buckets;
 use crate::kernel::combine::reduce::Fold;
 use crate::kernel::combine::{map, reduce};
+use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys, Mask, Numbering};
 use crate::shape::{self, Axes, Count, Dims, Layout};
 
@@ -82,19 +83,26 @@ pub(crate) fn reduce_axes<T: Element, R: Reduction<T>>(
     axes: &Axes,
     how: &R,
 ) -> Result<Coo<R::Output>> {
-    let outline = x.outline();
-    let (shape, reduced) = (&outline.shape, axes.resolve_reduced(outline.shape.len())?);
-    let lane = Lane::new(&shape::pick(shape, &reduced), outline.fill);
-    // A matrix need not be decoded for one total.
-    let result = if reduced.len() == shape.len() && x.pattern().is_some() {
-        let total = how.finish(reduce::fold(how.fold(), &x.bare_values()), outline.len, &lane);
-        let entries = Entries::new(Keys::every(&[], 1), vec![total]);
-        Coo::computed(entries, how.finish(how.fold().empty(), 0, &lane))
-    } else {
-        let x = x.stored();
-        reduce_onto(&x.entries, &x.places_of(&shape::other_axes(x.ndim(), &reduced)), &lane, how)
-    };
-    Ok(with_kept_dims(result, shape, &reduced, axes))
+    memory::checked(|| {
+        let outline = x.outline();
+        let (shape, reduced) = (&outline.shape, axes.resolve_reduced(outline.shape.len())?);
+        let lane = Lane::new(&shape::pick(shape, &reduced), outline.fill);
+        // A matrix need not be decoded for one total.
+        let result = if reduced.len() == shape.len() && x.pattern().is_some() {
+            let total = how.finish(reduce::fold(how.fold(), &x.bare_values()), outline.len, &lane);
+            let entries = Entries::new(Keys::every(&[], 1), vec![total]);
+            Coo::computed(entries, how.finish(how.fold().empty(), 0, &lane))
+        } else {
+            let x = x.stored();
+            reduce_onto(
+                &x.entries,
+                &x.places_of(&shape::other_axes(x.ndim(), &reduced)),
+                &lane,
+                how,
+            )
+        };
+        Ok(with_kept_dims(result, shape, &reduced, axes))
+    })
 }
 
 /// Gives a result its `reduced` axes back, with length 1, if `axes` asks for that.

@@ -5,6 +5,7 @@ use super::{reduce_axes, sum_of};
 use crate::element::{Element, Scalar, math};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
+use crate::kernel::runtime::memory;
 use crate::ops::elementwise::general::elemwise;
 use crate::shape::Axes;
 
@@ -68,12 +69,17 @@ pub fn nanprod<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
 /// # Errors
 /// An axis is out of range or given twice.
 pub fn nanmean<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result<Coo<T::Mean>> {
-    let (x, axes) = (x.stored(), axes.into());
-    let term = |value: T| unless_nan(value, false).cast_to::<T::Mean>().widened();
-    let sums = reduce_axes(&x, &axes, &sum_of(term, |sum| sum))?;
-    let counts =
-        reduce_axes(&x, &axes, &sum_of(|value| f64::from(!math::is_nan(value)), |count| count))?;
-    elemwise(&sums, &counts, |sum, count| sum.map_components(|x| x / count).cast_to())
+    memory::checked(|| {
+        let (x, axes) = (x.stored(), axes.into());
+        let term = |value: T| unless_nan(value, false).cast_to::<T::Mean>().widened();
+        let sums = reduce_axes(&x, &axes, &sum_of(term, |sum| sum))?;
+        let counts = reduce_axes(
+            &x,
+            &axes,
+            &sum_of(|value| f64::from(!math::is_nan(value)), |count| count),
+        )?;
+        elemwise(&sums, &counts, |sum, count| sum.map_components(|x| x / count).cast_to())
+    })
 }
 
 /// The largest value that is not NaN, or NaN if there is none.

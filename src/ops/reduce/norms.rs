@@ -7,7 +7,8 @@ use crate::element::{Element, Scalar, math};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray, Storage, Stored};
 use crate::kernel::Mask;
-use crate::ops::elementwise::general::astype;
+use crate::kernel::runtime::memory;
+use crate::ops::elementwise::general::{astype, elemwise};
 use crate::ops::manipulate::triangle::diagonal;
 use crate::shape::{self, Axes};
 
@@ -59,7 +60,34 @@ pub fn vector_norm<T: Element>(
     axes: impl Into<Axes>,
     order: f64,
 ) -> Result<Coo<T::Norm>> {
-    Ok(astype(&lane_norms(&x.stored(), &axes.into(), order)?))
+    memory::checked(|| Ok(astype(&lane_norms(&x.stored(), &axes.into(), order)?)))
+}
+
+/// Divides each vector over `axes` by its [`vector_norm`] of that `order`. One whose norm is zero, as
+/// that of an empty lane is, stays as it is.
+///
+/// **Cost:** that of the norms, and a pass over the entries.
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![[1i32, 3], [0, 0]]);
+/// let shares = tenuis::normalize(&x, 1, 1.0)?;
+/// assert_eq!(shares, Coo::from_dense(&array![[0.25, 0.75], [0.0, 0.0]]));
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`vector_norm`], or a non-zero fill makes the result too large for memory.
+pub fn normalize<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+    order: f64,
+) -> Result<Coo<T::Mean>> {
+    let norms = memory::checked(|| lane_norms(&x.stored(), &axes.into().keepdims(), order))?;
+    elemwise(x, &norms, |value: T, norm: f64| {
+        let wide = value.cast_to::<T::Mean>().widened();
+        if norm == 0.0 { wide } else { wide.map_components(|part| part / norm) }.cast_to()
+    })
 }
 
 /// A norm of each matrix in the last two axes.
@@ -77,15 +105,17 @@ pub fn vector_norm<T: Element>(
 /// # Errors
 /// There are fewer than two axes.
 pub fn matrix_norm<T: Element>(x: &impl SparseArray<T>, which: MatrixNorm) -> Result<Coo<T::Norm>> {
-    let (both, x) = (Axes::from(shape::matrix_axes(x.shape())?), x.stored());
-    let largest_sum = |axis: i32| {
-        lane_norms(&lane_norms(&x, &axis.into(), 1.0)?.stored(), &(-1).into(), f64::INFINITY)
-    };
-    Ok(astype(&match which {
-        MatrixNorm::Frobenius => lane_norms(&x, &both, 2.0)?,
-        MatrixNorm::One => largest_sum(-2)?,
-        MatrixNorm::Infinity => largest_sum(-1)?,
-    }))
+    memory::checked(|| {
+        let (both, x) = (Axes::from(shape::matrix_axes(x.shape())?), x.stored());
+        let largest_sum = |axis: i32| {
+            lane_norms(&lane_norms(&x, &axis.into(), 1.0)?.stored(), &(-1).into(), f64::INFINITY)
+        };
+        Ok(astype(&match which {
+            MatrixNorm::Frobenius => lane_norms(&x, &both, 2.0)?,
+            MatrixNorm::One => largest_sum(-2)?,
+            MatrixNorm::Infinity => largest_sum(-1)?,
+        }))
+    })
 }
 
 fn lane_norms<T: Element>(x: &Stored<T>, axes: &Axes, order: f64) -> Result<Coo<f64>> {

@@ -30,6 +30,30 @@ pub fn sum<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Result
     reduce_axes(x, &axes.into(), &sum_of(summand, Scalar::cast_to))
 }
 
+/// [`sum`] with NumPy's `dtype`: each value is cast to `U` first, and the result is a `U`.
+///
+/// **Cost:** that of [`sum`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![200u8, 100]);
+/// assert_eq!(tenuis::sum_as::<u8, _>(&x, ..)?.item()?, 44);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`sum`].
+pub fn sum_as<U: Element, T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+) -> Result<Coo<U>> {
+    reduce_axes(
+        x,
+        &axes.into(),
+        &sum_of(|value: T| value.cast_to::<U>().widened(), Scalar::cast_to),
+    )
+}
+
 /// Averages over `axes`, counting unstored positions at the fill value. The mean of nothing is NaN.
 ///
 /// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
@@ -72,12 +96,32 @@ pub fn prod<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Resul
     product_of(x, &axes.into(), summand)
 }
 
+/// [`prod`] with NumPy's `dtype`; see [`sum_as`].
+///
+/// **Cost:** that of [`prod`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![2.5, 3.5]);
+/// assert_eq!(tenuis::prod_as::<i32, _>(&x, ..)?.item()?, 6);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`prod`].
+pub fn prod_as<U: Element, T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+) -> Result<Coo<U>> {
+    product_of(x, &axes.into(), |value: T| value.cast_to::<U>().widened())
+}
+
 /// The product of `term` of every position.
-pub(super) fn product_of<T: Element, W: Element>(
+pub(super) fn product_of<T: Element, W: Element, O: Element>(
     x: &dyn Storage<T>,
     axes: &Axes,
     term: impl Fn(T) -> W + Sync,
-) -> Result<Coo<T::Sum>> {
+) -> Result<Coo<O>> {
     let finish =
         |product: Option<Factors<W>>| product.map_or(Scalar::one(), |product| product.0.cast_to());
     reduce_axes(

@@ -5,6 +5,7 @@ use ndarray::Array2;
 use crate::element::Element;
 use crate::error::Result;
 use crate::format::{SparseArray, dense};
+use crate::kernel::runtime::memory;
 use crate::kernel::{Keys, Numbering};
 use crate::ops::manipulate::fill::refill;
 
@@ -22,8 +23,10 @@ use crate::ops::manipulate::fill::refill;
 /// # Errors
 /// A non-zero fill makes them too many for memory.
 pub fn nonzero<T: Element>(x: &impl SparseArray<T>) -> Result<Vec<Vec<usize>>> {
-    let keys = nonzero_keys(x)?;
-    Ok((0..x.ndim()).map(|axis| Numbering::flat(&keys, &[axis]).map(|i| i as usize)).collect())
+    memory::checked(|| {
+        let keys = nonzero_keys(x)?;
+        Ok((0..x.ndim()).map(|axis| Numbering::flat(&keys, &[axis]).map(|i| i as usize)).collect())
+    })
 }
 
 /// The positions of the values that are not zero, in row-major order: a row for each.
@@ -40,7 +43,7 @@ pub fn nonzero<T: Element>(x: &impl SparseArray<T>) -> Result<Vec<Vec<usize>>> {
 /// # Errors
 /// As for [`nonzero`].
 pub fn argwhere<T: Element>(x: &impl SparseArray<T>) -> Result<Array2<usize>> {
-    Ok(dense::positions(&nonzero_keys(x)?))
+    memory::checked(|| Ok(dense::positions(&nonzero_keys(x)?)))
 }
 
 fn nonzero_keys<T: Element>(x: &impl SparseArray<T>) -> Result<Keys> {

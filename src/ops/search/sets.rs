@@ -143,9 +143,11 @@ pub fn unique_values<T: Element>(x: &impl SparseArray<T>) -> Vec<T> {
 /// # Errors
 /// There are more than `u128::MAX` positions.
 pub fn unique_counts<T: Element>(x: &impl SparseArray<T>) -> Result<(Vec<T>, Vec<u128>)> {
-    let classes = Classes::of_values(x);
-    let counts = classes.counts(x.shape())?;
-    Ok((classes.values, counts))
+    memory::checked(|| {
+        let classes = Classes::of_values(x);
+        let counts = classes.counts(x.shape())?;
+        Ok((classes.values, counts))
+    })
 }
 
 /// The distinct values, and for each position the place of its value among them.
@@ -179,20 +181,23 @@ pub fn unique_inverse<T: Element>(x: &impl SparseArray<T>) -> (Vec<T>, Coo<i64>)
 /// # Errors
 /// There are more than `u128::MAX` positions.
 pub fn unique_all<T: Element>(x: &impl SparseArray<T>) -> Result<Unique<T>> {
-    let x = eliminate_zeros(x);
-    let classes = Classes::of_entries(&x);
-    let counts = classes.counts(x.shape())?;
-    let flat = |entry: usize| {
-        let position = x.entries.keys.position(entry);
-        position
-            .iter()
-            .zip(x.shape())
-            .fold(0, |flat, (&i, &length)| flat * length as u128 + i as u128)
-    };
-    let gap = parallel::partition_point(0..x.nnz(), |entry| flat(entry) == entry as u128) as u128;
-    let first = |run: Range<usize>| flat(classes.items[run.start]);
-    let indices = classes.each(first, |stored| stored.map_or(gap, |first| first.min(gap)));
-    Ok(Unique { indices, inverse_indices: classes.inverse(&x), values: classes.values, counts })
+    memory::checked(|| {
+        let x = eliminate_zeros(x);
+        let classes = Classes::of_entries(&x);
+        let counts = classes.counts(x.shape())?;
+        let flat = |entry: usize| {
+            let position = x.entries.keys.position(entry);
+            position
+                .iter()
+                .zip(x.shape())
+                .fold(0, |flat, (&i, &length)| flat * length as u128 + i as u128)
+        };
+        let gap =
+            parallel::partition_point(0..x.nnz(), |entry| flat(entry) == entry as u128) as u128;
+        let first = |run: Range<usize>| flat(classes.items[run.start]);
+        let indices = classes.each(first, |stored| stored.map_or(gap, |first| first.min(gap)));
+        Ok(Unique { indices, inverse_indices: classes.inverse(&x), values: classes.values, counts })
+    })
 }
 
 /// Whether each value of `x` is one of those of `candidates`. NaN is never found.

@@ -116,14 +116,20 @@ pub fn sort<T: Element>(
     axis: impl IndexInt,
     order: SortOrder,
 ) -> Result<Coo<T>> {
-    let sorted = Sorted::new(&eliminate_zeros(x), shape::resolve_axis(axis, x.ndim())?, order)?;
-    let lanes = &sorted.lanes;
-    let indices = lanes.flat_map(&|run, out| {
-        let (before, after) = sorted.around_fill(run);
-        out.extend((0..before.len()).chain(lanes.len - after.len()..lanes.len));
-    });
-    let values = tables::gather(&lanes.entries.values, &sorted.entries);
-    Ok(lanes.rebuild(&Entries::new(lanes.entries.keys.clone(), values), &indices, x.fill_value()))
+    memory::checked(|| {
+        let sorted = Sorted::new(&eliminate_zeros(x), shape::resolve_axis(axis, x.ndim())?, order)?;
+        let lanes = &sorted.lanes;
+        let indices = lanes.flat_map(&|run, out| {
+            let (before, after) = sorted.around_fill(run);
+            out.extend((0..before.len()).chain(lanes.len - after.len()..lanes.len));
+        });
+        let values = tables::gather(&lanes.entries.values, &sorted.entries);
+        Ok(lanes.rebuild(
+            &Entries::new(lanes.entries.keys.clone(), values),
+            &indices,
+            x.fill_value(),
+        ))
+    })
 }
 
 /// The indices that would sort each lane along `axis`. Every position has one, so the result is dense.
@@ -144,28 +150,30 @@ pub fn argsort<T: Element>(
     axis: impl IndexInt,
     order: SortOrder,
 ) -> Result<ArrayD<i64>> {
-    let axis = shape::resolve_axis(axis, x.ndim())?;
-    let (size, others) =
-        (dense::checked_size::<i64>(x.shape())?, shape::other_axes(x.ndim(), &[axis]));
-    let sorted = Sorted::new(&eliminate_zeros(x), axis, order)?;
-    let (lanes, stride) = (&sorted.lanes, shape::strides(x.shape())[axis]);
-    // A lane with no entries is in order as it is.
-    let mut items = memory::try_zeroed(size, "the indices")?;
-    parallel::fill(&mut items, &|start, block| {
-        (start..).zip(block).for_each(|(i, item)| *item = (i / stride % lanes.len) as i64)
-    });
-    let strides = shape::pick(&shape::strides(x.shape()), &others);
-    let offsets = Numbering::strided(&lanes.entries.keys, strides.into_iter().enumerate());
-    for run in lanes.flat_map(&|run, out| out.push(run)) {
-        let index = |&entry: &usize| lanes.indices.get(entry) as usize;
-        let mut stored = run.clone().map(|entry| index(&entry)).peekable();
-        let unstored = (0..lanes.len).filter(|i| stored.next_if_eq(i).is_none());
-        let (before, after) = sorted.around_fill(run.clone());
-        let indices = before.iter().map(index).chain(unstored).chain(after.iter().map(index));
-        let slots = items[offsets.get(run.start) as usize..].iter_mut().step_by(stride);
-        slots.zip(indices).for_each(|(slot, index)| *slot = index as i64);
-    }
-    Ok(dense::from_vec(x.shape(), items))
+    memory::checked(|| {
+        let axis = shape::resolve_axis(axis, x.ndim())?;
+        let (size, others) =
+            (dense::checked_size::<i64>(x.shape())?, shape::other_axes(x.ndim(), &[axis]));
+        let sorted = Sorted::new(&eliminate_zeros(x), axis, order)?;
+        let (lanes, stride) = (&sorted.lanes, shape::strides(x.shape())[axis]);
+        // A lane with no entries is in order as it is.
+        let mut items = memory::try_zeroed(size, "the indices")?;
+        parallel::fill(&mut items, &|start, block| {
+            (start..).zip(block).for_each(|(i, item)| *item = (i / stride % lanes.len) as i64)
+        });
+        let strides = shape::pick(&shape::strides(x.shape()), &others);
+        let offsets = Numbering::strided(&lanes.entries.keys, strides.into_iter().enumerate());
+        for run in lanes.flat_map(&|run, out| out.push(run)) {
+            let index = |&entry: &usize| lanes.indices.get(entry) as usize;
+            let mut stored = run.clone().map(|entry| index(&entry)).peekable();
+            let unstored = (0..lanes.len).filter(|i| stored.next_if_eq(i).is_none());
+            let (before, after) = sorted.around_fill(run.clone());
+            let indices = before.iter().map(index).chain(unstored).chain(after.iter().map(index));
+            let slots = items[offsets.get(run.start) as usize..].iter_mut().step_by(stride);
+            slots.zip(indices).for_each(|(slot, index)| *slot = index as i64);
+        }
+        Ok(dense::from_vec(x.shape(), items))
+    })
 }
 
 /// For each of `values`, the index at which to insert it into `sorted`, a vector in ascending order.
@@ -186,24 +194,26 @@ pub fn searchsorted<T: Element>(
     values: &(impl Operand<T> + ?Sized),
     side: Side,
 ) -> Result<Coo<i64>> {
-    ensure!(
-        sorted.ndim() == 1,
-        Shape,
-        "searchsorted needs a vector to search, not shape {:?}",
-        sorted.shape()
-    );
-    let sorted = sorted.to_coo();
-    let unstored = sorted.shape()[0] - sorted.nnz();
-    Ok(map(&to_coo(values.as_input())?, |value| {
-        let key = math::sort_key(value);
-        let before = |&item: &T| {
-            if side == Side::Left {
-                math::sort_key(item) < key
-            } else {
-                math::sort_key(item) <= key
-            }
-        };
-        (sorted.values().partition_point(before) + if before(&sorted.fill) { unstored } else { 0 })
-            as i64
-    }))
+    memory::checked(|| {
+        ensure!(
+            sorted.ndim() == 1,
+            Shape,
+            "searchsorted needs a vector to search, not shape {:?}",
+            sorted.shape()
+        );
+        let sorted = sorted.to_coo();
+        let unstored = sorted.shape()[0] - sorted.nnz();
+        Ok(map(&to_coo(values.as_input())?, |value| {
+            let key = math::sort_key(value);
+            let before = |&item: &T| {
+                if side == Side::Left {
+                    math::sort_key(item) < key
+                } else {
+                    math::sort_key(item) <= key
+                }
+            };
+            (sorted.values().partition_point(before)
+                + if before(&sorted.fill) { unstored } else { 0 }) as i64
+        }))
+    })
 }

@@ -183,3 +183,65 @@ fn vast_arguments_that_hold_little_take_no_time() {
         &[],
     );
 }
+
+#[test]
+fn dividing_by_totals_stays_small_whichever_lanes_are_empty() {
+    let n = 100_000;
+    for filled in [1..n, 0..n - 1, 5..6] {
+        let x = Coo::from_pairs(&[n, n], filled.clone().map(|i| ([i, i], 2.0))).unwrap();
+        let totals = sum(&x, Axes::from(1).keepdims()).unwrap();
+        for shares in
+            [divide(&x, &totals).unwrap(), divide(&x, &totals.to_dense().unwrap()).unwrap()]
+        {
+            assert_eq!(shares.nnz(), if filled.len() == 1 { n } else { 2 * n - 1 });
+            for i in [0, 5, n - 1] {
+                let expected = if filled.contains(&i) { [1.0, 0.0] } else { [f64::NAN; 2] };
+                assert!(
+                    same(shares.get(&[i, i]).unwrap(), expected[0])
+                        && same(shares.get(&[i, 7]).unwrap(), expected[1])
+                );
+            }
+        }
+        assert_eq!(normalize(&x, 1, 1.0).unwrap(), &x / 2.0);
+    }
+    let small = Coo::from_dense(&array![[1.0, 3.0], [0.0, 0.0f64]]);
+    assert!(
+        divide(&small, &sum(&small, Axes::from(1).keepdims()).unwrap())
+            .unwrap()
+            .fill_value()
+            .is_nan()
+    );
+    assert_eq!(
+        normalize(&Coo::from_dense(&array![[3i8, 0], [-4, 0]]), 0, 2.0).unwrap().values(),
+        [0.6, -0.8]
+    );
+}
+
+#[test]
+fn compressing_takes_as_many_axes_as_it_must() {
+    let long = 1 << 40;
+    for (shape, axes) in
+        [(&[2; 64][..], &[0, 1][..]), (&[1, 100, long, 1 << 20], &[0, 1]), (&[5, 3, 4], &[1])]
+    {
+        let x = Coo::from_pairs(shape, [(shape.iter().map(|it| it - 1).collect::<Vec<_>>(), 1.0)])
+            .unwrap();
+        let g = Gcxs::compress(&x).unwrap();
+        assert_eq!(g, x);
+        let rows = |axes: &[usize]| axes.iter().map(|&it| shape[it]).product::<usize>();
+        assert_eq!(rows(g.compressed_axes()), rows(axes));
+    }
+}
+
+#[test]
+fn the_options_of_the_array_api_give_what_numpy_gives() {
+    let x = Coo::from_dense(&array![[100i8, 0, 100], [0, 3, 0]]);
+    assert_means(&sum_as::<i8, _>(&x, 1).unwrap(), &array![-56, 3].into_dyn());
+    assert_means(&sum_as::<bool, _>(&x, 0).unwrap(), &array![true, true, true].into_dyn());
+    assert_means(&prod_as::<f32, _>(&x, 0).unwrap(), &array![0.0, 0.0, 0.0].into_dyn());
+    let sums = cumulative_sum_with::<i8, _>(&x, 1, true).unwrap();
+    assert_means(&sums, &array![[0, 100, 100, -56], [0, 0, 3, 3]].into_dyn());
+    let products = cumulative_prod_with::<i64, _>(&x, 0, true).unwrap();
+    assert_means(&products, &array![[1, 1, 1], [100, 0, 100], [0, 0, 0]].into_dyn());
+    let steps = diff_with(&x, -1, 1, Some(&1), Some(&array![[7], [8]])).unwrap();
+    assert_means(&steps, &array![[99, -100, 100, -93], [-1, 3, -3, 8]].into_dyn());
+}

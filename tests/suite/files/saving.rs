@@ -114,3 +114,68 @@ fn saving_keeps_links_and_permissions() {
     assert_eq!(load_npz::<f64>(&target).unwrap(), sample());
     assert_eq!(fs::metadata(&target).unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn serde_writes_f16_as_numbers_and_still_reads_its_bits() {
+    use tenuis::f16;
+    let x = Coo::from_coords(&[3], &[[0, 2]], &[1.0, 2.5f32]).unwrap().with_fill_value(f32::NAN);
+    let [old, new] =
+        [1, 2].map(|it| fs::read_to_string(fixture(&format!("saved/v{it}/float16.json"))).unwrap());
+    let half = x.astype::<f16>();
+    assert_eq!(serde_json::to_string(&half).unwrap(), new.trim());
+    assert_eq!(serde_json::from_str::<Coo<f32>>(&new).unwrap(), x);
+    // JavaScript writes 1.0 as 1.
+    for text in [old, new.replace("1.0", "1"), new] {
+        assert_eq!(serde_json::from_str::<Coo<f16>>(&text).unwrap(), half);
+    }
+    let z = Gcxs::from_dense(&array![[tenuis::Complex::new(f64::INFINITY, 0.1)]]).unwrap();
+    assert_eq!(serde_json::from_str::<Gcxs<_>>(&serde_json::to_string(&z).unwrap()).unwrap(), z);
+
+    // A binary encoding has the four fields of version 1, with no mark.
+    let fields = (vec![3usize], vec![vec![0usize, 2]], vec![15360u16, 16640], f16::NAN.to_bits());
+    let bytes = postcard::to_allocvec(&fields).unwrap();
+    assert_eq!(postcard::to_allocvec(&half.with_fill_value(f16::NAN)).unwrap(), bytes);
+    assert_eq!(postcard::from_bytes::<Coo<f16>>(&bytes).unwrap(), half);
+}
+
+#[cfg(unix)]
+#[test]
+fn saving_respects_read_only_files_links_and_owners() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let mode = |name: &str, mode| {
+        fs::set_permissions(path(name), fs::Permissions::from_mode(mode)).unwrap()
+    };
+    let holds_it = |name: &str| load_npz::<f64>(path(name)).unwrap() == sample();
+
+    fs::write(path("kept.npz"), "old").unwrap();
+    mode("kept.npz", 0o444);
+    assert_fails(save_npz(path("kept.npz"), &sample()), ErrorKind::Io, &["read-only"]);
+    assert_eq!(fs::read(path("kept.npz")).unwrap(), b"old");
+
+    symlink("second.npz", path("first.npz")).unwrap();
+    symlink("target.npz", path("second.npz")).unwrap();
+    save_npz(path("first.npz"), &sample()).unwrap();
+    assert!(
+        path("first.npz").is_symlink() && path("second.npz").is_symlink() && holds_it("target.npz")
+    );
+    symlink("circle.npz", path("circle.npz")).unwrap();
+    assert_fails(save_npz(path("circle.npz"), &sample()), ErrorKind::Io, &["links"]);
+
+    for len in [3, 100_000] {
+        let [name, other] = ["a", "b"].map(|it| format!("{it}{len}.npz"));
+        fs::write(path(&name), vec![7; len]).unwrap();
+        fs::hard_link(path(&name), path(&other)).unwrap();
+        save_npz(path(&name), &sample()).unwrap();
+        assert_eq!(fs::read(path(&other)).unwrap(), written(&sample(), true));
+    }
+
+    // Only the superuser can give a file away.
+    _ = chown(path("target.npz"), Some(4321), Some(4321));
+    let owner = || fs::metadata(path("target.npz")).map(|it| (it.uid(), it.gid())).unwrap();
+    let before = owner();
+    save_npz(path("target.npz"), &sample()).unwrap();
+    assert_eq!(owner(), before);
+}

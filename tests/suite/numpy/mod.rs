@@ -1,6 +1,7 @@
 //! Replays the calls in `cases.jsonl.gz`, which `generate.py` recorded from NumPy.
 
 mod calls;
+mod extremes;
 mod json;
 
 use std::hash::{DefaultHasher, Hash, Hasher};

@@ -7,9 +7,8 @@ use std::ops::Range;
 pub(in crate::io) use piece::Columns;
 use piece::{Marks, ParsedLines};
 
-use super::fields::is_placeholder;
 use super::lines::{at_line, first_line};
-use super::{Fields, Line, Note, TextLines, numbers};
+use super::{Fields, TextLines, numbers};
 use crate::element::{DType, Element, Number};
 use crate::error::{Result, ensure, error};
 use crate::io::loaded::check_conversion;
@@ -21,88 +20,6 @@ use crate::shape::{self, Dims, Layout};
 const PIECE_BYTES: usize = 1 << 18;
 /// The text read at once.
 const BLOCK_BYTES: usize = 32 * PIECE_BYTES;
-
-/// Moves past comments, titles and column names to the first line of numbers, and returns the
-/// titles and names.
-pub(in crate::io) fn skip_titles(lines: &mut TextLines<'_>, note: &mut Note) -> Result<Titles> {
-    /// More lines of words than this are not a heading.
-    const MOST: usize = 1000;
-    let mut titles = Vec::new();
-    while let [line] = &lines.peek(1, |_| true)?[..] {
-        let fields = Fields::of(&line.text);
-        if fields.items.is_empty() {
-            note.absorb(line)?;
-        } else if fields.is_prose() && titles.len() < MOST {
-            titles.push((line.clone(), fields));
-        } else {
-            break;
-        }
-        lines.next()?;
-    }
-    Ok(Titles(titles))
-}
-
-/// The lines of words above the data.
-pub(in crate::io) struct Titles(Vec<(Line, Fields)>);
-
-impl Titles {
-    pub(in crate::io) fn ends_with(&self, word: &str) -> bool {
-        self.0.last().is_some_and(|(_, fields)| {
-            fields.items.len() == 1 && fields.items[0].eq_ignore_ascii_case(word)
-        })
-    }
-
-    /// Refuses column names which show that the last field of the `first` entry is not its value.
-    pub(in crate::io) fn check_names(&self, first: &Fields) -> Result<()> {
-        let Some((line, Fields { items: names, .. })) = self.0.last() else { return Ok(()) };
-        let count = first.items.len();
-        if (count + 1..=count + first.dropped).contains(&names.len()) {
-            return Err(line.blame(error!(
-                Format,
-                "the column {:?} is empty in the first entry", names[count]
-            )));
-        }
-        let is_value = |name: &String| ["value", "values", "val"].contains(&&*name.to_lowercase());
-        let (value, quoted) = (names.iter().position(is_value), line.text.starts_with(b"\""));
-        let cause = match value {
-            _ if names.len() == count && names[0].is_empty() => {
-                "the first column has no name, so it may be row numbers; save without them"
-            }
-            _ if names.len() + 1 == count
-                && names.len() > 1
-                && (quoted || value == Some(count - 2)) =>
-            {
-                "there is one column more than there are names, which may be row numbers; save without them"
-            }
-            Some(place) if names.len() == count && place + 1 < count => {
-                "the column of values must be the last, after the indices"
-            }
-            Some(place) if place + 1 == names.len() && names.len() > count => {
-                "there are more column names than the first entry has fields"
-            }
-            _ => return Ok(()),
-        };
-        Err(line.blame(error!(Format, "{cause}")))
-    }
-
-    /// Refuses a line that could as well be broken data, which has `count` fields.
-    pub(in crate::io) fn check(&self, count: usize) -> Result<()> {
-        for (line, fields) in &self.0 {
-            let like_data = |item: &String| numbers::real(item).is_some() || is_placeholder(item);
-            let ends = [&fields.items[0], &fields.items[fields.items.len() - 1]];
-            let suspect = ends.into_iter().any(|item| !item.is_empty() && like_data(item))
-                || 2 * fields.numeric() >= count;
-            if fields.items.len() == count && suspect {
-                let text = fields.items.join(" ");
-                return Err(line.blame(error!(
-                    Format,
-                    "{text:?} may be a title or broken data; mend it, or put # before it"
-                )));
-            }
-        }
-        Ok(())
-    }
-}
 
 /// Every data line of a file.
 pub(in crate::io) struct Body {
@@ -166,6 +83,11 @@ impl Body {
     /// The smallest index on any axis.
     pub(in crate::io) fn least_index(&self) -> Option<usize> {
         self.pieces.iter().flat_map(|piece| &piece.extents).map(|extent| extent.least.0).min()
+    }
+
+    /// Whether no entry but the first has an index of zero.
+    pub(in crate::io) fn only_first_has_zero(&self) -> bool {
+        self.pieces.iter().map(ParsedLines::zeros).sum::<usize>() <= 1
     }
 
     /// The shape that just holds the indices, which count from `base`.

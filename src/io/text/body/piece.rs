@@ -7,6 +7,7 @@ use num_complex::Complex;
 
 use crate::element::{Class, DType, Number, Scalar};
 use crate::error::{Error, Result, ensure, error};
+use crate::io::TextInfo;
 use crate::io::text::lines::{first_line, line_end};
 use crate::io::text::{Fields, numbers};
 use crate::kernel::keys::pack;
@@ -16,11 +17,28 @@ use crate::shape::{Dims, Layout};
 /// What each data line holds.
 #[derive(Clone, Copy)]
 pub(in crate::io) struct Columns {
+    /// Those before the indices, which may hold anything.
+    pub(in crate::io) skipped: usize,
     pub(in crate::io) indices: usize,
     /// None for a pattern, and two for the parts of a complex number.
     pub(in crate::io) values: usize,
     /// The type that the file states, which the one asked for must be able to hold.
     pub(in crate::io) stated: Option<DType>,
+}
+
+impl Columns {
+    pub(in crate::io) fn count(self) -> usize {
+        self.skipped + self.indices + self.values
+    }
+
+    pub(in crate::io) fn info(self) -> TextInfo {
+        TextInfo {
+            skipped_columns: self.skipped,
+            index_columns: self.indices,
+            value_columns: self.values,
+            ..TextInfo::default()
+        }
+    }
 }
 
 /// The entries of some lines. Line numbers count from zero within the piece until
@@ -126,6 +144,12 @@ impl ParsedLines {
         self.keys.len()
     }
 
+    /// The number of indices that are zero.
+    pub(super) fn zeros(&self) -> usize {
+        let axes = (0..self.extents.len()).filter(|&axis| self.extents[axis].least.0 == 0);
+        axes.map(|axis| Numbering::flat(&self.keys, &[axis]).mark(|index| index == 0).count()).sum()
+    }
+
     pub(super) fn count_lines_from(&mut self, first: usize) {
         let Marks { point, comma, doubtful } = &mut self.marks;
         let ends =
@@ -162,6 +186,9 @@ impl Parser {
     #[inline(always)]
     fn plain_line<'t>(&mut self, text: &'t [u8], line: usize) -> Option<&'t [u8]> {
         let mut rest = skip_blanks(text);
+        for _ in 0..self.columns.skipped {
+            rest = self.skip_separator(digits(rest)?.1)?;
+        }
         for axis in 0..self.columns.indices {
             if axis > 0 {
                 rest = self.skip_separator(rest)?;
@@ -223,7 +250,7 @@ impl Parser {
             return Ok(());
         }
         let Fields { mut items, mut separator, .. } = Fields::of(text);
-        let expected = self.columns.indices + self.columns.values;
+        let expected = self.columns.count();
         if items.is_empty() {
             return Ok(());
         }
@@ -238,7 +265,7 @@ impl Parser {
             items.len(),
             excerpt(&items)
         );
-        let (indices, value) = items.split_at(self.columns.indices);
+        let (indices, value) = items[self.columns.skipped..].split_at(self.columns.indices);
         for (slot, index) in self.position.iter_mut().zip(indices) {
             let grouped = numbers::may_group_thousands(index, ',')
                 || (separator == b';' && numbers::may_group_thousands(index, '.'));
