@@ -5,6 +5,9 @@ use crate::io::text::{Fields, Line, Titles, is_placeholder, numbers};
 
 const SKIP: &str = "save without them, or set skip_columns to 1, or to 0 if it is an axis";
 
+/// With more entries than this, a pattern in them is no accident.
+const MANY: usize = 8;
+
 /// What people call a column of values.
 const VALUES: [&str; 14] = [
     "value", "values", "val", "vals", "v", "x", "n", "data", "count", "weight", "w", "size",
@@ -23,7 +26,7 @@ fn may_be_value(name: &str) -> bool {
 }
 
 /// Whether the items are `0, 1, 2` and so on, as pandas names columns by default.
-fn count_up(items: &[String]) -> bool {
+pub(super) fn count_up(items: &[String]) -> bool {
     items.iter().enumerate().all(|(i, item)| *item == i.to_string())
 }
 
@@ -52,6 +55,7 @@ pub(super) fn are_filled_in(fields: &Fields) -> bool {
             && !is_placeholder(item)
     };
     unnamed > 0 && count_up(&fields.items[unnamed..])
+        || fields.items[0] == "index" && count_up(&fields.items[1..]) && !others.is_empty()
         || !others.is_empty()
             && (last == "0" && others.iter().all(is_name) || count_up(others) && may_be_value(last))
 }
@@ -74,6 +78,12 @@ impl Sample {
         labels.len() == self.0.len() && labels.len() > 1
     }
 
+    /// Whether the first column looks like row numbers even where no name says so.
+    fn looks_numbered(&self) -> bool {
+        self.0.len() > 2 && self.counts_from().is_some()
+            || self.0.len() > MANY && self.has_distinct_labels()
+    }
+
     /// Whether the first line is `0, 1, 2` and so on, which may be names or an entry.
     pub(super) fn starts_by_counting(&self) -> bool {
         self.0.len() > 1 && self.0[0].1.items.len() > 1 && count_up(&self.0[0].1.items)
@@ -90,9 +100,11 @@ impl Sample {
             fields.items.iter().take(last).filter_map(|it| it.parse().ok()).collect()
         };
         let positions: Vec<_> = self.0.iter().map(position).collect();
-        let is_misplaced =
+        let breaks_order =
             positions[0] >= positions[1] && positions[1..].is_sorted_by(|a, b| a < b);
-        are_floats || is_misplaced && positions.len() > if is_from_a_table { 2 } else { 8 }
+        // Among entries in no order, this one would hardly come first by chance.
+        let is_unlikely = positions.len() > MANY && !positions.is_sorted();
+        are_floats || is_unlikely || breaks_order && is_from_a_table && positions.len() > 2
     }
 
     pub(super) fn doubt_about_first(&self) -> Error {
@@ -143,11 +155,10 @@ impl Sample {
             let is_unnamed = |name: &&String| name.is_empty() || name.starts_with("Unnamed: ");
             return match names.iter().take_while(is_unnamed).count() {
                 0 if count > 3
-                    && self.0.len() > 2
-                    && self.counts_from().is_some()
+                    && self.looks_numbered()
                     && ["index", "id"].contains(&&*names[0].to_lowercase()) =>
                 {
-                    refuse("the first column counts the lines, so it may be row numbers")
+                    refuse("the first column differs on each line, so it may be row numbers")
                 }
                 // The index of a series is its position.
                 unnamed if unnamed == 0 || unnamed + 1 >= count => Ok(0),
@@ -160,28 +171,17 @@ impl Sample {
         if names.len() + 1 != count || names.len() < 2 || *dropped > 0 {
             return Ok(0);
         }
+        // There is no name for the first column, or this is a title with that many words.
+        let last = &names[names.len() - 1];
         let has_gap = is_indented(line) && !is_indented(&first.0);
-        let are_names = line.text.starts_with(b"\"")
-            || is_value(&names[names.len() - 1])
-            || is_alike && separator(first) != b' ';
-        let look_like_names = has_gap && self.counts_from() == Some(0)
-            || names.iter().all(|it| it.len() <= 3)
-            || may_be_value(&names[names.len() - 1]) && has_gap;
-        match (are_names, look_like_names) {
-            (true, _) if self.counts_from().is_some() || has_gap && self.has_distinct_labels() => {
-                Ok(1)
-            }
-            (_, true) if is_alike && self.counts_from() == Some(0) => Ok(1),
-            (true, _)
-                if has_gap
-                    || separator(first) == b' '
-                    || line.text.starts_with(b"\"")
-                    || is_value(&names[names.len() - 1]) =>
-            {
+        let surely_names = line.text.starts_with(b"\"") || is_value(last) || count_up(names);
+        let is_table = is_alike && separator(first) != b' ';
+        let like_names = has_gap || names.iter().all(|name| name.len() <= 3) || may_be_value(last);
+        match self.counts_from() {
+            Some(_) if surely_names || is_table => Ok(1),
+            Some(0) if like_names => Ok(1),
+            _ if surely_names || (is_table || like_names) && self.looks_numbered() => {
                 refuse("there is one column more than there are names, which may be row numbers")
-            }
-            (_, true) if has_gap && self.has_distinct_labels() => {
-                refuse("the first column has no name, so it may be row numbers")
             }
             _ => Ok(0),
         }

@@ -1,13 +1,13 @@
 //! Reading a `.tns` file.
 
-use super::names::{Sample, are_filled_in};
+use super::names::{Sample, are_filled_in, count_up};
 use super::sizes::{self, Listing};
 use crate::element::{DType, Element};
 use crate::error::{Error, Result, ensure, error};
 use crate::io::TextInfo;
 use crate::io::counted::SizeLimit;
 use crate::io::loaded::{Reading, dense_entries};
-use crate::io::text::{Body, Columns, Fields, Note, TextLines, Titles, has_fields, numbers};
+use crate::io::text::{Body, Columns, Fields, Line, Note, TextLines, Titles, has_fields, numbers};
 use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys};
 use crate::shape::{self, MAX_RANK};
@@ -69,7 +69,11 @@ impl<'a> Reader<'a> {
         }
         titles.take_while(&mut lines, &mut note, is_title)?;
         let is_stated = note.shape.is_some();
-        if settings.header == Some(true) {
+        let items =
+            |two: &[Line]| two.iter().map(|line| Fields::of(&line.text).items).collect::<Vec<_>>();
+        // With a column of row numbers, the default names of pandas are one too few for an entry.
+        let is_short = matches!(&items(&lines.peek(2, has_fields)?)[..], [names, entry] if names.len() > 1 && count_up(names) && entry.len() == names.len() + 1);
+        if settings.header.unwrap_or(is_short) {
             take_names(&mut lines, &mut note, &mut titles)?;
         }
         note.shape = settings.shape.clone().or(note.shape);

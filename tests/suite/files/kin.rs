@@ -53,6 +53,7 @@ fn the_headers_of_pandas_and_r_give_the_same_matrix() {
         "   row  column  amount\n0    1       2     1.5\n1    2       1     2.5\n",
         "row,column,amount\n0,1,2,1.5\n1,2,1,2.5\n",
         ",0,1,2\n0,1,2,1.5\n1,2,1,2.5\n",
+        "   0  1    2\n0  1  2  1.5\n1  2  1  2.5\n",
         "\t0\t1\t2\n0\t1\t2\t1.5\n1\t2\t1\t2.5\n",
         "Unnamed: 0,i,j,n\n0,1,2,1.5\n1,2,1,2.5\n",
         ",Unnamed: 0,i,j,n\n0,0,1,2,1.5\n1,1,2,1,2.5\n",
@@ -98,6 +99,8 @@ fn a_first_line_that_counts_is_an_entry_only_if_it_is_like_the_rest() {
         &["0 1 2\n1 0 3.5\n", "0,1,2\n1,0,3.5\n"],
         &Coo::from_dense(&array![[0.0, 2.0], [3.5, 0.0]]),
     );
+    let shuffled: String = (0..20).map(|i| format!("{},{},4\n", i * 7 % 5, i % 4)).collect();
+    assert_fails(with(LoadOptions::new(), &format!("0,1,2\n{shuffled}")), Format, &["pandas"]);
     let titled = with(LoadOptions::new().header(true), "Sales\n2023 2024 total\n1 1 5\n").unwrap();
     assert_eq!(titled.values(), [5.0]);
 }
