@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LAYERS = "manual interop io decompose matrix contract ops format kernel shape element error"
+LAYERS = "manual interop table io decompose matrix contract ops format kernel shape element error"
 
 Name = tuple[str, ...]
 
@@ -95,7 +95,7 @@ def problems(crate: Crate) -> Iterator[str]:
                 yield f"{file} imports {'::'.join(path)} through lib.rs"
             elif layers.index(home[0]) < layers.index(module[0]):
                 yield f"{file} imports {crate.files[home]}, which is in a higher layer"
-        if "rayon::" in crate.code[module] and file.name != "parallel.rs":
+        if "rayon::" in crate.code[module] and file.name not in ("parallel.rs", "pool.rs"):
             yield f"{file} calls rayon itself"
     while True:
         try:

@@ -18,7 +18,8 @@ def public_functions() -> set[str]:
 
 
 def main() -> None:
-    source = "\n".join(path.read_text() for path in sorted((ROOT / "src").rglob("*.rs")))
+    files = (path for path in (ROOT / "src").rglob("*.rs") if path.parent.name != "tenuis")
+    source = "\n".join(path.read_text() for path in sorted(files))
     audit = set(re.findall(r"\w+", (ROOT / "benches/audit/calls.rs").read_text()))
     # The macros that define the other functions write the line themselves.
     documented = re.findall(r"((?:^(?:///|#\[).*\n)*)^pub fn (\w+)", source, re.MULTILINE)

@@ -48,6 +48,11 @@ fn prepare(request: &Request, folder: &Path) -> Result<(Work<'static>, String)> 
     let (subscripts, operands) = match &request.subscripts {
         Some(text) => (text.into(), operands(&paths)?),
         None if request.operands[0].ends_with(".json") => network(&paths[0])?,
+        #[cfg(feature = "table")]
+        None if request.row == "build_table" => {
+            let table = tenuis::table::Table::new(["user", "item", "place"]).value("amount");
+            return Ok((work(move || Ok(table.load(&paths[0])?.0.into_parts().0)), String::new()));
+        }
         None => return Ok((calls(&request.row, &paths)?, String::new())),
     };
     fn borrowed(operands: &[Box<dyn Operand<f64>>]) -> Vec<&dyn Operand<f64>> {
@@ -97,7 +102,7 @@ fn each<A: 'static, O: outcome::Outcome + 'static>(
     work(move || arguments[1..].iter().try_fold(call(&arguments[0])?, |_, it| call(it)))
 }
 
-/// The rows that are not an einsum. Their first operand is a matrix, and any second has indices.
+/// The rows that are not an einsum. Their first operand is sparse, and any second has indices.
 fn calls(row: &str, paths: &[PathBuf]) -> Result<Work<'static>> {
     use tenuis::{
         argmax, concat, gather, greater, log1p, matmul, matmul_dense, matrix_transpose, select,
@@ -155,6 +160,18 @@ fn calls(row: &str, paths: &[PathBuf]) -> Result<Work<'static>> {
             work(move || Ok(Coo::from_dense(&array)))
         }
         "to_dense" => work(move || x.to_dense()),
+        #[cfg(feature = "decompose")]
+        "svd" | "svd_flat" => work(move || Ok(tenuis::Svd::new(16).decompose(&x)?.s().clone())),
+        #[cfg(feature = "decompose")]
+        "completion" => {
+            let cp = tenuis::Cp::new(5).observed_only(true);
+            work(move || Ok(outcome::Fit { fit: cp.decompose(&x)?.fit(), lap: None }))
+        }
+        #[cfg(feature = "decompose")]
+        "tucker_large" => {
+            let tucker = tenuis::Tucker::new([64; 3]).max_iterations(1);
+            work(move || Ok(outcome::Fit { fit: tucker.decompose(&x)?.fit(), lap: None }))
+        }
         _ => return Err(format!("there is no row called {row}").into()),
     })
 }

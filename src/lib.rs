@@ -34,7 +34,8 @@
 //! | select and search | [`indexing`], [`searching`] | [`slice`](fn@slice), [`take`], [`sort`], [`Axes`] |
 //! | contract | [`products`] | [`einsum`], [`tensordot`], [`matmul`], [`mttkrp`] |
 //! | work with matrices | [`matrices`] | [`unfold_csr`], [`Csr`], [`Csc`], [`Triplets`] |
-//! | decompose | `decompositions`, with the feature `decompose` | `Cp`, `Tucker` |
+//! | decompose | `decompositions`, with the feature `decompose` | `Cp`, `Tucker`, `Svd` |
+//! | go from a table and back | `table`, with the feature `table` | `Table`, `Labelled` |
 //!
 //! # Costs
 //!
@@ -58,9 +59,10 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `decompose` | CP and Tucker decompositions |
+//! | `decompose` | CP, Tucker and singular value decompositions |
 //! | `sprs`, `nalgebra`, `faer` | `TryFrom` both ways between their sparse matrices and [`Csr`] and [`Csc`] |
 //! | `serde` | `Serialize` and a validating `Deserialize` for every format |
+//! | `table` | the module `table`: labelled tensors from CSV files, and back |
 //! | `compression` | reading files compressed with bzip2, xz or zstd |
 //! | `proptest` | the module `strategies` |
 //! | `cli` | the `tenuis` command |
@@ -85,6 +87,8 @@ mod kernel;
 mod matrix;
 mod ops;
 mod shape;
+#[cfg(feature = "table")]
+pub mod table;
 
 pub use error::{Error, ErrorKind, Result};
 pub use half::f16;
@@ -223,10 +227,10 @@ topics! {
         };
     }
 
-    /// CP and Tucker decompositions.
+    /// CP, Tucker and singular value decompositions.
     #[cfg(feature = "decompose")]
     decompositions {
-        decompose::{Cp, CpModel, Progress, Tucker, TuckerModel};
+        decompose::{Cp, CpModel, Loss, Progress, Svd, SvdModel, Tucker, TuckerModel};
     }
 }
 

@@ -9,6 +9,7 @@ macro_rules! pages {
         #[doc = "[Matrices]: crate::manual::matrices"]
         #[doc = "[Contractions]: crate::manual::contractions"]
         #[doc = "[Performance]: crate::manual::performance"]
+        #[doc = "[The command]: crate::manual::command"]
         #[doc = ""]
         #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
         $(#[$attribute])*
@@ -24,6 +25,8 @@ pages!(
     matrices,
     #[cfg(feature = "decompose")]
     decompositions,
+    #[cfg(feature = "table")]
+    tables,
     command,
     performance,
     architecture

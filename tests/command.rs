@@ -237,3 +237,39 @@ fn a_link_to_standard_output_adds_to_a_log() {
     assert!(fs::read_to_string(folder.path("log")).unwrap().starts_with("# earlier\n# tenuis:"));
     assert_eq!(folder.dense::<f64>("log"), folder.dense::<f64>("x.tns"));
 }
+
+#[test]
+fn a_table_becomes_a_model_a_page_and_predictions() {
+    let folder = Folder::new();
+    let rows = "who,what,n\n<b>&,=1+1,1\n<b>&,tea,3\nAnn\u{1b}[2J,=1+1,2\nAnn\u{1b}[2J,tea,4\nCy,tea,n/a\n";
+    fs::write(folder.path("rows.csv"), rows).unwrap();
+    let built = folder.run("build rows.csv --axes who,what --value n -o t.npz");
+    assert!(built.starts_with("4 rows used, 1 skipped"), "{built}");
+    assert_eq!(folder.dense::<f64>("t.npz"), array![[1.0, 3.0], [2.0, 4.0]].into_dyn());
+
+    let printed = folder.run("cp t.npz --rank 1 --loss poisson --report page.html -o m.npz");
+    assert!(printed.contains("what: tea, =1+1"), "{printed}");
+    for text in [built, printed, folder.run("info t.npz"), folder.run("spy t.npz")] {
+        assert!(text.contains("tea") && !text.contains('\u{1b}'), "{text}");
+    }
+    let page = fs::read_to_string(folder.path("page.html")).unwrap();
+    assert!(page.contains("&#60;b&#62;&#38;") && !page.contains("<b>") && !page.contains("//"));
+
+    // A Poisson model of rank one is the product of the margins over the total.
+    fs::write(folder.path("ask.csv"), "What;Who\n=1+1;<b>&\n").unwrap();
+    let answer = folder.run("predict m.npz ask.csv");
+    let value = answer.strip_prefix("who,what,prediction\n<b>&,'=1+1,").unwrap();
+    assert!((value.trim().parse::<f64>().unwrap() - 1.2).abs() < 1e-9);
+    let (code, _, error) = folder.output("predict m.npz rows.csv");
+    assert!(code == Some(1) && error.contains("line 6") && error.contains("\"Cy\""), "{error}");
+
+    folder.run("einsum ij->j t.npz -o sums.npz");
+    folder.run("convert sums.npz sums.csv");
+    assert_eq!(
+        fs::read_to_string(folder.path("sums.csv")).unwrap(),
+        "what,value\n'=1+1,3\ntea,7\n"
+    );
+
+    folder.run("svd t.npz --rank 2 -o s.npz");
+    assert!((folder.member("s.npz", "s").product() - 2.0).abs() < 1e-9);
+}

@@ -95,6 +95,7 @@ def main() -> None:
     arguments = parse_arguments()
     for library in ("RAYON", "NUMBA", "OMP", "OPENBLAS"):
         os.environ[f"{library}_NUM_THREADS"] = str(arguments.threads)
+    os.environ["POLARS_MAX_THREADS"] = str(arguments.threads)
     print(HEADING, flush=True)
     done: list[Measurement] = []
     for tensor in arguments.tensors:

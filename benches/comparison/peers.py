@@ -127,11 +127,15 @@ def pyttb_rows(folder: Path) -> Rows:
     def fit(decompose: Callable[..., Any], rank: Any, iterations: int) -> Work:
         return lambda: float(decompose(x, rank, 0, iterations, printitn=0)[2]["fit"])
 
+    def poisson() -> float:
+        return float(pyttb.cp_apr(x, 16, "mu", 0, maxiters=2, printitn=0)[2]["obj"])
+
     entries = load(folder, "x")
     x = pyttb.sptensor(entries.coords.T.copy(), entries.data[:, None], entries.shape)
     return {
         "einsum_mttkrp": lambda: partial(x.mttkrp, factors(folder), 0),
         "cp": lambda: fit(pyttb.cp_als, 16, 25),
+        "cp_poisson": lambda: poisson,
         "tucker": lambda: fit(pyttb.tucker_als, [8, 8, 8, 3, 8], 10),
     }
 

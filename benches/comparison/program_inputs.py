@@ -1,5 +1,5 @@
-"""The operands of the programs: a COO npz for a sparse one, an npy for a dense one, and JSON for a
-network."""
+"""The operands of the programs: a COO npz for a sparse one, an npy for a dense one, JSON for a
+network and CSV for a table."""
 
 import json
 from collections.abc import Callable, Iterable
@@ -94,6 +94,23 @@ def cubic(rng: Generator, nodes: int = 130) -> Network:
             return [(own, rng.uniform(0.1, 0.6, (2, 2, 2))) for own in edges]
 
 
+def planted(rng: Generator) -> Entries:
+    """A hundredth of a tensor of rank 5, with noise of 0.01."""
+    x = scattered((400, 300, 200), 241_000, 1, rng)
+    a, b, c = (rng.standard_normal((n, 5))[at] for n, at in zip(x.shape, x.coords, strict=True))
+    return Entries(x.shape, x.coords, (a * b * c).sum(1) + rng.normal(0, 0.01, len(a)))
+
+
+def purchases(rng: Generator) -> Iterable[str]:
+    """The lines of a table of ten million rows."""
+    yield "user,item,place,amount\n"
+    for _ in range(100):
+        for user, item, place, cents in rng.integers(
+            1, (200_000, 20_000, 50, 900), (10**5, 4)
+        ).tolist():
+            yield f"user{user},item{item},p{place},{cents / 100}\n"
+
+
 def dense(*shape: int) -> Callable[[Generator], Any]:
     return lambda rng: rng.uniform(0.5, 1.5, shape)
 
@@ -128,6 +145,11 @@ MAKERS: dict[str, Callable[[Generator], Any]] = {
     "frontiers.npy": indices(100, 20),
     "vector.npy": dense(SIDE),
     "picture.npz": partial(scattered, (5000, 5000), 505_000, 1),
+    "purchases.csv": purchases,
+    "ratings.npz": partial(scattered, (200_000, 50_000), 2_000_000, 3),
+    "noise.npz": partial(scattered, (50_000, 20_000), 500_000, 1),
+    "planted.npz": planted,
+    "spread.npz": partial(scattered, (15_000, 15_000, 10_000), 1_500_000, 1),
 }
 
 
@@ -142,6 +164,9 @@ def write(path: Path, seed: int) -> None:
         np.savez(path, shape=made.shape, coords=made.coords, data=made.data, fill_value=0.0)
     elif path.suffix == ".npy":
         np.save(path, made)
+    elif path.suffix == ".csv":
+        with path.open("w") as file:
+            file.writelines(made)
     else:
         tables = [(list(map(int, on)), it.shape, (1.0 * it).ravel().tolist()) for on, it in made]
         path.write_text(json.dumps(tables))

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+import scipy.sparse.linalg
 
 from .entries import Entries
 from .peers import Rows, Work
+
+AXES = ["user", "item", "place"]
 
 
 def csr(entries: Entries) -> Any:
@@ -84,7 +87,12 @@ def scipy_programs(folder: Path) -> Rows:
     def batches(a: Any, lists: Any) -> Any:
         return last(a.__getitem__, lists)()
 
+    def svd(a: Any) -> Any:
+        return scipy.sparse.linalg.svds(a, 16, tol=1e-8)[1][::-1]
+
     return {
+        "svd": given.call(svd, "ratings"),
+        "svd_flat": given.call(svd, "noise"),
         "hub_chain": given.call(
             lambda a, b, c: a @ (b @ c), "into_hub", "out_of_hub", "beyond_hub"
         ),
@@ -183,7 +191,48 @@ def duckdb_programs(folder: Path) -> Rows:
               and jk.b = ik.b and kl.a = ik.b and jl.b = il.b and kl.b = il.b"""
         return lambda: np.float64(database.execute(query).fetchall()[0][0])
 
-    return {"four_cliques": four_cliques}
+    def build_table() -> Entries:
+        database = duckdb.connect(config={"threads": os.environ["OMP_NUM_THREADS"]})
+        database.execute("set enable_progress_bar = false")
+        database.execute("create table t as from read_csv(?)", [str(folder / "purchases.csv")])
+        for it in AXES:
+            database.execute(
+                f'create type {it}s as enum (select distinct "{it}" from t order by 1)'
+            )
+        codes = ", ".join(f'enum_code("{it}"::{it}s)' for it in AXES)
+        query = f"select {codes}, sum(amount) from t group by all order by all"
+        return from_columns(*database.execute(query).fetchnumpy().values())
+
+    return {"four_cliques": four_cliques, "build_table": lambda: build_table}
+
+
+def from_columns(*columns: Any) -> Entries:
+    coords = np.stack(columns[:-1], dtype=np.int64)
+    return Entries(tuple((coords.max(axis=1) + 1).tolist()), coords, columns[-1])
+
+
+def polars_programs(folder: Path) -> Rows:
+    import polars as pl
+
+    def build_table() -> Entries:
+        rows = pl.read_csv(folder / "purchases.csv")
+        codes = (pl.col(it).cast(pl.Enum(rows[it].unique().sort())).to_physical() for it in AXES)
+        cells = rows.with_columns(codes).group_by(AXES).sum().sort(AXES)
+        return from_columns(*(it.to_numpy() for it in cells.get_columns()))
+
+    return {"build_table": lambda: build_table}
+
+
+def pandas_programs(folder: Path) -> Rows:
+    import pandas as pd
+    import sparse
+
+    def build_table() -> Any:
+        rows = pd.read_csv(folder / "purchases.csv")
+        codes, labels = zip(*(pd.factorize(rows[it], sort=True) for it in AXES), strict=True)
+        return sparse.COO(np.stack(codes), rows["amount"].to_numpy(), tuple(map(len, labels)))
+
+    return {"build_table": lambda: build_table}
 
 
 def networks(folder: Path, contract: Callable[..., Any]) -> Rows:
@@ -216,6 +265,8 @@ PROGRAM_PEERS: dict[str, Callable[[Path], Rows]] = {
     "NumPy": numpy_programs,
     "GraphBLAS": graphblas_programs,
     "DuckDB": duckdb_programs,
+    "Polars": polars_programs,
+    "pandas": pandas_programs,
     "sesum": sesum_programs,
     "opt_einsum": opt_einsum_programs,
 }

@@ -1,6 +1,6 @@
 """The rows of the comparison, and the ratio to the fastest peer that each aims for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 LARGE = ("skewed", "uniform", "flights")
 WITH_WIDE = (*LARGE, "wide")
@@ -31,7 +31,8 @@ class Row:
     tensors: tuple[str, ...] = LARGE
     peers: tuple[str, ...] = ARRAYS
     always: bool = False
-    #: The least fit of a decomposition. Random starts differ, so fits are shown and not compared.
+    #: The least fit of a decomposition, or its log-likelihood. Random starts differ, so fits are
+    #: shown and not compared.
     fit: float | None = None
     #: The longest that a peer may take over one run.
     cap_seconds: int = 45
@@ -69,6 +70,8 @@ ROWS = (
     Row("cp_iteration", 1.5, peers=("SPLATT",), always=True, fit=0),
     Row("cp", 50, (), ("flights",), ("pyttb",), always=True, fit=0.20, cap_seconds=120),
     Row("tucker", 50, (), ("flights",), ("pyttb",), always=True, fit=0.219, cap_seconds=120),
+    Row("cp_poisson", 50, (), ("flights",), ("pyttb",), always=True, fit=-1.2e6, cap_seconds=120),
+    Row("tucker_non_negative", 0, (), ("flights",), (), fit=0.19),
     Row("spmv", 1, ("factors",), ("matrix",), MATRICES),
     Row("spmm", 1.5, ("factors",), ("matrix",), MATRICES),
     Row("spgemm", 1.5, (), ("matrix",), MATRICES),
@@ -108,4 +111,9 @@ ROWS = (
     program("unique", 1, "NumPy", "matrix"),
     program("from_dense", 8, "SciPy", "picture"),
     program("to_dense", 1, "SciPy", "picture"),
+    program("build_table", 1, "DuckDB Polars pandas", "purchases.csv"),
+    program("svd", 1, "SciPy", "ratings"),
+    program("svd_flat", 1, "SciPy", "noise"),
+    replace(program("completion", 0, "", "planted"), fit=0.99),
+    replace(program("tucker_large", 0, "", "spread"), fit=0),
 )

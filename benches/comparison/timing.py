@@ -48,7 +48,7 @@ class Tenuis:
     @staticmethod
     def build(name: str) -> str:
         command = f"cargo bench --bench {name} --no-run --message-format json"
-        features = ["--features", "decompose,faer"]
+        features = ["--features", "decompose,faer,table"]
         output = subprocess.run(command.split() + features, check=True, stdout=subprocess.PIPE)
         built = (it for it in map(json.loads, output.stdout.splitlines()) if it.get("executable"))
         return next(str(it["executable"]) for it in built if it["target"]["name"] == name)

@@ -87,7 +87,9 @@ pub fn prepare<'a>(name: &str, inputs: &'a Inputs, folder: &'a Path) -> Result<W
             })
         }
         #[cfg(feature = "decompose")]
-        "cp_iteration" | "cp" | "tucker" => decomposition(name, x),
+        "cp_iteration" | "cp" | "cp_poisson" | "tucker" | "tucker_non_negative" => {
+            decomposition(name, x)
+        }
         _ => matrices::prepare(name, inputs)?,
     })
 }
@@ -106,6 +108,10 @@ fn decomposition<'a>(name: &str, x: &'a Coo<f64>) -> Work<'a> {
     let cp = |iterations| Cp::new(super::inputs::RANK).tolerance(0.0).max_iterations(iterations);
     match name {
         "cp" => work(move || Ok(Fit { fit: cp(25).decompose(x)?.fit(), lap: None })),
+        "cp_poisson" => work(move || {
+            let model = cp(2).loss(Loss::Poisson).decompose(x)?;
+            Ok(Fit { fit: model.log_likelihood().expect("the loss has one"), lap: None })
+        }),
         "cp_iteration" => work(move || {
             let mut ends = Vec::new();
             let model = cp(6).decompose_with(x, |_| {
@@ -114,11 +120,13 @@ fn decomposition<'a>(name: &str, x: &'a Coo<f64>) -> Work<'a> {
             })?;
             Ok(Fit { fit: model.fit(), lap: Some((ends[5] - ends[0]) / 5) })
         }),
-        _ => work(move || {
-            let model =
-                Tucker::new([8, 8, 8, 3, 8]).tolerance(0.0).max_iterations(10).decompose(x)?;
-            Ok(Fit { fit: model.fit(), lap: None })
-        }),
+        _ => {
+            let tucker = Tucker::new([8, 8, 8, 3, 8])
+                .non_negative(name != "tucker")
+                .tolerance(0.0)
+                .max_iterations(10);
+            work(move || Ok(Fit { fit: tucker.decompose(x)?.fit(), lap: None }))
+        }
     }
 }
 

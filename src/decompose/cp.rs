@@ -1,32 +1,34 @@
-//! CP by alternating least squares (Kolda and Bader, "Tensor decompositions and applications",
-//! figure 3.3), and its non-negative form by hierarchical ALS (Cichocki and Phan).
-//!
-//! An iteration costs O(entries × rank × modes²) for the MTTKRPs, and O(rank²) for each slice that
-//! has entries.
+//! The settings of CP, and the choice among its methods.
 
 use std::ops::ControlFlow;
 
-use ndarray::{Array1, Axis};
-use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use super::CpModel;
-use super::dense::{self, Matrix};
-use super::iteration::{Callback, Limits, Progress, common_settings};
-use super::problem::{Mode, Problem};
-
+use super::dense::Matrix;
+use super::iteration::{Callback, Limits, Progress, Scores, common_settings};
+use super::least_squares::{CpState, random_start};
 use super::mttkrp::Mttkrp;
+use super::observed::{Completion, SPARE};
+use super::poisson::Poisson;
+use super::problem::{Mode, Problem, energy, finite_entries, refuse_any};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
 use crate::kernel::runtime::memory;
+use crate::kernel::{Entries, Mask};
 
-use crate::kernel::runtime::{copy, parallel};
-
-/// The sweeps that improve a random start.
-const ORTHOGONAL_SWEEPS: usize = 3;
-/// Passes over a row's items in a non-negative update. They are cheap beside the MTTKRP.
-const HALS_PASSES: usize = 3;
+/// What a CP model minimises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The sum of squared errors.
+    #[default]
+    Squared,
+    /// The negative log-likelihood of counts with Poisson distributions. The factors are non-negative.
+    Poisson,
+}
 
 /// A CP decomposition, and its settings: the tensor as a weighted sum of outer products.
 ///
@@ -42,6 +44,11 @@ const HALS_PASSES: usize = 3;
 pub struct Cp {
     rank: usize,
     non_negative: bool,
+    loss: Loss,
+    observed_only: bool,
+    regularization: Option<f64>,
+    holdout: f64,
+    restarts: usize,
     seed: u64,
     limits: Limits,
     initial: Option<Vec<Matrix>>,
@@ -50,7 +57,18 @@ pub struct Cp {
 impl Cp {
     /// A decomposition into `rank` components. The rank may exceed the length of any axis.
     pub fn new(rank: usize) -> Self {
-        Self { rank, non_negative: false, seed: 0, limits: Limits::default(), initial: None }
+        Self {
+            rank,
+            non_negative: false,
+            loss: Loss::Squared,
+            observed_only: false,
+            regularization: None,
+            holdout: 0.0,
+            restarts: 1,
+            seed: 0,
+            limits: Limits::default(),
+            initial: None,
+        }
     }
 
     /// Keeps every item of the factors at zero or above.
@@ -60,14 +78,72 @@ impl Cp {
         self
     }
 
+    /// Sets what the model minimises.
+    #[must_use]
+    pub fn loss(mut self, loss: Loss) -> Self {
+        self.loss = loss;
+        self
+    }
+
+    /// Fits the stored entries only: a position that is not stored is unknown, whatever the fill value, and
+    /// a stored zero is an observation. The model's values at the other positions complete the tensor.
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, Cp};
+    /// let known = Coo::from_pairs(&[2, 2], [([0, 0], 1.0), ([0, 1], 2.0), ([1, 0], 3.0f64)])?;
+    /// let model = Cp::new(1).observed_only(true).regularization(0.0).decompose(&known)?;
+    /// assert!((model.get(&[1, 1])? - 6.0).abs() < 0.01);
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn observed_only(mut self, observed_only: bool) -> Self {
+        self.observed_only = observed_only;
+        self
+    }
+
+    /// With [`observed_only`](Self::observed_only), adds this multiple of the squares of the factors' items
+    /// to the squared errors, where the factors share the weights evenly. The default is what 0.1 would be
+    /// for values whose mean square is 1.
+    #[must_use]
+    pub fn regularization(mut self, strength: f64) -> Self {
+        self.regularization = Some(strength);
+        self
+    }
+
+    /// With [`observed_only`](Self::observed_only), keeps this share of the entries aside, to give
+    /// [`CpModel::holdout_error`]. The seed chooses them.
+    #[must_use]
+    pub fn holdout(mut self, share: f64) -> Self {
+        self.holdout = share;
+        self
+    }
+
+    /// Runs from this many random starts, with the seeds from the given one up, and keeps the best fit.
+    #[must_use]
+    pub fn restarts(mut self, count: usize) -> Self {
+        self.restarts = count;
+        self
+    }
+
+    /// Goes on from an earlier model.
+    #[must_use]
+    pub fn start_from<T: Float>(self, model: &CpModel<T>) -> Self {
+        let mut factors: Vec<Matrix> =
+            model.factors().iter().map(|it| it.mapv(T::cast_to)).collect();
+        let shares =
+            model.weights().mapv(|it| it.cast_to::<f64>().powf(1.0 / factors.len() as f64));
+        factors.iter_mut().for_each(|factor| *factor *= &shares);
+        self.initial_factors(&factors)
+    }
+
     common_settings!();
 
     /// Decomposes `x`.
     ///
     /// # Errors
     /// `x` has no axes or positions, holds a NaN or an infinity, or has a non-zero fill; the rank
-    /// or the iteration limit is zero; an initial factor does not suit; or a factor does not fit in
-    /// memory.
+    /// or the iteration limit is zero; an initial factor does not suit; a count is negative; settings
+    /// do not go together; or a factor does not fit in memory.
     pub fn decompose<T: Float>(&self, x: &impl SparseArray<T>) -> Result<CpModel<T>> {
         self.decompose_with(x, |_| ControlFlow::Continue(()))
     }
@@ -94,199 +170,204 @@ impl Cp {
         x: &impl SparseArray<T>,
         mut callback: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<CpModel<T>> {
+        self.check()?;
         memory::checked(|| {
-            // Leaving out the empty slices of a short axis would save less than the new keys take.
-            let least = |length: usize| {
-                if length.saturating_mul(self.rank) <= x.nnz() / 4 { length } else { 1 }
+            let entries = match self.observed_only {
+                true => finite_entries(&x.to_coo().with_fill_value(T::default()))?,
+                false => finite_entries(x)?,
             };
-            let modes: Vec<_> = (0..x.ndim())
-                .map(|axis| Mode { axis, rank: self.rank, least: least(x.shape()[axis]) })
-                .collect();
-            let problem = Problem::new(x.stored(), &modes)?;
-            let (state, progress) = self.solve(&problem, &modes, &mut callback)?;
-            let weights = state.weights.mapv(|weight| (weight * problem.scale).cast_to::<T>());
+            let model = self.of_entries(entries, &mut callback)?;
+            let weights = model.weights.mapv(Scalar::cast_to::<T>);
             ensure!(
                 weights.iter().all(|weight| weight.is_bounded()),
                 Value,
                 "the weights overflow {}",
                 T::DTYPE
             );
-            let factors = state
-                .factors
-                .iter()
-                .enumerate()
-                .map(|(i, factor)| problem.expand(i, factor))
-                .collect();
-            Ok(CpModel { shape: problem.shape, weights, factors, progress })
+            let factors =
+                model.factors.into_iter().map(|it| it.mapv_into_any(Scalar::cast_to)).collect();
+            Ok(CpModel { shape: model.shape, weights, factors, scores: model.scores })
         })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.limits.check()?;
+        ensure!(
+            self.limits.max_iterations > 0 && self.restarts > 0,
+            Value,
+            "CP needs at least one iteration, from at least one start"
+        );
+        ensure!(
+            self.restarts == 1 || self.initial.is_none(),
+            Value,
+            "restarts would all start from the initial factors"
+        );
+        ensure!(
+            (0.0..1.0).contains(&self.holdout),
+            Value,
+            "a holdout is a share from 0 to below 1, not {}",
+            self.holdout
+        );
+        ensure!(
+            self.holdout == 0.0 || self.observed_only,
+            Value,
+            "a holdout needs observed_only, or its entries would count as zeros"
+        );
+        if let Some(strength) = self.regularization {
+            ensure!(
+                strength >= 0.0 && strength.is_finite(),
+                Value,
+                "the regularization is {strength}, not zero or more"
+            );
+            ensure!(
+                self.observed_only && self.loss == Loss::Squared,
+                Value,
+                "regularization needs observed_only, with the squared loss"
+            );
+        }
+        Ok(())
+    }
+
+    fn of_entries(&self, entries: Entries<f64>, callback: Callback<'_>) -> Result<CpModel<f64>> {
+        if self.loss == Loss::Poisson {
+            refuse_any(&entries, |count| count < 0.0, ", since a count cannot be negative")?;
+        }
+        let (entries, aside) = self.split(entries)?;
+        // Leaving out the empty slices of a short axis would save less than the new keys take.
+        let least = |length: usize| {
+            if length.saturating_mul(self.rank) <= entries.len() / 4 { length } else { 1 }
+        };
+        let modes: Vec<_> = entries
+            .shape()
+            .iter()
+            .enumerate()
+            .map(|(axis, &length)| Mode { axis, rank: self.rank, least: least(length) })
+            .collect();
+        let problem = Problem::new(entries, &modes)?;
+        if let Some(initial) = &self.initial {
+            problem.check_factors(initial, &modes)?;
+            let is_negative =
+                self.is_non_negative() && initial.iter().flatten().any(|&item| item < 0.0);
+            ensure!(
+                !is_negative,
+                Value,
+                "a non-negative decomposition cannot start from negative factors"
+            );
+        }
+
+        let (mut best, mut is_stopped) = (None::<(CpState, Scores)>, false);
+        for restart in 0..self.restarts as u64 {
+            let mut watch = |progress| {
+                let flow = callback(progress);
+                is_stopped |= flow.is_break();
+                flow
+            };
+            let run = self.solve(&problem, self.seed.wrapping_add(restart), &mut watch)?;
+            best = best.filter(|best| best.1.progress.fit >= run.1.progress.fit).or(Some(run));
+            if is_stopped {
+                break;
+            }
+        }
+        let (mut state, scores) = best.expect("there is a start");
+        state.put_in_order();
+        let factors =
+            state.factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
+        let mut model = CpModel {
+            shape: problem.shape,
+            weights: state.weights * problem.scale,
+            factors,
+            scores,
+        };
+        model.scores.holdout_error = aside.map(|aside| {
+            let errors = model
+                .evaluate(&aside.keys)
+                .into_iter()
+                .zip(&*aside.values)
+                .map(|(a, b)| (a - b) / problem.scale);
+            (energy(&errors.collect::<Vec<_>>()) / aside.len() as f64).sqrt() * problem.scale
+        });
+        Ok(model)
+    }
+
+    fn is_non_negative(&self) -> bool {
+        self.non_negative || self.loss == Loss::Poisson
+    }
+
+    /// The entries to fit, and any that are kept aside.
+    fn split(&self, entries: Entries<f64>) -> Result<(Entries<f64>, Option<Entries<f64>>)> {
+        if self.holdout == 0.0 {
+            return Ok((entries, None));
+        }
+        let (rng, mut is_aside) =
+            (&mut Xoshiro256PlusPlus::seed_from_u64(!self.seed), memory::zeroed(entries.len()));
+        is_aside.fill_with(|| rng.random::<f64>() < self.holdout);
+        let [kept, aside] = [false, true]
+            .map(|wanted| entries.clone().filter(&Mask::of(&is_aside, |it| it == wanted)));
+        ensure!(
+            kept.len() > 0 && aside.len() > 0,
+            Value,
+            "{} entries are too few for a holdout of {}",
+            entries.len(),
+            self.holdout
+        );
+        Ok((kept, Some(aside)))
     }
 
     fn solve(
         &self,
         problem: &Problem,
-        modes: &[Mode],
+        seed: u64,
         callback: Callback<'_>,
-    ) -> Result<(CpState, Progress)> {
-        self.limits.check()?;
-        ensure!(self.limits.max_iterations > 0, Value, "CP needs at least one iteration");
-        let mut mttkrp = Mttkrp::new(problem, self.rank);
-        let mut state = self.start(problem, modes, &mut mttkrp)?;
+    ) -> Result<(CpState, Scores)> {
+        let modes = 0..problem.shape.len();
+        let given = self.initial.as_ref().map(|initial| {
+            let compact = |(i, factor)| {
+                let mut factor = problem.compact(i, factor);
+                problem.clear_empty(i, &mut factor);
+                factor
+            };
+            initial.iter().enumerate().map(compact).collect()
+        });
+        if self.loss == Loss::Poisson {
+            let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+            let factors =
+                given.unwrap_or_else(|| modes.map(|i| problem.random(i, self.rank, rng)).collect());
+            let mut model = Poisson::new(problem, factors, self.observed_only);
+            let scores = self.limits.run(&mut || Ok(model.sweep()), callback)?;
+            return Ok((
+                model.state(),
+                Scores { log_likelihood: Some(model.log_likelihood()), ..scores },
+            ));
+        }
+
+        let width = if self.observed_only { self.rank + SPARE } else { self.rank };
+        let mut mttkrp = Mttkrp::new(problem, width);
+        let mut factors =
+            given.map_or_else(|| random_start(problem, &mut mttkrp, width, seed), Ok)?;
+        if self.non_negative {
+            factors.iter_mut().for_each(|factor| factor.mapv_inplace(f64::abs));
+        }
+        if self.observed_only {
+            drop(mttkrp);
+            let mut model = Completion::new(
+                problem,
+                factors,
+                self.rank,
+                self.regularization,
+                self.non_negative,
+            );
+            let scores = self.limits.run(&mut || Ok(model.sweep()), callback)?;
+            return Ok((model.state(), scores));
+        }
+        let mut state = CpState::in_proportion(factors);
+        mttkrp.forget();
         let mut sweep = || {
-            (0..modes.len()).try_fold(0.0, |_, mode| {
+            modes.clone().try_fold(0.0, |_, mode| {
                 let product = mttkrp.of(&state.factors, mode)?;
                 state.update(problem, mode, &product, self.non_negative)
             })
         };
-        let progress = self.limits.run(&mut sweep, callback)?;
-        state.put_in_order();
-        Ok((state, progress))
+        let scores = self.limits.run(&mut sweep, callback)?;
+        Ok((state, scores))
     }
-
-    fn start(&self, problem: &Problem, modes: &[Mode], mttkrp: &mut Mttkrp) -> Result<CpState> {
-        let mut factors = match &self.initial {
-            Some(initial) => problem.check_factors(initial, modes).map(|()| initial.clone())?,
-            None => random_start(problem, mttkrp, self.rank, self.seed)?,
-        };
-        if self.non_negative && self.initial.is_none() {
-            factors.iter_mut().for_each(|factor| factor.mapv_inplace(f64::abs));
-        }
-        let negative = self.non_negative && factors.iter().flatten().any(|&item| item < 0.0);
-        ensure!(
-            !negative,
-            Value,
-            "a non-negative decomposition cannot start from negative factors"
-        );
-        let (mut weights, mut grams) = (Array1::ones(self.rank), Vec::new());
-        for (i, factor) in factors.iter_mut().enumerate() {
-            let (norms, gram) = normalise(factor);
-            grams.push(gram);
-            // Only the proportions matter, and the plain product of many modes could overflow.
-            weights *= &norms;
-            weights /= weights.fold(f64::MIN_POSITIVE, |largest: f64, &weight| largest.max(weight));
-            if self.initial.is_some() {
-                *factor = problem.compact(i, factor);
-                problem.clear_empty(i, factor);
-            }
-        }
-        mttkrp.forget();
-        Ok(CpState { weights, factors, grams })
-    }
-}
-
-/// A model whose factors have columns of unit length, and each factor's Gram matrix.
-struct CpState {
-    weights: Array1<f64>,
-    factors: Vec<Matrix>,
-    grams: Vec<Matrix>,
-}
-
-impl CpState {
-    /// Improves the factor of `mode`, with the others fixed, and returns the fit.
-    fn update(
-        &mut self,
-        problem: &Problem,
-        mode: usize,
-        mttkrp: &Matrix,
-        non_negative: bool,
-    ) -> Result<f64> {
-        let (count, rank) = (self.factors.len(), self.weights.len());
-        let others = || (0..count).filter(|&other| other != mode);
-        let gram = others()
-            .fold(Matrix::ones((rank, rank)), |product, other| product * &self.grams[other]);
-
-        // The best multiple of the model so far is no worse than it, and has the tensor's scale.
-        let old = &self.factors[mode];
-        let size = (&self.grams[mode] * &gram).dot(&self.weights).dot(&self.weights);
-        let overlap = dense::column_products(mttkrp, old).dot(&self.weights);
-        let multiple = if size > 0.0 { overlap / size } else { 0.0 };
-        let multiple = if non_negative { multiple.max(0.0) } else { multiple };
-        let mut new = dense::scaled(old, &(&self.weights * multiple));
-        if non_negative {
-            improve_rows(&mut new, mttkrp, &gram);
-        } else {
-            // Solving for the change leaves alone what singular equations do not determine, so the
-            // fit cannot fall.
-            let mut gradient =
-                dense::from_items(old.nrows(), rank, copy::to_vec(dense::items(mttkrp)));
-            dense::add_product(&mut gradient, &new, &-&gram);
-            dense::add_product(&mut new, &gradient, &dense::pseudo_inverse(&gram)?);
-        }
-        let overlap = dense::column_products(mttkrp, &new).sum();
-
-        let (weights, mut own_gram) = normalise(&mut new);
-        if weights.iter().any(|&weight| weight == 0.0) {
-            keep_vanished(&mut new, old, &weights);
-            own_gram = normalise(&mut new).1;
-        }
-        let size = (&own_gram * &gram).dot(&weights).dot(&weights);
-        (self.weights, self.factors[mode], self.grams[mode]) = (weights, new, own_gram);
-        Ok(problem.fit(problem.energy + size - 2.0 * overlap))
-    }
-
-    /// Puts the heaviest component first, and gives each column's largest item a positive sign
-    /// in all but the last factor.
-    fn put_in_order(&mut self) {
-        let mut order: Vec<usize> = (0..self.weights.len()).collect();
-        order.sort_by(|&a, &b| self.weights[b].total_cmp(&self.weights[a]));
-        self.weights = self.weights.select(Axis(0), &order);
-        let (last, mut flips) = (self.factors.len() - 1, Array1::ones(order.len()));
-        for (mode, factor) in self.factors.iter_mut().enumerate() {
-            *factor = Matrix::from_shape_fn(factor.dim(), |(i, r)| factor[[i, order[r]]]);
-            let signs = if mode == last { flips.clone() } else { dense::leading_signs(factor) };
-            *factor *= &signs;
-            flips *= &signs;
-        }
-    }
-}
-
-/// Random factors, improved by a few sweeps that keep each one's columns orthogonal (Sharan and
-/// Valiant, "Orthogonalized ALS").
-///
-/// From a plain random start several components often chase the same pattern, and ALS stays there.
-/// Of 30 planted tensors of six disjoint blocks it recovered 3, and with these sweeps all.
-fn random_start(
-    problem: &Problem,
-    mttkrp: &mut Mttkrp,
-    rank: usize,
-    seed: u64,
-) -> Result<Vec<Matrix>> {
-    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
-    let modes = problem.shape.len();
-    let mut factors: Vec<_> = (0..modes).map(|i| problem.random(i, rank, rng)).collect();
-    for mode in (0..ORTHOGONAL_SWEEPS).flat_map(|_| 0..modes) {
-        let mut new = dense::orthogonalise(&mttkrp.of(&factors, mode)?);
-        let (norms, _) = normalise(&mut new);
-        keep_vanished(&mut new, &factors[mode], &norms);
-        factors[mode] = new;
-    }
-    Ok(factors)
-}
-
-/// Gives each column whose norm is zero its old direction, from which it can come back.
-fn keep_vanished(new: &mut Matrix, old: &Matrix, norms: &Array1<f64>) {
-    for r in (0..norms.len()).filter(|&r| norms[r] == 0.0) {
-        new.column_mut(r).assign(&old.column(r));
-    }
-}
-
-/// Scales each non-zero column to unit length. Returns the old lengths and the new Gram matrix.
-fn normalise(factor: &mut Matrix) -> (Array1<f64>, Matrix) {
-    let gram = dense::inner_product(factor, factor);
-    let norms = gram.diag().sqrt();
-    let scales = norms.mapv(|norm| if norm > 0.0 { norm.recip() } else { 0.0 });
-    *factor = dense::scaled(factor, &scales);
-    (norms, gram * &scales * scales.view().insert_axis(Axis(1)))
-}
-
-/// Coordinate descent on each row of a non-negative `factor`.
-fn improve_rows(factor: &mut Matrix, mttkrp: &Matrix, gram: &Matrix) {
-    let rank = factor.ncols();
-    parallel::for_chunks(dense::items_mut(factor), 256 * rank, &|start, rows| {
-        for (i, row) in (start / rank..).zip(rows.chunks_mut(rank)) {
-            for r in (0..HALS_PASSES).flat_map(|_| 0..rank).filter(|&r| gram[[r, r]] > 0.0) {
-                let gradient = mttkrp[[i, r]] - gram.row(r).dot(&ndarray::aview1(row));
-                row[r] = (row[r] + gradient / gram[[r, r]]).max(0.0);
-            }
-        }
-    });
 }

@@ -63,7 +63,7 @@ pub(super) fn add_product(out: &mut Matrix, a: &Matrix, b: &Matrix) {
 
 fn multiply_into(out: &mut Matrix, how: Accum, a: &Matrix, b: &Matrix) {
     let (inner, columns) = b.dim();
-    let step = (TASK / (inner * columns)).max(64);
+    let step = (TASK / (inner * columns)).max(256);
     parallel::for_chunks(items_mut(out), step * columns, &|start, out| {
         let rows = out.len() / columns;
         let out = MatMut::from_row_major_slice_mut(out, rows, columns);
@@ -99,7 +99,8 @@ pub(super) fn column_products(a: &Matrix, b: &Matrix) -> Array1<f64> {
 /// `aᵀ b`
 pub(super) fn inner_product(a: &Matrix, b: &Matrix) -> Matrix {
     let (m, n) = (a.ncols(), b.ncols());
-    let parts = (a.nrows() * m * n / TASK).min(a.nrows() / 64).clamp(1, 64);
+    // Each part has a result of its own to clear and add up.
+    let parts = (a.nrows() * m * n / TASK).min(a.nrows() / 64.max(16 * m.min(n))).clamp(1, 64);
     let partial = |rows: std::ops::Range<usize>| {
         let mut out = Matrix::zeros((m, n));
         let [a, b] = [a, b].map(|matrix| view(matrix).subrows(rows.start, rows.len()));
@@ -108,6 +109,19 @@ pub(super) fn inner_product(a: &Matrix, b: &Matrix) -> Matrix {
         out
     };
     parallel::fold_shares(0..a.nrows(), parts, &partial, &|sum, part| *sum += &part)
+}
+
+/// Adds `aᵀ b` to `out`, for row-major `a` and `b`.
+pub(super) fn add_inner_product(out: &mut ndarray::ArrayViewMut2<'_, f64>, a: &[f64], b: &[f64]) {
+    let (m, n) = out.dim();
+    let [a, b] = [(a, m), (b, n)]
+        .map(|(items, width)| MatRef::from_row_major_slice(items, items.len() / width, width));
+    let out = MatMut::from_row_major_slice_mut(
+        out.as_slice_mut().expect("it is in standard layout"),
+        m,
+        n,
+    );
+    matmul(out, Accum::Add, a.transpose(), b, 1.0, Par::Seq);
 }
 
 /// The left singular vectors of a matrix that is not wide, and its singular values, largest first.

@@ -18,9 +18,32 @@ impl Progress {
         self.iterations
     }
 
-    /// `1 - ‖tensor - model‖ / ‖tensor‖`, which is 1 for a perfect model.
+    /// `1 - ‖tensor - model‖ / ‖tensor‖`, which is 1 for a perfect model. The models' `fit` has
+    /// the exceptions.
     pub fn fit(&self) -> f64 {
         self.fit
+    }
+}
+
+/// How a model came about, and how good it is.
+#[derive(Clone, Debug)]
+pub(crate) struct Scores {
+    pub(super) progress: Progress,
+    /// The fit after each iteration.
+    pub(super) fits: Vec<f64>,
+    pub(super) log_likelihood: Option<f64>,
+    pub(super) holdout_error: Option<f64>,
+}
+
+impl Scores {
+    /// Those of a model that is not known to have converged.
+    pub(crate) fn of(fits: Vec<f64>) -> Self {
+        let progress = Progress {
+            iterations: fits.len(),
+            fit: fits.last().copied().unwrap_or(f64::NAN),
+            converged: false,
+        };
+        Self { progress, fits, log_likelihood: None, holdout_error: None }
     }
 }
 
@@ -54,17 +77,19 @@ impl Limits {
         &self,
         sweep: &mut dyn FnMut() -> Result<f64>,
         callback: Callback<'_>,
-    ) -> Result<Progress> {
+    ) -> Result<Scores> {
+        let mut fits = Vec::new();
         let mut progress = Progress { iterations: 0, fit: f64::NEG_INFINITY, converged: false };
         while progress.iterations < self.max_iterations && !progress.converged {
             let fit = sweep()?;
             let converged = (fit - progress.fit).abs() < self.tolerance;
             progress = Progress { iterations: progress.iterations + 1, fit, converged };
+            fits.push(fit);
             if callback(progress).is_break() {
                 break;
             }
         }
-        Ok(progress)
+        Ok(Scores { progress, ..Scores::of(fits) })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use super::Progress;
+use super::iteration::Scores;
 use crate::element::{Float, Scalar};
 use crate::error::Result;
 use crate::format::{Coo, SparseArray};
@@ -15,20 +15,20 @@ use crate::shape::{self, Dims};
 /// each factor. See [`Cp`](super::Cp).
 #[derive(Clone, Debug)]
 pub struct CpModel<T> {
-    pub(super) shape: Dims,
-    pub(super) weights: Array1<T>,
-    pub(super) factors: Vec<Array2<T>>,
-    pub(super) progress: Progress,
+    pub(crate) shape: Dims,
+    pub(crate) weights: Array1<T>,
+    pub(crate) factors: Vec<Array2<T>>,
+    pub(crate) scores: Scores,
 }
 
 /// A Tucker model: a core times a factor along each decomposed mode. See [`Tucker`](super::Tucker).
 #[derive(Clone, Debug)]
 pub struct TuckerModel<T: Float> {
-    pub(super) shape: Dims,
-    pub(super) core: Coo<T>,
-    pub(super) modes: Dims,
-    pub(super) factors: Vec<Array2<T>>,
-    pub(super) progress: Progress,
+    pub(crate) shape: Dims,
+    pub(crate) core: Coo<T>,
+    pub(crate) modes: Dims,
+    pub(crate) factors: Vec<Array2<T>>,
+    pub(crate) scores: Scores,
 }
 
 /// Defines what every model can tell, given a method `evaluator`.
@@ -41,18 +41,26 @@ macro_rules! common_accessors {
 
         /// `1 - ‖tensor - model‖ / ‖tensor‖`, which is 1 for a perfect model. It comes from a
         /// difference of squares, so near 1 it is good to about 1e-7.
+        ///
+        /// With `observed_only` it is over the stored entries. With the Poisson loss it is the share of a
+        /// constant model's deviance that this one removes.
         pub fn fit(&self) -> f64 {
-            self.progress.fit
+            self.scores.progress.fit
+        }
+
+        /// The fit after each iteration.
+        pub fn fits(&self) -> &[f64] {
+            &self.scores.fits
         }
 
         /// The number of iterations that were run.
         pub fn iterations(&self) -> usize {
-            self.progress.iterations
+            self.scores.progress.iterations
         }
 
         /// Whether the last iteration changed the fit by less than the tolerance.
         pub fn converged(&self) -> bool {
-            self.progress.converged
+            self.scores.progress.converged
         }
 
         /// The model's value at `index`.
@@ -89,6 +97,16 @@ impl<T: Float> CpModel<T> {
         &self.factors
     }
 
+    /// With the Poisson loss, the sum of `x ln m` less the sum of `m`, for counts `x` and the model `m`.
+    pub fn log_likelihood(&self) -> Option<f64> {
+        self.scores.log_likelihood
+    }
+
+    /// The root mean square error on the entries that [`Cp::holdout`](super::Cp::holdout) kept aside.
+    pub fn holdout_error(&self) -> Option<f64> {
+        self.scores.holdout_error
+    }
+
     /// `(weights, factors)`
     pub fn into_parts(self) -> (Array1<T>, Vec<Array2<T>>) {
         (self.weights, self.factors)
@@ -96,7 +114,7 @@ impl<T: Float> CpModel<T> {
 
     common_accessors!();
 
-    fn evaluate(&self, keys: &Keys) -> Vec<T> {
+    pub(super) fn evaluate(&self, keys: &Keys) -> Vec<T> {
         map::tabulate(keys.len(), |i| {
             let position = keys.position(i);
             let component = |(r, weight): (usize, &T)| {
@@ -124,7 +142,8 @@ impl<T: Float> TuckerModel<T> {
         &self.modes
     }
 
-    /// A matrix with orthonormal columns for each decomposed mode, with a row for each position.
+    /// A matrix for each decomposed mode, with a row for each position. Its columns are orthonormal, or
+    /// in a non-negative model of unit length.
     pub fn factors(&self) -> &[Array2<T>] {
         &self.factors
     }
@@ -136,7 +155,7 @@ impl<T: Float> TuckerModel<T> {
 
     common_accessors!();
 
-    fn evaluate(&self, keys: &Keys) -> Vec<T> {
+    pub(super) fn evaluate(&self, keys: &Keys) -> Vec<T> {
         // With the whole modes first, the core entries that bear on a position are one run.
         let whole = shape::other_axes(self.core.ndim(), &self.modes);
         let core = self.core.entries.arrange(&shape::chain(&whole, &self.modes));

@@ -12,7 +12,7 @@ use crate::contract::step::fused;
 use crate::contract::term::{Dense, Form, Sparse, Term, only};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure, error};
-use crate::format::Stored;
+use crate::format::SparseArray;
 use crate::format::dense::checked_size;
 use crate::kernel::combine::reduce;
 use crate::kernel::combine::reduce::Summation;
@@ -47,25 +47,13 @@ pub(super) struct Mode {
 }
 
 impl Problem {
-    pub(super) fn new<T: Float>(x: Stored<T>, modes: &[Mode]) -> Result<Self> {
-        let x = x.with_zero_fill("a decomposition")?.into_coo();
-        Self::from_entries(x.entries.cast(), modes)
-    }
-
-    fn from_entries(mut entries: Entries<f64>, modes: &[Mode]) -> Result<Self> {
+    pub(super) fn new(mut entries: Entries<f64>, modes: &[Mode]) -> Result<Self> {
         let shape = Dims::from(entries.shape());
         ensure!(
             !modes.is_empty() && !shape.contains(&0),
             Shape,
             "there is nothing to decompose in shape {shape:?}"
         );
-        if let Some(i) = entries.values.iter().position(|value| !value.is_finite()) {
-            let (value, position) = (entries.values[i], entries.keys.position(i));
-            return Err(error!(
-                Value,
-                "cannot decompose a tensor that holds {value} at {position:?}"
-            ));
-        }
         let largest = entries.values.iter().fold(0.0, |largest, value| value.abs().max(largest));
         // Squares of anything within this range neither overflow nor vanish.
         let tame = largest == 0.0 || (1e-30..1e30).contains(&largest);
@@ -200,6 +188,25 @@ impl Problem {
             form,
         )
     }
+}
+
+/// The entries of a tensor that has a zero fill and only finite values.
+pub(super) fn finite_entries<T: Float>(x: &impl SparseArray<T>) -> Result<Entries<f64>> {
+    let entries: Entries<f64> =
+        x.stored().with_zero_fill("a decomposition")?.into_coo().entries.cast();
+    refuse_any(&entries, |value| !value.is_finite(), "")?;
+    Ok(entries)
+}
+
+/// Names the first value that `is_wrong`, if there is one, before `reason`.
+pub(super) fn refuse_any(
+    entries: &Entries<f64>,
+    is_wrong: impl Fn(f64) -> bool,
+    reason: &str,
+) -> Result<()> {
+    let Some(i) = entries.values.iter().position(|&value| is_wrong(value)) else { return Ok(()) };
+    let (value, position) = (entries.values[i], entries.keys.position(i));
+    Err(error!(Value, "cannot decompose a tensor that holds {value} at {position:?}{reason}"))
 }
 
 /// The sum of squares.

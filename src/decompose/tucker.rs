@@ -11,16 +11,17 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::TuckerModel;
 use super::dense::{self, Matrix};
-use super::iteration::{Callback, Limits, Progress, common_settings};
+use super::iteration::{Callback, Limits, Progress, Scores, common_settings};
+use super::non_negative::NonNegative;
 use super::problem::{self, Mode, Problem};
+use super::projection::{nesting, project};
 use super::subspace::Unfolded;
-use crate::contract::term::{Contracted, Form, only};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::{Coo, SparseArray};
 use crate::kernel::runtime::memory;
 use crate::ops::elementwise::map;
-use crate::shape::{self, Axes, Dims};
+use crate::shape::Axes;
 
 /// A Tucker decomposition, and its settings: the tensor as a core times a matrix with orthonormal
 /// columns along each mode.
@@ -39,6 +40,7 @@ use crate::shape::{self, Axes, Dims};
 pub struct Tucker {
     ranks: Vec<usize>,
     modes: Axes,
+    non_negative: bool,
     seed: u64,
     limits: Limits,
     initial: Option<Vec<Matrix>>,
@@ -50,6 +52,7 @@ impl Tucker {
         Self {
             ranks: ranks.as_ref().into(),
             modes: (..).into(),
+            non_negative: false,
             seed: 0,
             limits: Limits::default(),
             initial: None,
@@ -63,6 +66,20 @@ impl Tucker {
         self
     }
 
+    /// Keeps every item of the factors and the core at zero or above. The columns of the factors then have
+    /// unit length, but are not orthogonal. Every mode must be decomposed.
+    #[must_use]
+    pub fn non_negative(mut self, non_negative: bool) -> Self {
+        self.non_negative = non_negative;
+        self
+    }
+
+    /// Goes on from an earlier model, with its modes.
+    #[must_use]
+    pub fn start_from<T: Float>(self, model: &TuckerModel<T>) -> Self {
+        self.modes(model.modes()).initial_factors(model.factors())
+    }
+
     common_settings!();
 
     /// The truncated higher-order SVD of `x`: each factor holds the leading singular vectors of its
@@ -71,7 +88,7 @@ impl Tucker {
     /// # Errors
     /// As for [`decompose`](Self::decompose).
     pub fn hosvd<T: Float>(&self, x: &impl SparseArray<T>) -> Result<TuckerModel<T>> {
-        Self { initial: None, ..self.clone() }.max_iterations(0).decompose(x)
+        Self { initial: None, non_negative: false, ..self.clone() }.max_iterations(0).decompose(x)
     }
 
     /// Decomposes `x` by orthogonal iteration, from the initial factors or else the higher-order SVD.
@@ -96,8 +113,9 @@ impl Tucker {
     ) -> Result<TuckerModel<T>> {
         memory::checked(|| {
             let modes = self.resolve(x.shape())?;
-            let problem = Problem::new(x.stored(), &modes)?.sort(&nesting(x.shape(), &modes));
-            let (core, factors, progress) = self.solve(&problem, &modes, &mut callback)?;
+            let problem = Problem::new(problem::finite_entries(x)?, &modes)?
+                .sort(&nesting(x.shape(), &modes));
+            let (core, factors, scores) = self.solve(&problem, &modes, &mut callback)?;
             let core = map(&core, |value| (value * problem.scale).cast_to::<T>());
             ensure!(
                 core.values().iter().all(|value| value.is_bounded()),
@@ -108,7 +126,7 @@ impl Tucker {
             let factors =
                 factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
             let modes = modes.iter().map(|mode| mode.axis).collect();
-            Ok(TuckerModel { shape: problem.shape, core, modes, factors, progress })
+            Ok(TuckerModel { shape: problem.shape, core, modes, factors, scores })
         })
     }
 
@@ -137,11 +155,34 @@ impl Tucker {
         problem: &Problem,
         modes: &[Mode],
         callback: Callback<'_>,
-    ) -> Result<(Coo<f64>, Vec<Matrix>, Progress)> {
+    ) -> Result<(Coo<f64>, Vec<Matrix>, Scores)> {
         self.limits.check()?;
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(self.seed);
         if let Some(initial) = &self.initial {
             problem.check_factors(initial, modes)?;
+        }
+        if self.non_negative {
+            ensure!(
+                modes.len() == problem.shape.len(),
+                Value,
+                "a non-negative decomposition needs a rank for every mode"
+            );
+            let is_negative = self.initial.iter().flatten().flatten().any(|&item| item < 0.0);
+            ensure!(
+                !is_negative,
+                Value,
+                "a non-negative decomposition cannot start from negative factors"
+            );
+            let start = |(i, mode): (usize, &Mode)| match &self.initial {
+                Some(initial) => problem.compact(i, &initial[i]),
+                // Columns with a few large items start further apart.
+                None => problem.random(i, mode.rank, rng).powi(3),
+            };
+            let mut model =
+                NonNegative::new(problem, modes, modes.iter().enumerate().map(start).collect())?;
+            let mut scores = self.limits.run(&mut || model.sweep(), callback)?;
+            scores.progress.fit = model.fit;
+            return Ok((Coo::from_dense(&model.core), model.factors, scores));
         }
         let mut start = |(i, mode): (usize, &Mode)| match &self.initial {
             Some(initial) => Ok(dense::left_singular(&problem.compact(i, &initial[i]))?.0),
@@ -160,41 +201,13 @@ impl Tucker {
             }
             Ok(problem.fit(problem.energy - captured))
         };
-        let mut progress = self.limits.run(&mut sweep, callback)?;
+        let mut scores = self.limits.run(&mut sweep, callback)?;
 
         for factor in &mut factors {
             *factor *= &dense::leading_signs(factor);
         }
         let core = project(problem, modes, &factors, None)?.into_coo()?;
-        progress.fit = problem.fit(problem.energy - problem::energy(core.values()));
-        Ok((core, factors, progress))
+        scores.progress.fit = problem.fit(problem.energy - problem::energy(core.values()));
+        Ok((core, factors, scores))
     }
-}
-
-/// The tensor times the transpose of every factor but number `except`.
-fn project(
-    problem: &Problem,
-    modes: &[Mode],
-    factors: &[Matrix],
-    except: Option<usize>,
-) -> Result<Contracted<'static, f64>> {
-    let rank = problem.shape.len();
-    let projected = || (0..modes.len()).filter(|&i| Some(i) != except);
-    // A projected axis takes the label of its factor's columns: its own number plus the rank.
-    let mut labels: Dims = (0..rank).collect();
-    projected().for_each(|i| labels[modes[i].axis] += rank);
-    let leading: Dims = except.map(|i| modes[i].axis).into_iter().collect();
-    let inner = only(&nesting(&problem.shape, modes), |axis| !leading.contains(axis));
-    let kept = shape::chain(&leading, &shape::pick(&labels, &inner));
-    let form = if modes.len() == rank { Form::Dense } else { Form::Sparse };
-    let factors = projected().map(|i| (i, rank + modes[i].axis, &factors[i]));
-    Ok(Contracted { term: problem.contract(except.unwrap_or(0), factors, &kept, form)?, labels })
-}
-
-/// The axes in the order in which a projection nests them: the whole ones, and then the shortest
-/// first. Entries that agree on the outer axes share the costly outer products.
-fn nesting(shape: &[usize], modes: &[Mode]) -> Dims {
-    let mut axes: Dims = (0..shape.len()).collect();
-    axes.sort_by_key(|&axis| modes.iter().any(|mode| mode.axis == axis).then_some(shape[axis]));
-    axes
 }

@@ -3,6 +3,8 @@
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
+use crate::kernel::product::compressed;
+
 /// The `indptr` and `indices` of a matrix of either index type.
 #[derive(Clone, Copy)]
 pub(crate) enum Pattern<'a> {
@@ -40,6 +42,13 @@ pub trait SparseIndex:
     /// assert_eq!(u32::MAX.as_usize(), 4_294_967_295);
     /// ```
     fn as_usize(self) -> usize;
+}
+
+impl<I: SparseIndex> compressed::Index for I {
+    #[inline(always)]
+    fn get(self) -> usize {
+        self.as_usize()
+    }
 }
 
 macro_rules! indices {

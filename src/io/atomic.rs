@@ -17,7 +17,7 @@ type Writer<'a> = &'a mut dyn FnMut(&mut dyn Write) -> Result<()>;
 const MOST_LINKS: usize = 40;
 
 /// Has `write` produce the contents of `path`. If that fails, the old file stays whole.
-pub(super) fn replace(path: &Path, write: Writer<'_>) -> Result<()> {
+pub(crate) fn replace(path: &Path, write: Writer<'_>) -> Result<()> {
     try_replace(path, write).map_err(|error| error.within(path.display()))
 }
 

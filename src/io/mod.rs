@@ -1,12 +1,12 @@
 //! Files. `docs/files.md` describes each format.
 
-mod atomic;
+pub(crate) mod atomic;
 mod compression;
 mod counted;
 mod deflate;
 mod file_format;
 mod load;
-mod loaded;
+pub(crate) mod loaded;
 #[cfg(feature = "decompose")]
 mod models;
 mod mtx;
@@ -17,13 +17,14 @@ mod rb;
 mod save;
 pub(crate) mod shorthand;
 pub(crate) mod stream;
-mod target;
-mod text;
+pub(crate) mod target;
+pub(crate) mod text;
 mod tns;
 
 pub use file_format::FileFormat;
 pub use load::{FileInfo, LoadOptions};
 pub use loaded::TextInfo;
 pub use mtx::Symmetry;
+pub(crate) use npz::TextMember;
 pub use save::SaveOptions;
 pub use target::Loadable;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::file_format::is_gzip_name;
-use super::{FileFormat, Symmetry, atomic, mtx, npy, npz, tns};
+use super::{FileFormat, Symmetry, TextMember, atomic, mtx, npy, npz, tns};
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
 use crate::format::{AnyCoo, SparseArray, with_any};
@@ -77,8 +77,18 @@ impl SaveOptions {
     /// The format is not set and the extension names none, the format cannot hold `x`, or the file
     /// cannot be written.
     pub fn save<T: Element>(&self, path: impl AsRef<Path>, x: &impl SparseArray<T>) -> Result<()> {
-        let options = self.for_path(path.as_ref())?;
-        atomic::replace(path.as_ref(), &mut |writer| options.write(writer, x))
+        self.save_with_texts(path.as_ref(), x, &[])
+    }
+
+    /// [`save`](Self::save), with more members if the format is npz.
+    pub(crate) fn save_with_texts<T: Element>(
+        &self,
+        path: &Path,
+        x: &impl SparseArray<T>,
+        texts: &[TextMember<'_>],
+    ) -> Result<()> {
+        let options = self.for_path(path)?;
+        atomic::replace(path, &mut |writer| options.write_with_texts(writer, x, texts))
     }
 
     /// [`save`](Self::save) for a tensor of any element type.
@@ -94,6 +104,15 @@ impl SaveOptions {
     /// # Errors
     /// The format cannot hold `x`, or the writer fails.
     pub fn write<T: Element>(&self, mut writer: impl Write, x: &impl SparseArray<T>) -> Result<()> {
+        self.write_with_texts(&mut writer, x, &[])
+    }
+
+    fn write_with_texts<T: Element>(
+        &self,
+        writer: &mut dyn Write,
+        x: &impl SparseArray<T>,
+        texts: &[TextMember<'_>],
+    ) -> Result<()> {
         let format = self.format.unwrap_or(FileFormat::Npz);
         let compressed = self.compressed.unwrap_or(format == FileFormat::Npz);
         ensure!(
@@ -101,12 +120,12 @@ impl SaveOptions {
             Value,
             "symmetry, dense and pattern are settings of mtx, not of {format}"
         );
-        let writer: &mut dyn Write = &mut writer;
+
         memory::checked(|| match format {
             FileFormat::Rb => {
                 Err(error!(Format, "Rutherford-Boeing files are only read; save as mtx"))
             }
-            FileFormat::Npz => npz::save(writer, &x.stored(), x.arrangement(), compressed),
+            FileFormat::Npz => npz::save(writer, &x.stored(), x.arrangement(), compressed, texts),
             FileFormat::Npy => npy::save(writer, &x.stored(), compressed),
             FileFormat::Tns => tns::save(writer, x.stored(), compressed),
             FileFormat::Mtx => mtx::save(writer, x.stored(), self.mtx, compressed),

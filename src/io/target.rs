@@ -8,7 +8,8 @@ use crate::format::{AnyCoo, Coo, Csc, Csr, Dok, Gcxs, SparseIndex};
 use crate::kernel::Entries;
 
 /// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`] or [`Csc`]
-/// of a given element type. The trait is sealed.
+/// of a given element type; the model of a CP or Tucker decomposition; or, with their labels, most of
+/// those in a `table::Labelled`. The trait is sealed.
 pub trait Loadable: FromFile {}
 
 /// The private half of [`Loadable`].
@@ -28,7 +29,13 @@ pub(super) enum Contents<'a> {
     Rb(rb::Reader<'a>),
 }
 
-impl Opened<'_> {
+impl<'a> Opened<'a> {
+    /// A way to read the members of an npz file as text, which outlives the reading of its tensor.
+    #[cfg(feature = "table")]
+    pub(crate) fn texts(&self) -> impl Fn(&str) -> Result<Option<Vec<String>>> + use<'a> {
+        let archive = if let Contents::Npz(archive) = self.0 { Some(archive) } else { None };
+        move |name| archive.map_or(Ok(None), |it| it.read_optional(name, |array| array.strings()))
+    }
     /// The element type that the file states, or that suits its text.
     fn dtype(&self) -> Result<DType> {
         match &self.0 {

@@ -165,13 +165,6 @@ impl<'a, T: Element, I: SparseIndex> Oriented<'a, T, I> {
     }
 }
 
-impl<I: SparseIndex> compressed::Index for I {
-    #[inline(always)]
-    fn get(self) -> usize {
-        self.as_usize()
-    }
-}
-
 macro_rules! products {
     ($type:ty, $major:literal, $owned:ty) => {
         impl<T: Element, I: SparseIndex> $type {

@@ -8,4 +8,5 @@ pub(crate) mod manipulate;
 pub(crate) mod random;
 pub(crate) mod reduce;
 pub(crate) mod search;
+pub(crate) mod spectral;
 pub(crate) mod unfold;

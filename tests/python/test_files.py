@@ -160,3 +160,23 @@ def test_other_programs_matrix_market_files(path):
     else:
         expected = scipy.sparse.coo_array(scipy.io.mmread(path)).toarray()
     assert_same(np.load("ours.npy"), expected)
+
+
+def test_a_labelled_file_opens_as_a_plain_one():
+    Path("rows.csv").write_text("from,to,km\nØrsta,Oslo,2\nBodø,Oslo,3\n", encoding="utf-8")
+    run("tenuis", "build", "rows.csv", "--axes", "from,to", "--value", "km", "-o", "x.npz")
+    assert_same(sparse.load_npz("x.npz").todense(), np.array([[3.0], [2.0]]))
+    assert_same(scipy.sparse.load_npz("x.npz").toarray(), np.array([[3.0], [2.0]]))
+    with np.load("x.npz") as members:
+        assert members["axis_names"].tolist() == ["from", "to"]
+        assert members["labels_0"].tolist() == ["Bodø", "Ørsta"]
+
+
+def test_the_saved_svd_is_numpys():
+    x = array((30, 6, 7))
+    sparse.save_npz("x.npz", sparse.COO.from_numpy(x))
+    run("tenuis", "svd", "x.npz", "--rank", "4", "--mode", "1", "-o", "svd.npz")
+    u, s, vt = np.linalg.svd(np.moveaxis(x, 1, 0).reshape(6, -1), full_matrices=False)
+    with np.load("svd.npz") as ours:
+        best = u[:, :4] * s[:4] @ vt[:4]
+        np.testing.assert_allclose(ours["u"] * ours["s"] @ ours["vt"], best, atol=1e-6)

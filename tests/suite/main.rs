@@ -10,3 +10,5 @@ mod engines;
 mod files;
 mod matrix;
 mod numpy;
+#[cfg(feature = "table")]
+mod table;

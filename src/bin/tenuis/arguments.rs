@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use tenuis::{FileFormat, LoadOptions};
 
-/// Inspects, converts, contracts and decomposes sparse tensors.
+/// Builds, inspects, converts, contracts and decomposes sparse tensors.
 ///
 /// Inputs may be .npz (pydata/sparse or SciPy), dense .npy, FROSTT .tns, Matrix Market .mtx or
 /// Rutherford-Boeing, also compressed with gzip, bzip2, xz or zstd. Their contents tell which; an output's extension does. Axes count from 0.
@@ -76,14 +76,17 @@ impl Command {
             Self::Convert { output, .. }
             | Self::Einsum { output, .. }
             | Self::Unfold(Unfold { output, .. }) => Some(output),
-            Self::Cp { common, .. } | Self::Tucker { common, .. } => Some(&common.output),
-            Self::Spy { output, .. } => output.as_deref(),
+            Self::Build(Build { output, .. }) | Self::Svd(Svd { output, .. }) => Some(output),
+            Self::Cp(Cp { common, .. }) | Self::Tucker { common, .. } => Some(&common.output),
+            Self::Spy { output, .. } | Self::Predict(Predict { output, .. }) => output.as_deref(),
         }
     }
 }
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Build a labelled tensor from the rows of a CSV or TSV file
+    Build(Build),
     /// Print a tensor's shape, type, entries and the sizes of its slices
     Info {
         file: PathBuf,
@@ -91,10 +94,10 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Save a tensor in another format
+    /// Save a tensor in another format, or as the rows of a .csv with its labels
     Convert {
         input: PathBuf,
-        #[arg(value_parser = tensor_path)]
+        #[arg(value_parser = |text: &str| with_extension(text, "csv").or_else(|_| tensor_path(text)))]
         output: PathBuf,
     },
     /// Evaluate an Einstein summation, such as "ijk,jr,kr->ir"
@@ -109,17 +112,8 @@ pub enum Command {
     },
     /// Unfold a tensor into a matrix
     Unfold(Unfold),
-    /// Decompose by CP-ALS, and save the arrays weights, factor_0, ...
-    Cp {
-        /// The number of components
-        #[arg(long)]
-        rank: usize,
-        /// Keep the factors at zero or above
-        #[arg(long)]
-        non_negative: bool,
-        #[command(flatten)]
-        common: Decomposition,
-    },
+    /// Decompose into a sum of components, and save the arrays weights, factor_0, ...
+    Cp(Cp),
     /// Decompose by Tucker HOOI, and save the arrays core, factor_0, ...
     Tucker {
         /// A rank for each axis
@@ -128,6 +122,10 @@ pub enum Command {
         #[command(flatten)]
         common: Decomposition,
     },
+    /// Find the largest singular values of a matrix or an unfolding, and save u, s and vt
+    Svd(Svd),
+    /// Give a saved CP or Tucker model's value for each row of labels in a table
+    Predict(Predict),
     /// Show where the entries lie, seen along all but two axes
     Spy {
         input: PathBuf,
@@ -138,6 +136,123 @@ pub enum Command {
         #[arg(short, long, value_parser = |text: &str| with_extension(text, "png"))]
         output: Option<PathBuf>,
     },
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The table, which may be compressed, or - for standard input
+    pub input: PathBuf,
+    /// A column for each axis, by name or by position from 0. For a part of a date add :year, :month, :day,
+    /// :weekday, :hour, :month-of-year or :day-of-month
+    #[arg(long, required = true, value_delimiter = ',', value_name = "A,B,C")]
+    pub axes: Vec<String>,
+    /// The column of values [default: count the rows]
+    #[arg(long, value_name = "COLUMN")]
+    pub value: Option<String>,
+    /// Axes that share one list of labels; may be given again
+    #[arg(long, value_name = "A,B")]
+    pub same: Vec<String>,
+    /// How rows with the same labels become one
+    #[arg(long, value_enum, default_value_t = Combine::Sum)]
+    pub combine: Combine,
+    /// What marks the decimals of a value, where the values do not show it
+    #[arg(long, value_enum)]
+    pub decimal: Option<Decimal>,
+    #[command(flatten)]
+    pub dates: Dates,
+    /// Where to save the tensor; only an .npz keeps the labels
+    #[arg(short, long, value_parser = tensor_path)]
+    pub output: PathBuf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Combine {
+    Sum,
+    Mean,
+    Min,
+    Max,
+    Last,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Args)]
+pub struct Dates {
+    /// Read 01/02/2024 as the first of February
+    #[arg(long, conflicts_with = "month_first")]
+    pub day_first: bool,
+    /// Read 01/02/2024 as the second of January
+    #[arg(long)]
+    pub month_first: bool,
+}
+
+#[derive(Args)]
+pub struct Cp {
+    /// The number of components
+    #[arg(long)]
+    pub rank: usize,
+    /// What to minimise: squared errors, or for counts the Poisson deviance
+    #[arg(long, value_enum, default_value_t = Loss::Squared)]
+    pub loss: Loss,
+    /// Fit the stored entries only, as for ratings: the others are unknown, not zero
+    #[arg(long)]
+    pub observed_only: bool,
+    /// The penalty on the squares of the factors [default: to suit the size of the values]
+    #[arg(long, requires = "observed_only", value_name = "R")]
+    pub regularization: Option<f64>,
+    /// Keep this share of the entries aside, and report the error on them
+    #[arg(long, requires = "observed_only", value_name = "SHARE")]
+    pub holdout: Option<f64>,
+    /// Run from this many random starts, and keep the best
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    pub restarts: usize,
+    #[command(flatten)]
+    pub common: Decomposition,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Loss {
+    Squared,
+    Poisson,
+}
+
+#[derive(Args)]
+pub struct Svd {
+    pub input: PathBuf,
+    /// The number of singular values
+    #[arg(long)]
+    pub rank: usize,
+    /// The axis that becomes the rows; a matrix needs none
+    #[arg(long, allow_negative_numbers = true)]
+    pub mode: Option<isize>,
+    /// The largest residual, as a share of the largest singular value
+    #[arg(long, default_value_t = 1e-8)]
+    pub tolerance: f64,
+    /// The seed of the random start
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+    /// The .npz file to save
+    #[arg(short, long, value_parser = |text: &str| with_extension(text, "npz"))]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Predict {
+    pub model: PathBuf,
+    /// The table, or - for standard input
+    pub rows: PathBuf,
+    /// The column for each axis [default: those that the model names, or else the first ones]
+    #[arg(long, value_delimiter = ',', value_name = "A,B,C")]
+    pub axes: Option<Vec<String>>,
+    #[command(flatten)]
+    pub dates: Dates,
+    /// Save the rows with their predictions, instead of printing them
+    #[arg(short, long, value_parser = |text: &str| with_extension(text, "csv"))]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -160,6 +275,15 @@ pub struct Unfold {
 #[derive(Args)]
 pub struct Decomposition {
     pub input: PathBuf,
+    /// Keep every item of the model at zero or above
+    #[arg(long)]
+    pub non_negative: bool,
+    /// Go on from this saved model
+    #[arg(long, value_name = "MODEL")]
+    pub init: Option<PathBuf>,
+    /// Save a page that shows each component
+    #[arg(long, value_name = "FILE.html", value_parser = |text: &str| with_extension(text, "html"))]
+    pub report: Option<PathBuf>,
     /// The most iterations to run
     #[arg(long, default_value_t = 50)]
     pub iterations: usize,

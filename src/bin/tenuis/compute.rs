@@ -1,12 +1,14 @@
 //! The commands that compute something and save it.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use tenuis::prelude::*;
-use tenuis::{AnyCoo, Complex, Cp, DType, SaveOptions, Tucker, f16};
+use tenuis::table::{self, AxisLabels, Labellable, Labelled};
+use tenuis::{AnyCoo, Complex, DType, f16};
 
-use crate::arguments::{Decomposition, Unfold};
-use crate::{Result, progress};
+use crate::arguments::Unfold;
+use crate::{Result, Tensor, labels, progress};
 
 /// Evaluates `$body` with `$T` as the element type that `$dtype` names.
 macro_rules! with_dtype {
@@ -34,17 +36,35 @@ fn saving(
     Ok(format!("wrote {}: shape {shape:?}, {entries} entries\n", path.display()))
 }
 
-fn save<T: Element>(path: &Path, x: &impl SparseArray<T>) -> Result<String> {
-    saving(path, x.shape(), x.nnz(), || tenuis::save(path, x))
+pub fn save<T: Element, X: SparseArray<T> + Labellable>(
+    path: &Path,
+    x: X,
+    axes: Vec<AxisLabels>,
+) -> Result<String> {
+    let x = Labelled::new(x, axes)?;
+    saving(path, x.inner().shape(), x.inner().nnz(), || x.save(path))
 }
 
-pub fn convert(x: &AnyCoo, output: &Path) -> Result<String> {
-    saving(output, x.shape(), x.nnz(), || SaveOptions::new().save_any(output, x))
+pub fn convert(x: &Tensor, output: &Path) -> Result<String> {
+    let (tensor, is_table) =
+        (x.inner(), output.extension().is_some_and(|it| it.eq_ignore_ascii_case("csv")));
+    if !is_table {
+        return saving(output, tensor.shape(), tensor.nnz(), || x.save(output));
+    }
+    let write = |file: &mut dyn Write| -> Result<()> {
+        with_dtype!(tensor.dtype(), T => Ok(table::write_rows(file, tensor.as_coo::<T>().ok_or("the tensor changed its type")?, x.axes())?))
+    };
+    let failure = |error: Box<dyn std::error::Error>| io::Error::other(error.to_string());
+    saving(output, tensor.shape(), tensor.nnz(), || {
+        tenuis::save_with(output, |file| write(file).map_err(failure))
+    })
 }
 
 /// The operands are promoted as NumPy would. The work is done in the widest type of the result's
 /// family, which wraps and rounds to the same values.
-pub fn einsum(subscripts: &str, inputs: &[AnyCoo], output: &Path) -> Result<String> {
+pub fn einsum(subscripts: &str, tensors: &[Tensor], output: &Path) -> Result<String> {
+    let inputs: Vec<AnyCoo> = tensors.iter().map(|it| it.inner().clone()).collect();
+    let axes = labels::after_einsum(subscripts, tensors)?;
     let dtype = inputs.iter().map(AnyCoo::dtype).fold(DType::Bool, DType::result_type);
     let widest = match dtype {
         _ if dtype.is_integer() => DType::Int64,
@@ -56,15 +76,20 @@ pub fn einsum(subscripts: &str, inputs: &[AnyCoo], output: &Path) -> Result<Stri
         let operands: Vec<&dyn Operand<T>> = operands.iter().map(|operand| operand as _).collect();
         progress::during("contracting".into(), || tenuis::einsum(subscripts, &operands))?.into()
     }; bool, i64, f64, Complex<f64>);
-    convert(&with_dtype!(dtype, T => result.astype::<T>().into()), output)
+    let axes = axes.unwrap_or_else(|| vec![AxisLabels::default(); result.shape().len()]);
+    convert(&Labelled::new(with_dtype!(dtype, T => result.astype::<T>().into()), axes)?, output)
 }
 
-pub fn unfold(x: &AnyCoo, arguments: &Unfold) -> Result<String> {
-    with_dtype!(x.dtype(), T => unfold_typed::<T>(x.as_coo().ok_or("the tensor changed its type")?, arguments))
+pub fn unfold(x: &Tensor, arguments: &Unfold) -> Result<String> {
+    let rank = x.axes().len().max(1) as isize;
+    let rows = x.axes().get(arguments.mode.rem_euclid(rank) as usize).cloned().unwrap_or_default();
+    let axes = vec![rows, AxisLabels::default()];
+    with_dtype!(x.inner().dtype(), T => unfold_typed::<T>(x.inner().as_coo().ok_or("the tensor changed its type")?, axes, arguments))
 }
 
 fn unfold_typed<T: Element>(
     x: &Coo<T>,
+    axes: Vec<AxisLabels>,
     &Unfold { mode, csc, compact, ref output, .. }: &Unfold,
 ) -> Result<String> {
     let advise = |error: tenuis::Error| {
@@ -77,38 +102,18 @@ fn unfold_typed<T: Element>(
     };
     if !compact {
         return match csc {
-            true => save(output, &tenuis::unfold_csc(x, mode).map_err(advise)?),
-            false => save(output, &tenuis::unfold_csr(x, mode).map_err(advise)?),
+            true => save(output, tenuis::unfold_csc(x, mode).map_err(advise)?, axes),
+            false => save(output, tenuis::unfold_csr(x, mode).map_err(advise)?, axes),
         };
     }
     let (matrix, columns) = tenuis::unfold_compact(x, mode).map_err(advise)?;
-    let wrote =
-        if csc { save(output, &Csc::<T>::from_coo(&matrix)?)? } else { save(output, &matrix)? };
+    let wrote = if csc {
+        save(output, Csc::<T>::from_coo(&matrix)?, axes)?
+    } else {
+        save(output, matrix, axes)?
+    };
     let mut beside = output.clone().into_os_string();
     beside.push(".columns.npy");
     tenuis::save(&beside, &Coo::from_dense(&columns.mapv(|index| index as i64)))?;
     Ok(format!("{wrote}wrote {}: the coordinates of each column\n", beside.display()))
-}
-
-/// Decomposes `$x` with `$settings`, keeping `f32` as it is and taking other real types as `f64`.
-macro_rules! decompose {
-    ($name:literal, $settings:expr, $x:expr, $common:expr) => {{
-        let Decomposition { iterations, tolerance, seed, ref output, .. } = *$common;
-        let settings = $settings.max_iterations(iterations).tolerance(tolerance).seed(seed);
-        let dtype = if $x.dtype() == DType::Float32 { DType::Float32 } else { $x.dtype().result_type(DType::Float64) };
-        with_dtype!(dtype, T => {
-            let model = settings.decompose_with(&$x.astype::<T>(), progress::iterations($name, iterations))?;
-            model.save_npz(output)?;
-            let ending = if model.converged() { "converged" } else { "not converged" };
-            Ok(format!("fit {:.6} after {} iterations ({ending})\nwrote {}\n", model.fit(), model.iterations(), output.display()))
-        }; f32, f64)
-    }};
-}
-
-pub fn cp(x: &AnyCoo, rank: usize, non_negative: bool, common: &Decomposition) -> Result<String> {
-    decompose!("CP", Cp::new(rank).non_negative(non_negative), x, common)
-}
-
-pub fn tucker(x: &AnyCoo, ranks: &[usize], common: &Decomposition) -> Result<String> {
-    decompose!("Tucker", Tucker::new(ranks), x, common)
 }

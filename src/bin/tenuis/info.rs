@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 use tenuis::{AnyCoo, Complex, Coo, DType, FileInfo};
 
-use crate::Result;
+use crate::{Result, Tensor, labels};
 
 /// How the entries are spread over the slices of one axis. The sizes are of the slices that have any.
 struct SliceSizes {
@@ -47,7 +47,9 @@ fn fill_value(x: &AnyCoo) -> Value {
     }
 }
 
-pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
+pub fn report(tensor: &Tensor, file: FileInfo, json: bool) -> Result<String> {
+    let x = tensor.inner();
+    let labelled = || tensor.axes().iter().enumerate().filter(|(_, it)| it.labels().is_some());
     let axes =
         (0..x.shape().len()).map(|axis| SliceSizes::of(x, axis)).collect::<Result<Vec<_>>>()?;
     let fill = fill_value(x);
@@ -63,6 +65,10 @@ pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
             "index_base": file.index_base,
             "axes": axes.iter().map(axis).collect::<Vec<_>>(),
         });
+        for (axis, it) in labelled() {
+            report["axes"][axis]["name"] = it.name().into();
+            report["axes"][axis]["labels"] = json!(it.labels());
+        }
         if let Some(text) = file.text.filter(|&it| crate::messages::is_notable(it)) {
             report["text"] = json!({
                 "title_lines": text.title_lines,
@@ -110,6 +116,11 @@ pub fn report(x: &AnyCoo, file: FileInfo, json: bool) -> Result<String> {
             text,
             "{axis:>4} {length:>12} {non_empty:>12} {min:>10} {median:>10} {mean:>12.1} {max:>10}"
         )?;
+    }
+    for (place, (axis, it)) in labelled().enumerate() {
+        let (gap, name) =
+            (if place == 0 { "\n" } else { "" }, labels::shown(&it.name_or_number(axis)));
+        writeln!(text, "{gap}{axis:>4} {name}: {}", labels::sample(it).unwrap_or_default())?;
     }
     Ok(text)
 }

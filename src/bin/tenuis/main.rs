@@ -2,10 +2,14 @@
 
 mod arguments;
 mod compute;
+mod decompose;
 mod info;
+mod labels;
 mod messages;
 mod progress;
+mod report;
 mod spy;
+mod tables;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -13,6 +17,8 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command};
 use clap::Parser;
 use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
+
+type Tensor = tenuis::table::Labelled<tenuis::AnyCoo>;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -74,10 +80,13 @@ fn run(arguments: &Arguments) -> Result<String> {
             output,
         ),
         Command::Unfold(unfold) => compute::unfold(&load(&unfold.input)?, unfold),
-        Command::Cp { rank, non_negative, common } => {
-            compute::cp(&load(&common.input)?, *rank, *non_negative, common)
+        Command::Build(build) => tables::build(build, arguments.loading.header()),
+        Command::Cp(cp) => decompose::cp(&load(&cp.common.input)?, cp),
+        Command::Tucker { ranks, common } => {
+            decompose::tucker(&load(&common.input)?, ranks, common)
         }
-        Command::Tucker { ranks, common } => compute::tucker(&load(&common.input)?, ranks, common),
+        Command::Svd(svd) => decompose::svd(&load(&svd.input)?, svd),
+        Command::Predict(predict) => tables::predict(predict, arguments.loading.header()),
         Command::Spy { input, axes, output } => {
             spy::draw(&load(input)?, axes.as_deref(), output.as_deref())
         }

@@ -6,7 +6,9 @@ use std::path::Path;
 use tenuis::{FileInfo, TextInfo};
 
 /// The library's settings as its messages name them, and the flags for them.
-const FLAGS: [(&str, &str); 3] = [
+const FLAGS: [(&str, &str); 5] = [
+    ("set date_order", "give --day-first or --month-first"),
+    ("set decimal_comma", "give --decimal comma or --decimal point"),
     ("set header to true to skip it, or to false", "give --header to skip it, or --no-header"),
     ("set skip_columns to 1, or to 0", "give --skip-columns 1, or 0"),
     ("set matrix to", "give --matrix with"),

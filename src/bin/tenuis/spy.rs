@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use tenuis::AnyCoo;
 use tenuis::ndarray::Array2;
 
-use crate::Result;
+use crate::{Result, Tensor, labels};
 
 /// The rows and columns of a drawing in the terminal.
 const TERMINAL: [usize; 2] = [32, 76];
@@ -20,12 +19,27 @@ struct Edge {
     coords: Vec<usize>,
 }
 
-pub fn draw(x: &AnyCoo, axes: Option<&[isize]>, output: Option<&Path>) -> Result<String> {
+pub fn draw(tensor: &Tensor, axes: Option<&[isize]>, output: Option<&Path>) -> Result<String> {
+    let x = tensor.inner();
     let rank = x.shape().len() as isize;
     let side = |axis: isize| -> Result<Edge> {
         let coords = x.coords(axis)?;
         let axis = axis.rem_euclid(rank) as usize;
-        Ok(Edge { name: format!("axis {axis}"), length: x.shape()[axis], coords })
+        let own = &tensor.axes()[axis];
+        let ends = own.labels().and_then(|it| it.first().zip(it.last()));
+        let ends = ends.map(|(first, last)| {
+            format!(
+                ", {}, from {} to {}",
+                labels::shown(&own.name_or_number(axis)),
+                labels::shown(first),
+                labels::shown(last)
+            )
+        });
+        Ok(Edge {
+            name: format!("axis {axis}{}", ends.unwrap_or_default()),
+            length: x.shape()[axis],
+            coords,
+        })
     };
     let sides = match axes {
         None if rank == 1 => {

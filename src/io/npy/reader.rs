@@ -149,6 +149,42 @@ impl<'a> Reader<'a> {
         io::copy(self.source, &mut io::sink()).map(drop).map_err(read_failure)
     }
 
+    /// All the items, as text. Numbers are written out.
+    #[cfg(feature = "table")]
+    pub(in crate::io) fn strings(&mut self) -> Result<Vec<String>> {
+        let mut strings = Vec::new();
+        let &Descr::Text { unit, chars } = &self.header.descr else {
+            let dtype = self.dtype()?;
+            self.for_chunks(self.len, 1, &mut |bytes| {
+                memory::try_reserve(&mut strings, bytes.len(), "the labels")?;
+                strings.extend(numbers(dtype, bytes).iter().map(Number::to_string));
+                Ok(())
+            })?;
+            return Ok(strings);
+        };
+        let (mut bytes, mut source) =
+            (vec![0; unit * chars.max(1)], io::BufReader::new(&mut self.source));
+        for _ in 0..self.len {
+            source.read_exact(&mut bytes).map_err(read_failure)?;
+            let code = |unit: &[u8; 4]| u32::from_ne_bytes(*unit);
+            let character = |code: u32| {
+                char::from_u32(if self.header.swapped { code.swap_bytes() } else { code })
+            };
+            let text: String = match unit {
+                1 => String::from_utf8_lossy(&bytes).into(),
+                _ => bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|it| character(code(it)).unwrap_or(char::REPLACEMENT_CHARACTER))
+                    .collect(),
+            };
+            memory::try_reserve(&mut strings, 1, "the labels")?;
+            strings.push(text.trim_end_matches('\0').to_owned());
+        }
+        Ok(strings)
+    }
+
     /// The one string that the array holds.
     pub(in crate::io) fn text(&mut self) -> Result<String> {
         let (&Descr::Text { unit, chars }, 1) = (&self.header.descr, self.len) else {

@@ -117,7 +117,7 @@ impl<'a> Archive<'a> {
         self.zip.index_for_name(&format!("{name}.npy")).or_else(|| self.zip.index_for_name(&name))
     }
 
-    pub(super) fn has(&self, name: &str) -> bool {
+    pub(in crate::io) fn has(&self, name: &str) -> bool {
         self.index_of(name).is_some()
     }
 
@@ -160,7 +160,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Has `body` read the array `name`, and then verifies its checksum.
-    pub(super) fn read<R>(
+    pub(in crate::io) fn read<R>(
         &self,
         name: &str,
         mut body: impl FnMut(&mut Reader<'_>) -> Result<R>,
@@ -209,7 +209,7 @@ impl<'a> Archive<'a> {
     }
 
     /// As [`read`](Self::read), for a member that may be absent.
-    pub(super) fn read_optional<R>(
+    pub(in crate::io) fn read_optional<R>(
         &self,
         name: &str,
         body: impl FnMut(&mut Reader<'_>) -> Result<R>,

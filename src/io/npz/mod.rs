@@ -12,4 +12,5 @@ pub(super) use archive::{Archive, ArchiveBytes};
 pub(super) use load::{dtype, tensor as load};
 #[cfg(feature = "decompose")]
 pub(super) use save::Members;
+pub(crate) use save::TextMember;
 pub(super) use save::tensor as save;

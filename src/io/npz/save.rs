@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::zip_writer::ZipWriter;
 use crate::element::{DType, Element};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::format::{Arrangement, Stored};
 use crate::io::npy::{Descr, Header};
 use crate::io::pieces::Part;
@@ -17,11 +17,15 @@ use crate::shape::{self, Dims};
 /// Indices are always written as this type, which can count any number of entries.
 const INDEX: Descr = Descr::Number(DType::Int64);
 
+/// The name of an extra member, and its strings.
+pub(crate) type TextMember<'a> = (String, &'a [String]);
+
 pub(in crate::io) fn tensor<T: Element>(
     writer: &mut dyn Write,
     x: &Stored<T>,
     arrangement: Arrangement<'_>,
     deflate: bool,
+    texts: &[TextMember<'_>],
 ) -> Result<()> {
     let mut members = Members::new(writer, deflate);
     let shape = x.shape();
@@ -49,7 +53,7 @@ pub(in crate::io) fn tensor<T: Element>(
     if scipy_reads_it {
         members.array("_is_array", &[], &[true])?;
     }
-    members.finish()
+    members.finish(texts)
 }
 
 /// Whether pydata/sparse can load a GCXS file with these compressed axes. It wants some but not
@@ -70,7 +74,26 @@ impl<'a> Members<'a> {
         Self(ZipWriter::new(writer, deflate))
     }
 
-    pub(in crate::io) fn finish(self) -> Result<()> {
+    /// Ends the archive with `texts`, each an array of unicode strings.
+    pub(in crate::io) fn finish(mut self, texts: &[TextMember<'_>]) -> Result<()> {
+        for (name, strings) in texts {
+            let chars = strings.iter().map(|it| it.chars().count()).max().unwrap_or(0).max(1);
+            ensure!(
+                chars <= u16::MAX.into(),
+                TooLarge,
+                "a label of {chars} characters is too long to save"
+            );
+            let padded = Part::bytes(strings.len() * chars * 4, move |bytes: Range<usize>, out| {
+                let first = bytes.start / 4;
+                let units = strings[first / chars..]
+                    .iter()
+                    .flat_map(|it| it.chars().chain(['\0'].into_iter().cycle()).take(chars));
+                for unit in units.skip(first % chars).take(bytes.len() / 4) {
+                    out.extend_from_slice(&u32::from(unit).to_ne_bytes());
+                }
+            });
+            self.add(name, &Descr::Text { unit: 4, chars }, &[strings.len()], vec![padded])?;
+        }
         Ok(self.0.finish()?)
     }
 
@@ -118,7 +141,7 @@ impl<'a> Members<'a> {
         self.add(name, &Descr::Number(T::DTYPE), shape, vec![Part::of(bytemuck::cast_slice(items))])
     }
 
-    fn numbers(&mut self, name: &str, numbers: &[usize]) -> Result<()> {
+    pub(in crate::io) fn numbers(&mut self, name: &str, numbers: &[usize]) -> Result<()> {
         let numbers: Vec<i64> = numbers.iter().map(|&number| number as i64).collect();
         self.array(name, &[numbers.len()], &numbers)
     }

@@ -1,6 +1,8 @@
 //! From bytes in any of the usual encodings to lines.
 
+use std::char::REPLACEMENT_CHARACTER;
 use std::io::{self, Cursor, Read};
+use std::ops::Range;
 
 use crate::error::{Error, Result, ensure};
 use crate::io::npy::read_failure;
@@ -10,11 +12,14 @@ const LONGEST_LINE: usize = 1 << 20;
 /// The bytes read at once while looking at the first lines.
 const FIRST_READ: usize = 1 << 16;
 
+/// The text that one task parses.
+const PIECE_BYTES: usize = 1 << 18;
+
 /// A line without its end, and its number from 1.
 #[derive(Clone)]
-pub(in crate::io) struct Line {
-    pub(in crate::io) number: usize,
-    pub(in crate::io) text: Vec<u8>,
+pub(crate) struct Line {
+    pub(crate) number: usize,
+    pub(crate) text: Vec<u8>,
 }
 
 /// `error` with the place in the file before it.
@@ -23,7 +28,7 @@ pub(super) fn at_line(error: Error, number: usize) -> Error {
 }
 
 impl Line {
-    pub(in crate::io) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn blame(&self, error: Error) -> Error {
         at_line(error, self.number)
     }
 }
@@ -47,7 +52,7 @@ pub(super) fn line_end(text: &[u8]) -> Option<usize> {
 }
 
 /// A place in a text file, which can look ahead. The text is ASCII-compatible.
-pub(in crate::io) struct TextLines<'a> {
+pub(crate) struct TextLines<'a> {
     source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
     /// Where the next line starts in `buffer`, and how many come before it.
@@ -57,7 +62,7 @@ pub(in crate::io) struct TextLines<'a> {
 }
 
 impl<'a> TextLines<'a> {
-    pub(in crate::io) fn new(source: &'a mut dyn Read) -> Result<Self> {
+    pub(crate) fn new(source: &'a mut dyn Read) -> Result<Self> {
         let mut head = Vec::new();
         source.take(4).read_to_end(&mut head).map_err(read_failure)?;
         // Without a byte-order mark, the zero bytes of the first character tell the encoding.
@@ -106,11 +111,7 @@ impl<'a> TextLines<'a> {
     }
 
     /// Up to `count` of the coming lines that pass `test`, from at most the next megabyte.
-    pub(in crate::io) fn peek(
-        &mut self,
-        count: usize,
-        test: impl Fn(&Line) -> bool,
-    ) -> Result<Vec<Line>> {
+    pub(crate) fn peek(&mut self, count: usize, test: impl Fn(&Line) -> bool) -> Result<Vec<Line>> {
         let (mut found, mut offset, mut number) = (Vec::new(), 0, self.passed);
         while found.len() < count && offset < LONGEST_LINE {
             number += 1;
@@ -121,19 +122,19 @@ impl<'a> TextLines<'a> {
         Ok(found)
     }
 
-    pub(in crate::io) fn next(&mut self) -> Result<Option<Line>> {
+    pub(crate) fn next(&mut self) -> Result<Option<Line>> {
         let Some((line, next)) = self.line_at(0, self.passed + 1)? else { return Ok(None) };
         (self.start, self.passed) = (self.start + next, self.passed + 1);
         Ok(Some(line))
     }
 
     /// The number of lines that [`next`](Self::next) has taken.
-    pub(super) fn passed(&self) -> usize {
+    pub(crate) fn passed(&self) -> usize {
         self.passed
     }
 
     /// Takes about `count` bytes of whole lines, or none at the end. `number` is that of the first.
-    pub(super) fn next_block(&mut self, count: usize, number: usize) -> Result<&[u8]> {
+    pub(crate) fn next_block(&mut self, count: usize, number: usize) -> Result<&[u8]> {
         if !self.ended {
             self.fill(count)?;
         }
@@ -160,8 +161,7 @@ fn check_length(len: usize, number: usize) -> Result<()> {
     Ok(())
 }
 
-/// UTF-16 or UTF-32 as UTF-8. Characters that take two code units, which only a comment can hold,
-/// are replaced.
+/// UTF-16 or UTF-32 as UTF-8.
 struct Narrowed<R> {
     source: R,
     width: usize,
@@ -174,20 +174,39 @@ impl<R: Read> Read for Narrowed<R> {
         if self.text.position() == self.text.get_ref().len() as u64 {
             let mut wide = Vec::new();
             self.source.by_ref().take(FIRST_READ as u64).read_to_end(&mut wide)?;
+            // The two halves of a character stay together.
+            let high = wide.len().wrapping_sub(1 + usize::from(self.big_endian));
+            if self.width == 2 && matches!(wide.get(high), Some(0xd8..=0xdb)) {
+                self.source.by_ref().take(2).read_to_end(&mut wide)?;
+            }
             if wide.len() % self.width != 0 {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
-            let character = |unit: &mut [u8]| {
+            let units = wide.chunks_mut(self.width).map(|unit| {
                 if !self.big_endian {
                     unit.reverse();
                 }
-                char::from_u32(unit.iter().fold(0, |code, &byte| code << 8 | u32::from(byte)))
-                    .unwrap_or('\u{fffd}')
+                unit.iter().fold(0, |code, &byte| code << 8 | u32::from(byte))
+            });
+            let text: String = match self.width {
+                2 => char::decode_utf16(units.map(|it| it as u16))
+                    .map(|it| it.unwrap_or(REPLACEMENT_CHARACTER))
+                    .collect(),
+                _ => units.map(|it| char::from_u32(it).unwrap_or(REPLACEMENT_CHARACTER)).collect(),
             };
-            self.text = Cursor::new(
-                wide.chunks_mut(self.width).map(character).collect::<String>().into_bytes(),
-            );
+            self.text = Cursor::new(text.into_bytes());
         }
         self.text.read(out)
     }
+}
+
+/// Cuts whole lines into pieces of whole lines.
+pub(crate) fn cut_lines(block: &[u8]) -> Vec<Range<usize>> {
+    let (mut cuts, mut start) = (Vec::new(), 0);
+    while start < block.len() {
+        let inside = (start + PIECE_BYTES).min(block.len());
+        let end = inside + first_line(&block[inside..]).1;
+        cuts.push(std::mem::replace(&mut start, end)..end);
+    }
+    cuts
 }

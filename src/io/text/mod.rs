@@ -3,7 +3,7 @@
 
 mod body;
 mod fields;
-mod lines;
+pub(crate) mod lines;
 mod note;
 pub(super) mod numbers;
 mod titles;

@@ -6,5 +6,6 @@ pub(crate) mod dense;
 pub(crate) mod fused;
 #[cfg(feature = "decompose")]
 pub(crate) mod gram;
+pub(crate) mod lanczos;
 pub(crate) mod multiway;
 pub(crate) mod sparse;

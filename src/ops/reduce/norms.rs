@@ -10,6 +10,7 @@ use crate::kernel::Mask;
 use crate::kernel::runtime::memory;
 use crate::ops::elementwise::general::{astype, elemwise};
 use crate::ops::manipulate::triangle::diagonal;
+use crate::ops::spectral;
 use crate::shape::{self, Axes};
 
 /// A norm of a matrix.
@@ -22,6 +23,8 @@ pub enum MatrixNorm {
     One,
     /// The largest sum of magnitudes in a row.
     Infinity,
+    /// The largest singular value, to a relative 1e-8 or better. It needs a zero fill.
+    Spectral,
 }
 
 /// The Frobenius norm: the square root of the sum of every position's squared magnitude.
@@ -90,7 +93,7 @@ pub fn normalize<T: Element>(
     })
 }
 
-/// A norm of each matrix in the last two axes.
+/// A norm of each matrix in the last two axes. The spectral one takes tens of passes.
 ///
 /// **Cost:** a pass over the entries, and a partial sort if the kept axes do not lead and have many
 /// positions.
@@ -103,7 +106,7 @@ pub fn normalize<T: Element>(
 /// ```
 ///
 /// # Errors
-/// There are fewer than two axes.
+/// There are fewer than two axes, or the spectral norm meets a non-zero fill.
 pub fn matrix_norm<T: Element>(x: &impl SparseArray<T>, which: MatrixNorm) -> Result<Coo<T::Norm>> {
     memory::checked(|| {
         let (both, x) = (Axes::from(shape::matrix_axes(x.shape())?), x.stored());
@@ -114,6 +117,7 @@ pub fn matrix_norm<T: Element>(x: &impl SparseArray<T>, which: MatrixNorm) -> Re
             MatrixNorm::Frobenius => lane_norms(&x, &both, 2.0)?,
             MatrixNorm::One => largest_sum(-2)?,
             MatrixNorm::Infinity => largest_sum(-1)?,
+            MatrixNorm::Spectral => spectral::norms(&x.clone().into_coo())?,
         }))
     })
 }

@@ -1,6 +1,8 @@
-//! CP and Tucker decompositions.
+//! CP, Tucker and singular value decompositions.
 
 mod cp;
+mod losses;
+mod svd;
 mod tucker;
 
 use rand::RngExt;

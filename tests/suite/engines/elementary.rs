@@ -68,9 +68,9 @@ fn results_are_within_a_few_units_of_the_last_place() {
 #[test]
 fn logarithms_of_powers_of_the_base_are_whole() {
     let tens: Vec<f64> = (-300..=300).map(|n| format!("1e{n}").parse().unwrap()).collect();
-    assert!(apply(|x| log10(x), &tens).into_iter().eq((-300..=300).map(f64::from)));
+    assert!(apply(log10, &tens).into_iter().eq((-300..=300).map(f64::from)));
     let twos: Vec<f64> = (-1000..=1000).map(|n| 2f64.powi(n)).collect();
-    assert!(apply(|x| log2(x), &twos).into_iter().eq((-1000..=1000).map(f64::from)));
+    assert!(apply(log2, &twos).into_iter().eq((-1000..=1000).map(f64::from)));
 }
 
 #[test]

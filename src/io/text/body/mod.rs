@@ -2,12 +2,10 @@
 
 mod piece;
 
-use std::ops::Range;
-
 pub(in crate::io) use piece::Columns;
 use piece::{Marks, ParsedLines};
 
-use super::lines::{at_line, first_line};
+use super::lines::{at_line, cut_lines};
 use super::{Fields, TextLines, numbers};
 use crate::element::{DType, Element, Number};
 use crate::error::{Result, ensure, error};
@@ -16,10 +14,8 @@ use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Item, Keys};
 use crate::shape::{self, Dims, Layout};
 
-/// The text that one task parses.
-const PIECE_BYTES: usize = 1 << 18;
 /// The text read at once.
-const BLOCK_BYTES: usize = 32 * PIECE_BYTES;
+const BLOCK_BYTES: usize = 8 << 20;
 
 /// Every data line of a file.
 pub(in crate::io) struct Body {
@@ -51,7 +47,7 @@ impl Body {
             if block.is_empty() {
                 return marks.check().map(|()| body);
             }
-            let cuts = cut(block);
+            let cuts = cut_lines(block);
             for parsed in parallel::map(cuts.len(), &|i| {
                 ParsedLines::parse(&block[cuts[i].clone()], columns, dtype, separator)
             }) {
@@ -155,15 +151,4 @@ impl Body {
         });
         out
     }
-}
-
-/// Cuts whole lines into pieces of whole lines.
-fn cut(block: &[u8]) -> Vec<Range<usize>> {
-    let (mut cuts, mut start) = (Vec::new(), 0);
-    while start < block.len() {
-        let inside = (start + PIECE_BYTES).min(block.len());
-        let end = inside + first_line(&block[inside..]).1;
-        cuts.push(std::mem::replace(&mut start, end)..end);
-    }
-    cuts
 }

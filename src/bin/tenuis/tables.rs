@@ -1,0 +1,119 @@
+//! `tenuis build` and `tenuis predict`.
+
+use std::fmt::Write;
+use std::io;
+
+use tenuis::table::{self, AxisLabels, DateOrder, Labelled, Summary, Table};
+use tenuis::{CpModel, ErrorKind, FileFormat, LoadOptions, TuckerModel};
+
+use crate::arguments::{Build, Combine, Dates, Decimal, Predict};
+use crate::{Result, compute, labels, messages, progress};
+
+fn table(axes: &[String], header: Option<bool>, dates: &Dates) -> Table {
+    let order = dates
+        .day_first
+        .then_some(DateOrder::DayFirst)
+        .or(dates.month_first.then_some(DateOrder::MonthFirst));
+    order.into_iter().fold(Table::new(axes).header(header != Some(false)), Table::date_order)
+}
+
+fn counted(Summary { rows, skipped, .. }: Summary) -> String {
+    format!("{rows} rows used, {skipped} skipped for an empty label or a missing value")
+}
+
+pub fn build(arguments: &Build, header: Option<bool>) -> Result<String> {
+    let Build { input, axes, value, same, combine, decimal, dates, output } = arguments;
+    let settings = table(axes, header, dates).combine(match combine {
+        Combine::Sum => table::Combine::Sum,
+        Combine::Mean => table::Combine::Mean,
+        Combine::Min => table::Combine::Min,
+        Combine::Max => table::Combine::Max,
+        Combine::Last => table::Combine::Last,
+    });
+    let settings = same
+        .iter()
+        .fold(value.iter().fold(settings, Table::value), |it, axes| it.same(axes.split(',')));
+    let settings =
+        decimal.iter().fold(settings, |it, &mark| it.decimal_comma(mark == Decimal::Comma));
+    let (x, summary) = progress::read(input, |source| settings.read(source))?;
+    if summary.rows == 0 {
+        return Err(format!(
+            "{}: there is nothing to build: {}",
+            input.display(),
+            counted(summary)
+        )
+        .into());
+    }
+
+    let (tensor, axes) = x.into_parts();
+    let mut text = counted(summary) + "\n";
+    for (axis, labels) in axes.iter().enumerate() {
+        let count = labels.labels().map_or(0, <[_]>::len);
+        writeln!(
+            text,
+            "axis {axis}, {}: {count} labels: {}",
+            labels::shown(labels.name()),
+            labels::sample(labels).unwrap_or_default()
+        )?;
+    }
+    if FileFormat::from_path(output) != Some(FileFormat::Npz) {
+        messages::say("only an .npz file keeps the labels");
+    }
+    Ok(text + &compute::save(output, tensor, axes)?)
+}
+
+/// The shape of a model, its labels, and its values at some positions.
+type Model = (Vec<usize>, Vec<AxisLabels>, Box<dyn Fn(&[Vec<usize>]) -> tenuis::Result<Vec<f64>>>);
+
+fn load_model(path: &std::path::Path) -> Result<Model> {
+    macro_rules! erased {
+        ($labelled:expr) => {{
+            let (model, axes) = $labelled.into_parts();
+            Ok((model.shape().to_vec(), axes, Box::new(move |coords| model.values_at(coords))))
+        }};
+    }
+    let is_other = |error: &tenuis::Error| {
+        error.kind() == ErrorKind::Format && error.to_string().contains("is not a ")
+    };
+    match LoadOptions::new().load::<Labelled<CpModel<f64>>>(path) {
+        Err(error) if is_other(&error) => match LoadOptions::new()
+            .load::<Labelled<TuckerModel<f64>>>(path)
+        {
+            Err(error) if is_other(&error) => {
+                Err(format!("{}: it is not a model that cp or tucker saved", path.display()).into())
+            }
+            tucker => erased!(tucker?),
+        },
+        cp => erased!(cp?),
+    }
+}
+
+pub fn predict(arguments: &Predict, header: Option<bool>) -> Result<String> {
+    let (shape, axes, values_at) = load_model(&arguments.model)?;
+    let column = |(axis, labels): (usize, &AxisLabels)| {
+        let is_named = !labels.name().is_empty() && header != Some(false);
+        if is_named { labels.name().into() } else { axis.to_string() }
+    };
+    let columns =
+        arguments.axes.clone().unwrap_or_else(|| axes.iter().enumerate().map(column).collect());
+    let settings = table(&columns, header, &arguments.dates);
+    let rows = progress::read(&arguments.rows, |source| settings.locate(source, &shape, &axes))?;
+    let values = values_at(rows.coords())?;
+    let write = |out: &mut dyn io::Write| rows.write(out, "prediction", &values);
+    if let Some(output) = &arguments.output {
+        tenuis::save_with(output, |file| write(file).map_err(io::Error::other))?;
+        return Ok(format!("wrote {}: {}\n", output.display(), counted(rows.summary())));
+    }
+    if rows.summary().skipped > 0 {
+        messages::say(&counted(rows.summary()));
+    }
+    let mut text = Vec::new();
+    write(&mut text)?;
+    let text = String::from_utf8(text)?;
+    let for_a_person = io::IsTerminal::is_terminal(&io::stdout());
+    Ok(if for_a_person {
+        text.lines().map(|line| messages::printable(line) + "\n").collect()
+    } else {
+        text
+    })
+}
