@@ -10,6 +10,8 @@ macro_rules! pages {
         #[doc = "[Contractions]: crate::manual::contractions"]
         #[doc = "[Performance]: crate::manual::performance"]
         #[doc = "[The command]: crate::manual::command"]
+        #[cfg_attr(feature = "decompose", doc = "[Decompositions]: crate::manual::decompositions")]
+        #[cfg_attr(feature = "table", doc = "[Tables]: crate::manual::tables")]
         #[doc = ""]
         #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
         $(#[$attribute])*

@@ -273,3 +273,23 @@ fn a_table_becomes_a_model_a_page_and_predictions() {
     folder.run("svd t.npz --rank 2 -o s.npz");
     assert!((folder.member("s.npz", "s").product() - 2.0).abs() < 1e-9);
 }
+
+/// Each is of the outer product of `[1, 3]`, `[1, 2]` and `[1, 2, 0]`.
+#[test]
+fn models_and_labels_of_every_format_version_load() {
+    let folder = Folder::new();
+    let saved = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("fixtures/saved");
+    for (version, rows) in [("v1", "i,j,k\n1,1,1\n"), ("v2", "by,to,from\nrail,y,Oslo\n")] {
+        fs::write(folder.path("rows.csv"), rows).unwrap();
+        for model in ["cp.npz", "tucker.npz"] {
+            fs::copy(saved.join(version).join(model), folder.path("model.npz")).unwrap();
+            let answer = folder.run("predict model.npz rows.csv");
+            let value: f64 = answer.trim().rsplit(',').next().unwrap().parse().unwrap();
+            assert!((value - 12.0).abs() < 1e-9, "{version}/{model}: {answer}");
+        }
+    }
+    fs::copy(saved.join("v2/labelled.npz"), folder.path("x.npz")).unwrap();
+    folder.run("convert x.npz x.csv");
+    let rows = fs::read_to_string(folder.path("x.csv")).unwrap();
+    assert!(rows.starts_with("from,to,by,value\nBodø,x,air,1\nBodø,x,rail,2\nBodø,x,sea,0\n"));
+}
