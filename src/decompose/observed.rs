@@ -91,31 +91,32 @@ impl<'a> Completion<'a> {
             slices,
             factors,
             unit,
-            strength: (FIRST_STRENGTH * len / longest).max(10.0 * DEFAULT_STRENGTH),
+            strength: FIRST_STRENGTH * len / longest,
             non_negative,
             stride: 0.5,
         };
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-        while !is_given && model.strength > DEFAULT_STRENGTH {
+        // Slices of very few entries cannot tell the spares from the others, so those are only cut off.
+        let is_annealed = !is_given && model.strength > DEFAULT_STRENGTH;
+        while is_annealed && model.strength > DEFAULT_STRENGTH {
             model.restrain(rng);
             model.sweep();
             model.strength *= SHRINKING;
         }
-        if !is_given {
-            model.keep_largest(rank);
+        let order = if is_annealed { model.largest_first() } else { (0..rank).collect() };
+        for factor in &mut model.factors {
+            *factor = Matrix::from_shape_fn((factor.nrows(), rank), |(i, r)| factor[[i, order[r]]]);
         }
         Self { strength, ..model }
     }
 
     /// Sizes are sums of magnitudes, which favour a broad component over a few spikes.
-    fn keep_largest(&mut self, rank: usize) {
+    fn largest_first(&self) -> Vec<usize> {
         let sums: Vec<_> = self.factors.iter().map(|it| it.abs().sum_axis(Axis(0))).collect();
         let size = |r: usize| sums.iter().map(|it| it[r].ln()).sum::<f64>();
         let mut order: Vec<usize> = (0..self.factors[0].ncols()).collect();
         order.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
-        for factor in &mut self.factors {
-            *factor = Matrix::from_shape_fn((factor.nrows(), rank), |(i, r)| factor[[i, order[r]]]);
-        }
+        order
     }
 
     /// Holds each component to [`TALLEST`] and [`LEAST_SIZE`].

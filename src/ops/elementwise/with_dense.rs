@@ -13,8 +13,8 @@ use crate::shape;
 /// `op` of `a` and `b`, which broadcast to `shape`.
 ///
 /// The finite items of `b` must agree on the result's fill value. Its infinities and NaNs may
-/// differ, as they do in a product with zero, and so may items that give one, as zero does in a
-/// quotient. The positions that they reach are then stored.
+/// differ, as they do in a product with zero, and so may items that give one with a finite fill, as zero
+/// does in a quotient. The positions that they reach are then stored.
 pub(super) fn combine<A: Element, B: Element, O: Element>(
     a: Coo<A>,
     mut b: ArrayViewD<'_, B>,
@@ -32,7 +32,8 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
         }
     }
     let items = dense::row_major(b.clone())?;
-    let is_ordinary = |item: &B| item.is_bounded() && op.of(a.fill, *item).is_bounded();
+    let is_ordinary =
+        |item: &B| item.is_bounded() && (!a.fill.is_bounded() || op.of(a.fill, *item).is_bounded());
     let finite = items.iter().find(|item| item.is_bounded());
     let finite = match finite.is_none_or(is_ordinary) {
         true => finite,

@@ -89,15 +89,17 @@ fn non_negative_tucker_recovers_planted_parts() {
     let core = ArrayD::from_shape_fn(vec![2, 3, 2], |at| ((at[0] + 2 * at[1] + at[2]) % 4) as f64);
     let whole =
         expand(&core, &[factor(12, 2, 0.2, 1), factor(11, 3, 0.2, 2), factor(10, 2, 0.2, 3)]);
-    let model = Tucker::new([2, 3, 2])
-        .non_negative(true)
-        .max_iterations(300)
-        .decompose(&Coo::from_dense(&whole))
-        .unwrap();
-    let fit = true_fit(&whole, &expand(&model.core().to_dense().unwrap(), model.factors()));
-    assert!(fit > 0.99 && (model.fit() - fit).abs() < 1e-6, "{fit}");
-    assert!(model.factors().iter().flatten().chain(model.core().values()).all(|&it| it >= 0.0));
-    assert_never_falls(model.fits());
+    let fit_from = |seed| {
+        let tucker = Tucker::new([2, 3, 2]).non_negative(true).max_iterations(300).seed(seed);
+        let model = tucker.decompose(&Coo::from_dense(&whole)).unwrap();
+        let fit = true_fit(&whole, &expand(&model.core().to_dense().unwrap(), model.factors()));
+        assert!((model.fit() - fit).abs() < 1e-6, "{fit}");
+        assert!(model.factors().iter().flatten().chain(model.core().values()).all(|&it| it >= 0.0));
+        assert_never_falls(model.fits());
+        fit
+    };
+    // A start may end in a local optimum.
+    assert!((0..5).filter(|&seed| fit_from(seed) > 0.999).count() >= 4);
 }
 
 #[test]
