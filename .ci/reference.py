@@ -6,8 +6,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
-#: `benches/compare` times these, since they need files.
-UNAUDITED = re.compile(r"(load|save)(_|$)")
+#: `benches/compare` times loading and saving, since they need files. The last two take no tensor.
+UNAUDITED = re.compile(r"(load|save)(_|$)|interruptible$|use_threads$")
 
 
 def public_functions() -> set[str]:

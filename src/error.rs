@@ -48,6 +48,8 @@ pub enum ErrorKind {
     Format,
     /// Reading or writing failed; see [`Error::io_error`].
     Io,
+    /// The work was stopped from outside; see [`interruptible`](crate::interruptible).
+    Interrupted,
 }
 
 impl Error {

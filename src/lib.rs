@@ -120,7 +120,7 @@ topics! {
     formats {
         format::{
             AnyCoo, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, Position,
-            SparseArray, SparseIndex,
+            SparseArray, SparseIndex, Support,
         };
     }
 
@@ -153,7 +153,9 @@ topics! {
             ceil, copysign, floor, interp, isfinite, isinf, isnan, isneginf, isposinf, nextafter,
             round, signbit, trunc,
         };
-        ops::elementwise::general::{astype, elemwise, map, select, select as r#where};
+        ops::elementwise::general::{
+            astype, elemwise, elemwise_signed, map, select, select as r#where,
+        };
         ops::elementwise::transcendental::{
             acos, acosh, asin, asinh, atan, atan2, atanh, cos, cosh, exp, expm1, hypot, log, log10,
             log1p, log2, logaddexp, sin, sinh, sqrt, tan, tanh,
@@ -225,6 +227,12 @@ topics! {
         io::shorthand::{
             load, load_mtx, load_npz, load_tns, save, save_mtx, save_npz, save_tns, save_with,
         };
+    }
+
+    /// Choosing the threads, and stopping long work.
+    runtime {
+        kernel::runtime::interrupt::{interruptible};
+        kernel::runtime::pool::{use_threads};
     }
 
     /// CP, Tucker and singular value decompositions.

@@ -85,6 +85,7 @@ fn every_function_takes_memory_in_proportion_to_the_entries() {
         eye::<f64>(N, N, 999_000),
         random(&shape, Amount::Density(1e-21), 1, |u| u),
         elemwise(x, n, |v, k| v * k as f64),
+        elemwise_signed(x, n, |v, k| v * k as f64),
         multiply(x, vector),
         clip(x, &-1.0, &1.0),
         select(mask, x, y),

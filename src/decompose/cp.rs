@@ -2,13 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::CpModel;
 use super::dense::Matrix;
 use super::iteration::{Callback, Limits, Progress, Scores, common_settings};
-use super::least_squares::{CpState, random_start};
+use super::least_squares::{CpState, Products, random_start};
 use super::mttkrp::Mttkrp;
 use super::observed::{Completion, SPARE};
 use super::poisson::Poisson;
@@ -16,6 +17,7 @@ use super::problem::{Mode, Problem, energy, finite_entries, refuse_any};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
+use crate::format::dense::checked_size;
 use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Mask};
 
@@ -190,6 +192,57 @@ impl Cp {
         })
     }
 
+    /// Decomposes a tensor that is kept elsewhere, such as on disk or on other machines.
+    ///
+    /// `occupied` says for each mode which of its slices have entries, `norm` is the tensor's
+    /// [`norm`](crate::norm), and `mttkrp` computes its [`mttkrp`](crate::mttkrp) with the given factors
+    /// for the given mode. The model is that of [`decompose_with`](Self::decompose_with), to rounding.
+    ///
+    /// ```
+    /// # use std::ops::ControlFlow;
+    /// # use tenuis::{prelude::*, Cp, ndarray::array};
+    /// let x = Coo::from_dense(&array![[1.0, 2.0], [0.0, 0.0], [3.0, 5.0]]);
+    /// let occupied = [&[true, false, true][..], &[true, true]];
+    /// let products = |factors: &[_], mode| tenuis::mttkrp(&x, factors, mode);
+    /// let cp = Cp::new(1);
+    /// let model = cp.decompose_by(&occupied, tenuis::norm(&x), products, |_| ControlFlow::Continue(()))?;
+    /// assert!((model.fit() - cp.decompose(&x)?.fit()).abs() < 1e-9);
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`decompose`](Self::decompose); the settings ask for the Poisson loss or for observed entries
+    /// only; or `mttkrp` fails, or gives a matrix of another shape than the mode's factor.
+    pub fn decompose_by(
+        &self,
+        occupied: &[&[bool]],
+        norm: f64,
+        mut mttkrp: impl FnMut(&[Array2<f64>], usize) -> Result<Array2<f64>>,
+        mut callback: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<CpModel<f64>> {
+        self.check()?;
+        ensure!(
+            self.loss == Loss::Squared && !self.observed_only,
+            Value,
+            "only the squared loss over all positions can be fitted from MTTKRPs"
+        );
+        ensure!(self.rank > 0, Value, "a rank must be at least 1");
+        memory::checked(|| {
+            let problem = Problem::outline(occupied, norm)?;
+            checked_size::<f64>(&[self.rank.max(problem.shape.iter().sum()), self.rank])?;
+            let products = &mut |factors: &[Matrix], mode: usize| {
+                let product = mttkrp(factors, mode)?;
+                let (given, needed) = (product.shape(), factors[mode].shape());
+                ensure!(given == needed, Shape, "an MTTKRP has shape {given:?}, not {needed:?}");
+                Ok(product.as_standard_layout().into_owned())
+            };
+            self.best_of_starts(&problem, &mut callback, &mut |seed, callback| {
+                let factors = self.start(&problem, products, self.rank, seed)?;
+                self.alternate(&problem, factors, products, callback)
+            })
+        })
+    }
+
     fn check(&self) -> Result<()> {
         self.limits.check()?;
         ensure!(
@@ -244,8 +297,31 @@ impl Cp {
             .map(|(axis, &length)| Mode { axis, rank: self.rank, least: least(length) })
             .collect();
         let problem = Problem::new(entries, &modes)?;
+        let mut model = self.best_of_starts(&problem, callback, &mut |seed, callback| {
+            self.solve(&problem, seed, callback)
+        })?;
+        model.scores.holdout_error = aside.map(|aside| {
+            let errors = model
+                .evaluate(&aside.keys)
+                .into_iter()
+                .zip(&*aside.values)
+                .map(|(a, b)| (a - b) / problem.scale);
+            (energy(&errors.collect::<Vec<_>>()) / aside.len() as f64).sqrt() * problem.scale
+        });
+        Ok(model)
+    }
+
+    /// The best model that `solve` finds from the seed of each restart.
+    fn best_of_starts(
+        &self,
+        problem: &Problem,
+        callback: Callback<'_>,
+        solve: &mut dyn FnMut(u64, Callback<'_>) -> Result<(CpState, Scores)>,
+    ) -> Result<CpModel<f64>> {
         if let Some(initial) = &self.initial {
-            problem.check_factors(initial, &modes)?;
+            let mode = |axis| Mode { axis, rank: self.rank, least: 0 };
+            problem
+                .check_factors(initial, &(0..problem.shape.len()).map(mode).collect::<Vec<_>>())?;
             let is_negative =
                 self.is_non_negative() && initial.iter().flatten().any(|&item| item < 0.0);
             ensure!(
@@ -262,7 +338,7 @@ impl Cp {
                 is_stopped |= flow.is_break();
                 flow
             };
-            let run = self.solve(&problem, self.seed.wrapping_add(restart), &mut watch)?;
+            let run = solve(self.seed.wrapping_add(restart), &mut watch)?;
             best = best.filter(|best| best.1.progress.fit >= run.1.progress.fit).or(Some(run));
             if is_stopped {
                 break;
@@ -272,21 +348,8 @@ impl Cp {
         state.put_in_order();
         let factors =
             state.factors.iter().enumerate().map(|(i, factor)| problem.expand(i, factor)).collect();
-        let mut model = CpModel {
-            shape: problem.shape,
-            weights: state.weights * problem.scale,
-            factors,
-            scores,
-        };
-        model.scores.holdout_error = aside.map(|aside| {
-            let errors = model
-                .evaluate(&aside.keys)
-                .into_iter()
-                .zip(&*aside.values)
-                .map(|(a, b)| (a - b) / problem.scale);
-            (energy(&errors.collect::<Vec<_>>()) / aside.len() as f64).sqrt() * problem.scale
-        });
-        Ok(model)
+        let (shape, weights) = (problem.shape.clone(), state.weights * problem.scale);
+        Ok(CpModel { shape, weights, factors, scores })
     }
 
     fn is_non_negative(&self) -> bool {
@@ -319,19 +382,11 @@ impl Cp {
         seed: u64,
         callback: Callback<'_>,
     ) -> Result<(CpState, Scores)> {
-        let modes = 0..problem.shape.len();
-        let given = self.initial.as_ref().map(|initial| {
-            let compact = |(i, factor)| {
-                let mut factor = problem.compact(i, factor);
-                problem.clear_empty(i, &mut factor);
-                factor
-            };
-            initial.iter().enumerate().map(compact).collect()
-        });
         if self.loss == Loss::Poisson {
             let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
-            let factors =
-                given.unwrap_or_else(|| modes.map(|i| problem.random(i, self.rank, rng)).collect());
+            let random =
+                || (0..problem.shape.len()).map(|i| problem.random(i, self.rank, rng)).collect();
+            let factors = self.given(problem).unwrap_or_else(random);
             let mut model = Poisson::new(problem, factors, self.observed_only);
             let scores = self.limits.run(&mut || Ok(model.sweep()), callback)?;
             return Ok((
@@ -342,11 +397,8 @@ impl Cp {
 
         let width = if self.observed_only { self.rank + SPARE } else { self.rank };
         let mut mttkrp = Mttkrp::new(problem, width);
-        let mut factors =
-            given.map_or_else(|| random_start(problem, &mut mttkrp, width, seed), Ok)?;
-        if self.non_negative {
-            factors.iter_mut().for_each(|factor| factor.mapv_inplace(f64::abs));
-        }
+        let factors =
+            self.start(problem, &mut |factors, mode| mttkrp.of(factors, mode), width, seed)?;
         if self.observed_only {
             drop(mttkrp);
             let mut model = Completion::new(
@@ -359,11 +411,47 @@ impl Cp {
             let scores = self.limits.run(&mut || Ok(model.sweep()), callback)?;
             return Ok((model.state(), scores));
         }
-        let mut state = CpState::in_proportion(factors);
         mttkrp.forget();
+        self.alternate(problem, factors, &mut |factors, mode| mttkrp.of(factors, mode), callback)
+    }
+
+    /// The caller's initial factors, on the slices that the problem keeps.
+    fn given(&self, problem: &Problem) -> Option<Vec<Matrix>> {
+        let compact = |(i, factor)| {
+            let mut factor = problem.compact(i, factor);
+            problem.clear_empty(i, &mut factor);
+            factor
+        };
+        Some(self.initial.as_ref()?.iter().enumerate().map(compact).collect())
+    }
+
+    /// The factors that least squares start from. Random ones have `width` columns.
+    fn start(
+        &self,
+        problem: &Problem,
+        mttkrp: Products<'_>,
+        width: usize,
+        seed: u64,
+    ) -> Result<Vec<Matrix>> {
+        let mut factors =
+            self.given(problem).map_or_else(|| random_start(problem, mttkrp, width, seed), Ok)?;
+        if self.non_negative {
+            factors.iter_mut().for_each(|factor| factor.mapv_inplace(f64::abs));
+        }
+        Ok(factors)
+    }
+
+    fn alternate(
+        &self,
+        problem: &Problem,
+        factors: Vec<Matrix>,
+        mttkrp: Products<'_>,
+        callback: Callback<'_>,
+    ) -> Result<(CpState, Scores)> {
+        let mut state = CpState::in_proportion(factors);
         let mut sweep = || {
-            modes.clone().try_fold(0.0, |_, mode| {
-                let product = mttkrp.of(&state.factors, mode)?;
+            (0..problem.shape.len()).try_fold(0.0, |_, mode| {
+                let product = mttkrp(&state.factors, mode)?;
                 state.update(problem, mode, &product, self.non_negative)
             })
         };

@@ -9,7 +9,6 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::dense::{self, Matrix};
-use super::mttkrp::Mttkrp;
 use super::problem::Problem;
 use crate::error::Result;
 use crate::kernel::runtime::{copy, parallel};
@@ -19,6 +18,9 @@ const ORTHOGONAL_SWEEPS: usize = 3;
 
 /// Passes over a row's items in a non-negative update. They are cheap beside the MTTKRP.
 const HALS_PASSES: usize = 3;
+
+/// Gives the MTTKRP of the tensor with the factors, for a mode.
+pub(super) type Products<'a> = &'a mut dyn FnMut(&[Matrix], usize) -> Result<Matrix>;
 
 /// A model whose factors have columns of unit length, and each factor's Gram matrix.
 pub(super) struct CpState {
@@ -111,7 +113,7 @@ impl CpState {
 /// Of 30 planted tensors of six disjoint blocks it recovered 3, and with these sweeps all.
 pub(super) fn random_start(
     problem: &Problem,
-    mttkrp: &mut Mttkrp,
+    mttkrp: Products<'_>,
     rank: usize,
     seed: u64,
 ) -> Result<Vec<Matrix>> {
@@ -119,7 +121,7 @@ pub(super) fn random_start(
     let modes = problem.shape.len();
     let mut factors: Vec<_> = (0..modes).map(|i| problem.random(i, rank, rng)).collect();
     for mode in (0..ORTHOGONAL_SWEEPS).flat_map(|_| 0..modes) {
-        let mut new = dense::orthogonalise(&mttkrp.of(&factors, mode)?);
+        let mut new = dense::orthogonalise(&mttkrp(&factors, mode)?);
         let (norms, _) = normalise(&mut new);
         keep_vanished(&mut new, &factors[mode], &norms);
         factors[mode] = new;

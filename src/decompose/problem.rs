@@ -95,6 +95,27 @@ impl Problem {
         Ok(Self { shape, kept, empty, x, by_mode: Vec::new(), scale, energy })
     }
 
+    /// A tensor that is kept elsewhere, of which only the `occupied` slices and the `norm` are known.
+    pub(super) fn outline(occupied: &[&[bool]], norm: f64) -> Result<Self> {
+        let shape: Dims = occupied.iter().map(|slices| slices.len()).collect();
+        shape::check_shape(&shape)?;
+        ensure!(
+            !shape.is_empty() && !shape.contains(&0),
+            Shape,
+            "there is nothing to decompose in shape {shape:?}"
+        );
+        ensure!(
+            norm == 0.0 || (1e-100..1e100).contains(&norm),
+            Value,
+            "cannot decompose a tensor whose norm is {norm}; it must be finite, or be scaled first"
+        );
+        let kept = shape.iter().map(|&length| (0..length).collect()).enumerate().collect();
+        let empty = |slices: &&[bool]| (0..slices.len()).filter(|&i| !slices[i]).collect();
+        let x = Sparse { entries: Entries::empty(&shape), labels: (0..shape.len()).collect() };
+        let empty = occupied.iter().map(empty).collect();
+        Ok(Self { shape, kept, empty, x, by_mode: Vec::new(), scale: 1.0, energy: norm * norm })
+    }
+
     /// Sorts a copy of the entries for each mode: by that, and then by the axes of `nesting`.
     pub(super) fn sort(mut self, nesting: &[usize]) -> Self {
         let sorted = |&(mode, _): &(usize, _)| {

@@ -114,6 +114,13 @@ pub(crate) trait Scalar: Copy + Default + PartialEq + Zeroable + NoUninit {
     fn is_identical(self, other: Self) -> bool {
         bytemuck::bytes_of(&self) == bytemuck::bytes_of(&other)
     }
+
+    /// As `matches`, but with -0.0 and 0.0 told apart.
+    #[inline]
+    #[allow(clippy::eq_op)]
+    fn is_same(self, other: Self) -> bool {
+        self.is_identical(other) | (self.matches(other) & (self != self))
+    }
 }
 
 /// Every [`Element`] but `bool`.

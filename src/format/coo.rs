@@ -1,6 +1,7 @@
 //! The coordinate format.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use ndarray::{ArrayRef, Dimension};
 
@@ -11,7 +12,7 @@ use super::{Arrangement, Storage, Stored, dense};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::keys::pack;
-use crate::kernel::runtime::memory;
+use crate::kernel::runtime::{copy, memory};
 use crate::kernel::{Entries, Keys, Numbering};
 use crate::shape::{self, IndexInt, Pick};
 
@@ -158,6 +159,23 @@ impl<T: Element> Coo<T> {
     #[doc(alias = "data")]
     pub fn values(&self) -> &[T] {
         &self.entries.values
+    }
+
+    /// The stored values, to change in place. They are copied first if another tensor shares them.
+    ///
+    /// ```
+    /// # use tenuis::{prelude::*, ndarray::array};
+    /// let x = Coo::from_dense(&array![1, 0, 2]);
+    /// let mut y = x.clone();
+    /// y.values_mut()[0] = 7;
+    /// assert_eq!((x.values(), y.values()), (&[1, 2][..], &[7, 2][..]));
+    /// ```
+    pub fn values_mut(&mut self) -> &mut [T] {
+        let values = &mut self.entries.values;
+        if Arc::get_mut(values).is_none() {
+            *values = Arc::new(copy::to_vec(values));
+        }
+        &mut Arc::make_mut(values)[..]
     }
 
     /// Each entry's coordinate on `axis`, in the order of [`values`](Self::values).

@@ -16,6 +16,7 @@ mod matrix_view;
 mod operand;
 mod storage;
 mod stored;
+pub(crate) mod support;
 mod uniform;
 
 pub use any::AnyCoo;
@@ -37,3 +38,4 @@ pub use operand::Operand;
 pub(crate) use operand::{AsInput, Input};
 pub(crate) use storage::{Arrangement, Storage};
 pub(crate) use stored::Stored;
+pub use support::Support;

@@ -12,7 +12,11 @@ use crate::kernel::{BLOCK, Item, Mask};
 ///
 /// One indirect call a block costs nothing, and it means that the merges, joins and lookups
 /// around the function are compiled once for each element type, not once for each function.
-pub(crate) struct Binary<'a, A, B, O>(&'a (dyn Fn(&[A], &[B], &mut [O]) + Sync));
+pub(crate) struct Binary<'a, A, B, O> {
+    blocks: &'a (dyn Fn(&[A], &[B], &mut [O]) + Sync),
+    /// Whether a result of -0.0 differs from a fill value of 0.0, where an operand has an entry.
+    pub(crate) is_signed: bool,
+}
 
 impl<A, B, O> Clone for Binary<'_, A, B, O> {
     fn clone(&self) -> Self {
@@ -28,12 +32,12 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
         f: impl Fn(A, B) -> O + Sync,
         body: impl FnOnce(Binary<'_, A, B, O>) -> R,
     ) -> R {
-        body(Binary(&|a, b, out| update(out, a, b, |_, a, b| f(a, b))))
+        body(Binary { blocks: &|a, b, out| update(out, a, b, |_, a, b| f(a, b)), is_signed: false })
     }
 
     /// Calls `body` with the function that takes its arguments the other way round.
     pub(crate) fn flipped<R>(self, body: impl FnOnce(Binary<'_, B, A, O>) -> R) -> R {
-        body(Binary(&|b, a, out| self.apply(a, b, out)))
+        body(Binary { blocks: &|b, a, out| self.apply(a, b, out), is_signed: self.is_signed })
     }
 
     /// Calls `body` with the same function, and says whether any result that it gave passed `test`.
@@ -43,18 +47,19 @@ impl<A: Item, B: Item, O: Item> Binary<'_, A, B, O> {
         body: impl FnOnce(Binary<'_, A, B, O>) -> R,
     ) -> (R, bool) {
         let passed = AtomicBool::new(false);
-        let result = body(Binary(&|a, b, out| {
+        let blocks = |a: &[A], b: &[B], out: &mut [O]| {
             self.apply(a, b, out);
             if !passed.load(Relaxed) && any(out, test) {
                 passed.store(true, Relaxed);
             }
-        }));
+        };
+        let result = body(Binary { blocks: &blocks, is_signed: self.is_signed });
         (result, passed.into_inner())
     }
 
     /// Fills `out` from the first items of `a` and `b`.
     pub(crate) fn apply(self, a: &[A], b: &[B], out: &mut [O]) {
-        (self.0)(a, b, out);
+        (self.blocks)(a, b, out);
     }
 
     pub(crate) fn of(self, a: A, b: B) -> O {

@@ -2,9 +2,10 @@
 
 mod cgroup;
 pub(crate) mod copy;
+pub(crate) mod interrupt;
 pub(crate) mod memory;
 pub(crate) mod parallel;
-mod pool;
+pub(crate) mod pool;
 pub(crate) mod simd;
 pub(super) mod strip;
 

@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use super::interrupt::{self, Flag};
 use super::{memory, pool};
 use crate::kernel::{BLOCK, Item};
 
@@ -98,14 +99,20 @@ pub(crate) fn take_front<'a, V>(slice: &mut &'a mut [V], length: usize) -> &'a m
 /// Everything here passes closures as `dyn`, which costs one indirect call a task. It keeps
 /// rayon's machinery, and this module's, from being compiled again for each kernel and type.
 pub(crate) fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
-    match count {
-        0 => {}
-        1 => task(0),
-        _ => pool::enter(&mut |has_threads| match has_threads {
-            true => (0..count).into_par_iter().with_max_len(1).for_each(task),
-            false => (0..count).for_each(task),
-        }),
+    let in_turn = |i| {
+        interrupt::check();
+        task(i);
+    };
+    if count <= 1 {
+        return (0..count).for_each(in_turn);
     }
+    let flag = Flag::current();
+    pool::enter(&mut |has_threads| match has_threads {
+        true => {
+            (0..count).into_par_iter().with_max_len(1).for_each(|i| flag.carry(&mut || task(i)))
+        }
+        false => (0..count).for_each(in_turn),
+    });
 }
 
 /// The number of threads. No result may depend on it.
@@ -122,8 +129,9 @@ pub(crate) fn both<A: Send, B: Send>(a: impl Fn() -> A + Sync, b: impl Fn() -> B
 
 /// Runs two tasks in parallel.
 pub(crate) fn join(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    let flag = Flag::current();
     pool::enter(&mut |has_threads| match has_threads {
-        true => _ = rayon::join(&mut *a, &mut *b),
+        true => _ = rayon::join(|| flag.carry(a), || flag.carry(b)),
         false => _ = (a(), b()),
     });
 }

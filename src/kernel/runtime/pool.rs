@@ -4,11 +4,13 @@
 //! them for ever. It gets a pool of its own. Where no threads can be started, the caller's is used alone.
 
 use std::error::Error;
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{OnceLock, mpsc};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::interrupt;
 
 enum Threads {
     Global,
@@ -23,18 +25,47 @@ static LAST: AtomicU64 = AtomicU64::new(0);
 /// filled.
 static GENERATIONS: [OnceLock<Threads>; 32] = [const { OnceLock::new() }; 32];
 
-/// The size of the global pool once it is known, which later generations keep.
+/// The size of the global pool once it is known, which later generations keep, or the size asked for.
 static SIZE: AtomicUsize = AtomicUsize::new(0);
+
+/// Gives the work that is not called from a rayon pool `count` threads of its own, in place of the
+/// global pool. With one, it stays on the calling thread.
+///
+/// They start when they are first needed, and again in each process that comes from a `fork`. A
+/// call after that changes only what such a process gets. Zero counts as one.
+///
+/// **Cost:** constant.
+///
+/// ```
+/// tenuis::use_threads(4);
+/// ```
+pub fn use_threads(count: usize) {
+    SIZE.store(count.max(1), Relaxed);
+}
 
 /// Runs `work`, and tells it whether it may call rayon.
 pub(super) fn enter(work: &mut (dyn FnMut(bool) + Send)) {
     if rayon::current_thread_index().is_some() {
         return work(true);
     }
-    match threads() {
-        Threads::Global => work(true),
-        Threads::Own(pool) => pool.install(|| work(true)),
-        Threads::None => work(false),
+    match (threads(), interrupt::is_asking()) {
+        (Threads::Global, false) => work(true),
+        (Threads::Own(pool), false) => pool.install(|| work(true)),
+        (Threads::Global, true) => rayon::in_place_scope(|scope| watch(scope, work)),
+        (Threads::Own(pool), true) => pool.in_place_scope(|scope| watch(scope, work)),
+        (Threads::None, _) => work(false),
+    }
+}
+
+/// Leaves `work` to the pool, and asks meanwhile whether it is to stop.
+fn watch<'a>(scope: &rayon::Scope<'a>, work: &'a mut (dyn FnMut(bool) + Send)) {
+    let (working, done) = mpsc::sync_channel::<()>(0);
+    scope.spawn(move |_| {
+        let _until_done = working;
+        work(true);
+    });
+    while done.recv_timeout(interrupt::PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
+        interrupt::ask();
     }
 }
 
@@ -61,7 +92,10 @@ fn threads() -> &'static Threads {
 }
 
 fn start(is_forked: bool) -> Threads {
-    if !is_forked {
+    if SIZE.load(Relaxed) == 1 {
+        return Threads::None;
+    }
+    if !is_forked && SIZE.load(Relaxed) == 0 {
         // Only a failure of the system has a source. The other one is that the pool exists already.
         match ThreadPoolBuilder::new().build_global() {
             Err(error) if error.source().is_some() => return Threads::None,

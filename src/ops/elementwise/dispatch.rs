@@ -23,6 +23,18 @@ pub(crate) fn binary<A: Element, B: Element, O: Element>(
     memory::checked(|| binary_as_stored(a, b, f).map(Stored::into_coo))
 }
 
+/// As [`binary`], keeping a zero whose sign is not the fill value's wherever an operand has an entry.
+pub(super) fn signed_binary<A: Element, B: Element, O: Element>(
+    a: Input<'_, A>,
+    b: Input<'_, B>,
+    f: impl Fn(A, B) -> O + Sync,
+) -> Result<Coo<O>> {
+    Binary::with(f, |mut op| {
+        op.is_signed = true;
+        memory::checked(|| in_best_order(a, b, op).map(Stored::into_coo))
+    })
+}
+
 /// As [`binary`], in whichever order of axes is cheapest.
 pub(super) fn binary_as_stored<A: Element, B: Element, O: Element>(
     a: Input<'_, A>,
@@ -84,8 +96,7 @@ fn decode<'a, A: Element, B: Element, O: Element>(
         && small.shape.iter().any(|&length| small.len <= length / 4)
         && *large.shape == *shape
         && shape::size(&small.shape) != Some(small.len);
-    let none_lone =
-        |values: &[A]| with_sparse::lone(values, large.fill, small.fill, op).count() == 0;
+    let none_lone = |values: &[A]| !with_sparse::any_stays(values, large.fill, small.fill, op);
     let values = is_lopsided.then(|| x.bare_values());
     if !values.is_some_and(|values| none_lone(&values[..SEARCH]) && none_lone(&values)) {
         return Decoded::Sparse(x.stored());

@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::dispatch::signed_binary;
 use super::{binary, to_coo};
 use crate::element::Element;
 use crate::error::Result;
@@ -76,6 +77,31 @@ pub fn elemwise<A: Element, B: Element, U: Element>(
     f: impl Fn(A, B) -> U + Sync,
 ) -> Result<Coo<U>> {
     binary(a.as_input(), b.as_input(), f)
+}
+
+/// As [`elemwise`], but -0.0 is stored beside a fill value of 0.0, and the other way round.
+///
+/// That holds wherever it takes no position that the operands do not store: a zero that broadcasting
+/// would repeat still takes the fill value's sign.
+///
+/// **Cost:** as for [`elemwise`].
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let (x, y) = (Coo::from_dense(&array![-1.0, 2.0, 0.0]), Coo::from_dense(&array![0.0, 0.0, 3.0]));
+/// let product: Coo<f64> = tenuis::elemwise_signed(&x, &y, |a: f64, b: f64| a * b)?;
+/// assert!(product.nnz() == 1 && product.get(&[0])?.is_sign_negative());
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`elemwise`].
+pub fn elemwise_signed<A: Element, B: Element, U: Element>(
+    a: &(impl Operand<A> + ?Sized),
+    b: &(impl Operand<B> + ?Sized),
+    f: impl Fn(A, B) -> U + Sync,
+) -> Result<Coo<U>> {
+    signed_binary(a.as_input(), b.as_input(), f)
 }
 
 /// Converts to another element type, as NumPy does. Integers wrap, complex numbers lose their

@@ -5,10 +5,10 @@ use ndarray::{ArrayViewD, Axis};
 use super::with_sparse::{self, computed};
 use crate::element::Element;
 use crate::error::{Result, error};
+use crate::format::support::items_at;
 use crate::format::{Coo, SparseArray, dense};
+use crate::kernel::Entries;
 use crate::kernel::combine::binary::Binary;
-use crate::kernel::{BLOCK, Entries, Numbering};
-use crate::shape;
 
 /// `op` of `a` and `b`, which broadcast to `shape`.
 ///
@@ -65,20 +65,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
         return with_sparse::combine(a, b, shape, op);
     }
 
-    let strides = shape::strides(b.shape()).into_iter().enumerate();
-    let offsets =
-        Numbering::strided(&a.entries.keys, strides.filter(|&(axis, _)| b.shape()[axis] > 1));
-    let partners = |start: usize, partners: &mut [B]| match *items {
-        [only] => partners.fill(only),
-        _ => {
-            let block = &mut [0; BLOCK][..partners.len()];
-            offsets.read(start, block);
-            partners
-                .iter_mut()
-                .zip(block)
-                .for_each(|(partner, offset)| *partner = items[*offset as usize]);
-        }
-    };
+    let partners = items_at(&a.entries.keys, &b, &items);
     Ok(computed(op, fill, |op| Entries::new(a.entries.keys.clone(), op.zip(a.values(), &partners))))
 }
 

@@ -6,14 +6,13 @@
 
 use crate::element::Element;
 use crate::error::Result;
+use crate::format::support::values_at;
 use crate::format::{Coo, SparseArray};
 use crate::kernel::combine::binary::Binary;
 use crate::kernel::combine::broadcast::{broadcast, join, overlay};
-use crate::kernel::keys::offsets::Directory;
-use crate::kernel::keys::rank;
-use crate::kernel::{Alignment, BLOCK, Entries, Mask};
+use crate::kernel::{Alignment, Entries, Mask};
 use crate::ops::manipulate::fill::every_position;
-use crate::shape::{self, Count, Dims};
+use crate::shape::{self, Count};
 
 /// Up to this many repeated entries, the result's fill value is always that of the two fill values.
 const MANY_REPEATS: f64 = (1 << 24) as f64;
@@ -44,7 +43,7 @@ pub(super) fn combine<A: Element, B: Element, O: Element>(
             overlay(overlay(of_a, of_b), join(&a.entries, &b.entries, shape, op)?)
         }
     };
-    Ok(Coo::computed(entries, fill))
+    Ok(without_fill(entries, fill, op.is_signed))
 }
 
 /// `a` with a fill value that spares its entries from being repeated, if it is free to choose one.
@@ -124,9 +123,24 @@ pub(super) fn any_lone<A: Element, B: Element, O: Element>(
 ) -> bool {
     // If any entry is lone, one of the first few nearly always is.
     [64, usize::MAX].into_iter().any(|limit| {
-        lone(&a[..a.len().min(limit)], a_fill, b_fill, op).count() > 0
-            || op.flipped(|op| lone(&b[..b.len().min(limit)], b_fill, a_fill, op).count() > 0)
+        any_stays(&a[..a.len().min(limit)], a_fill, b_fill, op)
+            || op.flipped(|op| any_stays(&b[..b.len().min(limit)], b_fill, a_fill, op))
     })
+}
+
+/// Whether any of `values` is stored in the result at its own position, though it meets no entry.
+pub(super) fn any_stays<A: Element, B: Element, O: Element>(
+    values: &[A],
+    own_fill: A,
+    other_fill: B,
+    op: Binary<'_, A, B, O>,
+) -> bool {
+    let fill = op.of(own_fill, other_fill);
+    let staying = match op.is_signed {
+        true => op.test(values, other_fill, move |result| !result.is_same(fill)),
+        false => lone(values, own_fill, other_fill, op),
+    };
+    staying.count() > 0
 }
 
 /// Operands of one shape: their union, or their intersection if no entry is lone.
@@ -160,17 +174,7 @@ fn look_up<A: Element, B: Element, O: Element>(
     b: &Coo<B>,
     op: Binary<'_, A, B, O>,
 ) -> Result<Entries<O>> {
-    let shared = long_axes(b.shape());
-    let [wanted, offered] = rank::comparable(&a.entries.keys, &shared, &b.entries.keys, &shared);
-    let directory = Directory::new(offered, a.nnz());
-    let values = op.zip(a.values(), &|start, partners| {
-        let numbers = &mut [0; BLOCK][..partners.len()];
-        wanted.read(start, numbers);
-        let (values, fill) = (b.values(), b.fill);
-        directory.find_each(numbers, |i, mut found| {
-            partners[i] = found.next().map_or(fill, |j| values[j])
-        });
-    });
+    let values = op.zip(a.values(), &values_at(&a.entries.keys, b));
     let of_b = op.flipped(|op| spread(b, a.fill, a.shape(), op))?;
     Ok(overlay(of_b, Entries::new(a.entries.keys.clone(), values)))
 }
@@ -187,10 +191,6 @@ fn spread<A: Element, B: Element, O: Element>(
     broadcast(&Entries::new(lone.keys, values), shape)
 }
 
-fn long_axes(shape: &[usize]) -> Dims {
-    (0..shape.len()).filter(|&axis| shape[axis] > 1).collect()
-}
-
 /// The entries that `compute` makes with `op`, without those at `fill`. Watching for such values as
 /// they are made mostly saves a pass over the result.
 pub(super) fn computed<A: Element, B: Element, O: Element>(
@@ -199,5 +199,16 @@ pub(super) fn computed<A: Element, B: Element, O: Element>(
     compute: impl FnOnce(Binary<'_, A, B, O>) -> Entries<O>,
 ) -> Coo<O> {
     let (entries, any_fill) = op.noting(move |value| value.matches(fill), compute);
-    if any_fill { Coo::computed(entries, fill) } else { Coo::from_entries(entries, fill) }
+    match any_fill {
+        true => without_fill(entries, fill, op.is_signed),
+        false => Coo::from_entries(entries, fill),
+    }
+}
+
+fn without_fill<O: Element>(entries: Entries<O>, fill: O, is_signed: bool) -> Coo<O> {
+    if !is_signed {
+        return Coo::computed(entries, fill);
+    }
+    let kept = Mask::of(&entries.values, move |value| !value.is_same(fill));
+    Coo::from_entries(entries.filter(&kept), fill)
 }

@@ -6,6 +6,7 @@
 use rand::{Rng, RngExt};
 
 use super::tree::{Network, Tree, Vertex};
+use crate::kernel::runtime::interrupt;
 
 /// A move that multiplies the cost of its two steps by `r` is made with the chance `r^-strictness`.
 /// The strictness rises between these.
@@ -17,6 +18,7 @@ const ROUND: usize = 8;
 pub(super) fn improve(network: &Network, mut best: Tree, budget: f64, rng: &mut impl Rng) -> Tree {
     let (start, mut tree) = (network.effort.get(), best.clone());
     while network.effort.get() < budget {
+        interrupt::check();
         let progress = (network.effort.get() - start) / (budget - start);
         let strictness = STRICTNESS[0] * (STRICTNESS[1] / STRICTNESS[0]).powf(progress);
         (0..ROUND).for_each(|_| sweep(network, &mut tree, strictness, rng));

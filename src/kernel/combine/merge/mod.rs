@@ -133,6 +133,17 @@ impl Alignment {
         })
     }
 
+    /// For each key of the union, its item in `b` if it has one, and else `missing`.
+    pub(crate) fn padded<V: Item>(&self, b: &[V], missing: V) -> Vec<V> {
+        self.collect(|piece| piece.union, &|piece, out| {
+            let mut b = &b[piece.b.clone()];
+            for (steps, out) in piece.steps.chunks(BLOCK / 64).zip(out.chunks_mut(BLOCK)) {
+                out.fill(missing);
+                b = spread(b, steps, 1, out);
+            }
+        })
+    }
+
     /// The keys in either of the two aligned lists.
     pub(crate) fn union_keys(&self, a: &Keys, b: &Keys) -> Keys {
         a.map_words(&|w, word| self.overlay(word, &b.words()[w]))

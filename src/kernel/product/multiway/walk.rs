@@ -7,6 +7,7 @@ use super::output::Tally;
 use super::trie::Layer;
 use crate::element::{Element, Scalar, Total, math};
 use crate::error::Result;
+use crate::kernel::runtime::interrupt;
 use crate::kernel::runtime::simd::vectorised;
 use crate::shape::Dims;
 
@@ -150,6 +151,9 @@ impl<W: Element> Walk<'_, W> {
         weight: Option<W>,
     ) -> Result<()> {
         let label = self.coords.len() - later.len() - 1;
+        if later.len() > 2 {
+            interrupt::check();
+        }
         for i in range {
             frame.descend(i, &mut self.nodes);
             self.coords[label] = frame.cursors[0].coordinate(i);
