@@ -1,0 +1,98 @@
+//! Lending a tensor's memory to NumPy.
+//!
+//! Tensors share their values freely, so values that Python may write to are first made the tensor's
+//! own. For as long as they are lent, any result that would share them gets a copy instead.
+
+#![allow(unsafe_code)]
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use numpy::ndarray::{ArrayView1, RawArrayViewMut};
+use numpy::{PyArray1, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::call::run;
+use crate::support::Support;
+use crate::tensor::{Any, Tensor, each};
+
+crate::export!(values, lend, words);
+
+/// The addresses of the values that are lent for writing. It is only locked under the GIL, so a `fork`
+/// never finds it locked.
+static LENT: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
+
+fn lent() -> MutexGuard<'static, BTreeSet<usize>> {
+    LENT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn is_lent(x: &Any) -> bool {
+    x.nnz() > 0 && lent().contains(&x.address())
+}
+
+/// Copies the values of `x` if another tensor shares them.
+pub fn unshare(py: Python<'_>, x: &mut Any) -> PyResult<()> {
+    run(py, x.nnz(), || Ok(each!(x, x => _ = x.values_mut())))
+}
+
+/// The base of an array: it keeps the values alive, and while it shares them nothing moves them.
+#[pyclass(frozen, module = "tenuis._native")]
+struct Loan {
+    x: Any,
+    is_writable: bool,
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        if self.is_writable {
+            lent().remove(&self.x.address());
+        }
+    }
+}
+
+/// An array over `items`, which belong to `owner`.
+fn read_only<'py, T: numpy::Element>(items: &[T], owner: Bound<'py, PyAny>) -> Bound<'py, PyAny> {
+    // SAFETY: both callers pass a frozen owner that shares the buffer of `items`, and a shared buffer is
+    // never freed, moved or written to by Rust. NumPy will not make the array writable again, since its
+    // base offers no buffer.
+    let array = unsafe { PyArray1::borrow_from_array(&ArrayView1::from(items), owner) };
+    array.readwrite().make_nonwriteable();
+    array.into_any()
+}
+
+/// The values, to read.
+#[pyfunction]
+fn values(py: Python<'_>, x: Any) -> PyResult<Bound<'_, PyAny>> {
+    let loan = Bound::new(py, Loan { x, is_writable: false })?;
+    Ok(each!(&loan.get().x, x => read_only(x.values(), loan.clone().into_any())))
+}
+
+/// The words of the keys, to read.
+#[pyfunction]
+fn words<'py>(support: &Bound<'py, Support>) -> Vec<Bound<'py, PyAny>> {
+    support.get().0.words().map(|word| read_only(word, support.clone().into_any())).collect()
+}
+
+/// The values, to read and write. No other Python object may hold `tensor`.
+#[pyfunction]
+fn lend<'py>(py: Python<'py>, mut tensor: PyRefMut<'py, Tensor>) -> PyResult<Bound<'py, PyAny>> {
+    unshare(py, &mut tensor.0)?;
+    each!(&mut tensor.0, x => {
+        let values = x.values_mut();
+        let (start, len) = (values.as_mut_ptr(), values.len());
+        let loan = Bound::new(py, Loan { x: x.clone().into(), is_writable: len > 0 })?;
+        if len > 0 {
+            lent().insert(start.addr());
+        }
+        // SAFETY: the pointer comes from an exclusive borrow of `len` values, which the loan keeps in
+        // place. Any bits are a valid carrier, so whatever NumPy writes is one. As with any NumPy array,
+        // it is for the program not to write to it while another thread computes on it.
+        Ok(unsafe {
+            PyArray1::borrow_from_array(
+                &RawArrayViewMut::from_shape_ptr(len, start).deref_into_view_mut(),
+                loan.into_any(),
+            )
+        }
+        .into_any())
+    })
+}

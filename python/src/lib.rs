@@ -1,0 +1,53 @@
+//! The compiled part of the Python package: thin calls into the public API of the crate.
+//!
+//! It knows only the few [carrier types](tensor::Any). NumPy's types, promotion, formats and
+//! conventions belong to the Python source.
+
+mod arithmetic;
+mod arrays;
+mod call;
+mod decompose;
+mod files;
+mod indexing;
+mod lend;
+mod manipulation;
+mod products;
+mod reductions;
+mod support;
+mod tables;
+mod tensor;
+
+use pyo3::prelude::*;
+
+/// Adds functions to a module.
+macro_rules! export {
+    ($($function:ident),+) => {
+        pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+            $(module.add_function(wrap_pyfunction!($function, module)?)?;)+
+            Ok(())
+        }
+    };
+}
+pub(crate) use export;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<tensor::Tensor>()?;
+    module.add_class::<support::Support>()?;
+    module.add_class::<files::Counter>()?;
+    let topics = [
+        arithmetic::register,
+        call::register,
+        decompose::register,
+        files::register,
+        indexing::register,
+        lend::register,
+        manipulation::register,
+        products::register,
+        reductions::register,
+        support::register,
+        tables::register,
+    ];
+    topics.into_iter().try_for_each(|register| register(module))
+}

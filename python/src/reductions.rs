@@ -1,0 +1,100 @@
+//! Reducing, accumulating and sorting along axes. Python converts other types to those listed.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use tenuis::{Axes, Side, SortOrder, SparseArray};
+
+use crate::arrays::{Held, to_numpy, typed};
+use crate::call::{LONG, run};
+use crate::tensor::{Any, each};
+
+crate::export!(reduce, variance, accumulate, sort, argsort, searchsorted);
+
+type Object<'py> = Bound<'py, PyAny>;
+
+fn reduced(axes: &[usize], keepdims: bool) -> Axes {
+    if keepdims { Axes::from(axes).keepdims() } else { axes.into() }
+}
+
+#[pyfunction]
+fn reduce(py: Python<'_>, name: &str, x: Any, axes: Vec<usize>, keepdims: bool) -> PyResult<Any> {
+    let (axes, work) = (reduced(&axes, keepdims), x.nnz());
+    macro_rules! with {
+        ($function:ident $carriers:tt $($convert:tt)*) => {
+            each!(&x, $carriers x => run(py, work, || Ok(tenuis::$function(x, axes)?$($convert)*.into())))
+        };
+    }
+    match name {
+        "sum" => with!(sum [I64 F32 F64 C128]),
+        "prod" => with!(prod [I64 F64 C128]),
+        "mean" => with!(mean[F64]),
+        "max" => with!(max [I64 F32 F64]),
+        "min" => with!(min [I64 F32 F64]),
+        "argmax" => with!(argmax [I64 F64]),
+        "argmin" => with!(argmin [I64 F64]),
+        "nansum" => with!(nansum[F64]),
+        "nanmean" => with!(nanmean[F64]),
+        "nanmax" => with!(nanmax[F64]),
+        "nanmin" => with!(nanmin[F64]),
+        "count_nonzero" => with!(count_nonzero [U8 F64]),
+        "any" => with!(any [U8 F64] .astype::<u8>()),
+        "all" => with!(all [U8 F64] .astype::<u8>()),
+        _ => Err(PyValueError::new_err(format!("{name} is not compiled"))),
+    }
+}
+
+#[pyfunction]
+fn variance(
+    py: Python<'_>,
+    x: Any,
+    axes: Vec<usize>,
+    keepdims: bool,
+    correction: f64,
+) -> PyResult<Any> {
+    let axes = reduced(&axes, keepdims);
+    each!(&x, [F64] x => run(py, x.nnz(), || Ok(tenuis::var(x, axes, correction)?.into())))
+}
+
+#[pyfunction]
+fn accumulate(
+    py: Python<'_>,
+    x: Any,
+    axis: usize,
+    is_product: bool,
+    initial: bool,
+) -> PyResult<Any> {
+    fn of<T: crate::tensor::Carrier>(
+        x: &tenuis::Coo<T>,
+        (axis, is_product, initial): (usize, bool, bool),
+    ) -> tenuis::Result<Any> {
+        match is_product {
+            true => tenuis::cumulative_prod_with::<T, T>(x, axis, initial).map(Any::from),
+            false => tenuis::cumulative_sum_with::<T, T>(x, axis, initial).map(Any::from),
+        }
+    }
+    each!(&x, [I64 F64 C128] x => run(py, LONG, || of(x, (axis, is_product, initial))))
+}
+
+fn order(descending: bool) -> SortOrder {
+    if descending { SortOrder::Descending } else { SortOrder::Ascending }
+}
+
+#[pyfunction]
+fn sort(py: Python<'_>, x: Any, axis: usize, descending: bool) -> PyResult<Any> {
+    each!(&x, [I64 F64] x => run(py, x.nnz(), || Ok(tenuis::sort(x, axis, order(descending))?.into())))
+}
+
+#[pyfunction]
+fn argsort(py: Python<'_>, x: Any, axis: usize, descending: bool) -> PyResult<Object<'_>> {
+    each!(&x, [I64 F64] x => to_numpy(py, run(py, LONG, || tenuis::argsort(x, axis, order(descending)))?))
+}
+
+#[pyfunction]
+fn searchsorted(py: Python<'_>, sorted: Any, values: &Object<'_>, right: bool) -> PyResult<Any> {
+    let side = if right { Side::Right } else { Side::Left };
+    typed!(values, [i64, f64] T => {
+        let (sorted, values) = (<T as crate::tensor::Carrier>::unwrap(&sorted)?, Held::<T>::new(values)?);
+        let values = values.input();
+        run(py, LONG, || Ok(tenuis::searchsorted(sorted, values.operand(), side)?.into()))
+    })
+}

@@ -1,0 +1,1 @@
+"""NumPy's semantics on `Entries`, apart from any storage format."""

@@ -1,0 +1,228 @@
+"""NumPy's indexing: slices first, and then the arrays of an advanced index."""
+
+import math
+from dataclasses import dataclass, field
+from operator import index as to_int
+from typing import Any
+
+import numpy as np
+
+from .. import _native, _shapes
+from .._types import Array, Shape
+from .entries import BOOL, I64, Entries, is_equal, marked
+
+
+@dataclass(slots=True)
+class Index:
+    """An index, checked against a shape."""
+
+    #: An item for each axis of the array, and `None` for each new one.
+    picks: list[int | range | None] = field(default_factory=list)
+    #: The advanced indices, by the axis that they apply to once the picks have been taken.
+    arrays: dict[int, Array] = field(default_factory=dict)
+    #: The shape that they broadcast to.
+    block: Shape = ()
+    #: Where that goes among the other axes of the result.
+    place: int = 0
+    has_ellipsis: bool = False
+
+    @property
+    def is_scalar(self) -> bool:
+        return not self.has_ellipsis and all(type(pick) is int for pick in self.picks)
+
+    @property
+    def picked_shape(self) -> Shape:
+        return tuple([1 if it is None else len(it) for it in self.picks if not isinstance(it, int)])
+
+    @property
+    def shape(self) -> Shape:
+        rest = [length for axis, length in enumerate(self.picked_shape) if axis not in self.arrays]
+        return (*rest[: self.place], *self.block, *rest[self.place :])
+
+
+def _item(given: Any) -> Any:
+    """An int, a slice, `None`, an ellipsis, an array of integers, or a mask."""
+    if type(given) in (int, slice) or given is None or given is Ellipsis:
+        return given
+    if type(given) is Entries:
+        if given.dtype == BOOL and given.shape and given.has_zero_fill:
+            return given
+        given = given.to_dense()
+    elif not isinstance(given, bool | np.ndarray) and hasattr(given, "__index__"):
+        return to_int(given)
+    array = np.asarray(given)
+    if array.size == 0 and not isinstance(given, np.ndarray):
+        array = array.astype(I64)
+    if array.dtype.kind not in "biu":
+        raise IndexError(
+            "an index is made of integers, slices, an ellipsis, None and arrays of integers or "
+            f"booleans, not of {given!r}"
+        )
+    return int(array) if array.ndim == 0 and array.dtype != BOOL else array
+
+
+def _width(item: Any) -> int:
+    """The number of axes that an item applies to."""
+    if type(item) in (int, slice):
+        return 1
+    if item is None or item is Ellipsis:
+        return 0
+    return int(item.ndim) if item.dtype == BOOL else 1
+
+
+def _outside(index: int, axis: int, length: int) -> IndexError:
+    return IndexError(f"index {index} is out of bounds for axis {axis} with size {length}")
+
+
+def wrapped(indices: Array, axis: int, length: int) -> Array:
+    """Indices from zero up, of those that may count from the end."""
+    if indices.size == 0:
+        return indices.astype(I64)
+    least, most = int(indices.min()), int(indices.max())
+    if least < -length or most >= length:
+        raise _outside(most if most >= length else least, axis, length)
+    indices = indices.astype(I64, copy=False)
+    return np.where(indices < 0, indices + length, indices) if least < 0 else indices
+
+
+def parse(key: Any, shape: Shape) -> Index:
+    items = [_item(it) for it in key] if isinstance(key, tuple) else [_item(key)]
+    spare = len(shape) - sum(map(_width, items))
+    if spare < 0:
+        raise IndexError(
+            f"too many indices: the array has {len(shape)} axes, and {len(shape) - spare} are given"
+        )
+    index = Index()
+    picks, arrays = index.picks, index.arrays
+    axis = kept = 0
+    # Where the integers and arrays stand in the key, and the axes that are kept before the first.
+    advanced: list[int] = []
+    for at, item in enumerate(items):
+        if type(item) is slice:
+            picks.append(range(*item.indices(shape[axis])))
+            axis, kept = axis + 1, kept + 1
+        elif item is None:
+            picks.append(None)
+            kept += 1
+        elif item is Ellipsis:
+            if index.has_ellipsis:
+                raise IndexError("an index can have only one ellipsis")
+            index.has_ellipsis = True
+            picks.extend(map(range, shape[axis : axis + spare]))
+            axis, kept = axis + spare, kept + spare
+        else:
+            index.place = index.place if advanced else kept
+            advanced.append(at)
+            if type(item) is int:
+                if not -shape[axis] <= item < shape[axis]:
+                    raise _outside(item, axis, shape[axis])
+                picks.append(item % shape[axis])
+                axis += 1
+            elif item.ndim == 0:
+                picks.append(None)
+                arrays[kept] = np.zeros(int(item), I64)
+                kept += 1
+            else:
+                for indices in _coordinates(item, axis, shape):
+                    picks.append(range(shape[axis]))
+                    arrays[kept] = indices
+                    axis, kept = axis + 1, kept + 1
+    picks.extend(map(range, shape[axis:]))
+
+    if not arrays or advanced[-1] - advanced[0] >= len(advanced):
+        index.place = 0
+    if arrays:
+        try:
+            index.block = _shapes.broadcast(*(it.shape for it in arrays.values()))
+        except ValueError as error:
+            raise IndexError(f"the arrays of the index do not fit together: {error}") from None
+    return index
+
+
+def _coordinates(item: Array | Entries, axis: int, shape: Shape) -> list[Array]:
+    if isinstance(item, np.ndarray) and item.dtype != BOOL:
+        return [wrapped(item, axis, shape[axis])]
+    lengths = shape[axis : axis + item.ndim]
+    if item.shape != lengths and item.size:
+        raise IndexError(f"a boolean index of shape {item.shape} does not match axes of {lengths}")
+    return list(item.nonzero() if isinstance(item, np.ndarray) else item.pruned().support.coords())
+
+
+def _bounds(pick: int | range | None) -> int | tuple[int, int, int] | None:
+    if not isinstance(pick, range):
+        return pick
+    if len(pick) <= 1:
+        return (pick.start, pick.start + 1, 1) if pick else (0, 0, 1)
+    first, last = pick.start, pick[-1]
+    return (first, last + 1, pick.step) if pick.step > 0 else (last, first + 1, pick.step)
+
+
+def taken(x: Entries, indices: Array, axis: int) -> Entries:
+    return x.moved(_native.take(x.tensor, indices.reshape(-1), axis))
+
+
+def select(x: Entries, index: Index) -> Entries:
+    if index.picks != list(map(range, x.shape)):
+        x = x.moved(_native.slice(x.tensor, [_bounds(pick) for pick in index.picks]))
+    if not index.arrays:
+        return x
+    axes, arrays, block = tuple(index.arrays), list(index.arrays.values()), index.block
+    rest = _shapes.others(axes, x.ndim)
+    if 0 in block:
+        return Entries.constant(index.shape, x.fill)
+
+    # Arrays that each run along their own axis of the block, as those of `numpy.ix_` do.
+    shapes = [_shapes.padded(it.shape, len(block)) for it in arrays]
+    if len(axes) == 1 or (
+        len(axes) == len(block) and all(own[i] == math.prod(own) for i, own in enumerate(shapes))
+    ):
+        for axis, indices in zip(axes, arrays, strict=True):
+            x = taken(x, indices, axis)
+        return x.permuted(rest[: index.place] + axes + rest[index.place :]).reshaped(index.shape)
+
+    arrays = [np.broadcast_to(it, block).reshape(-1) for it in arrays]
+    if not rest:
+        values = x.decoded(_native.gather(x.tensor, arrays))
+        return Entries.from_dense(values.reshape(block), x.fill)
+    x = _points(x, axes, arrays)
+    others = tuple(range(1, x.ndim))
+    return x.permuted((*others[: index.place], 0, *others[index.place :])).reshaped(index.shape)
+
+
+def _points(x: Entries, axes: Shape, arrays: list[Array]) -> Entries:
+    """The slices at a list of positions on `axes`, along a new first axis."""
+    ranks = []
+    for axis, indices in zip(axes, arrays, strict=True):
+        distinct, rank = np.unique(indices, return_inverse=True)
+        x = taken(x, distinct, axis)
+        ranks.append(rank)
+    x, flat = x.permuted(axes + _shapes.others(axes, x.ndim)), ranks[0]
+    for rank in ranks[1:]:
+        distinct, flat = np.unique(flat * x.shape[1] + rank, return_inverse=True)
+        x = taken(x.reshaped((x.shape[0] * x.shape[1], *x.shape[2:])), distinct, 0)
+    return taken(x, flat, 0)
+
+
+def get(x: Entries, key: Any) -> Any:
+    """`x[key]`, as `Entries` or a scalar."""
+    if type(key) is Entries and key.dtype == BOOL and key.shape and not key.has_zero_fill:
+        if key.shape != x.shape[: key.ndim]:
+            raise IndexError(f"a boolean index of shape {key.shape} does not match {x.shape}")
+        boxed = x.boxed()
+        return boxed.moved(_native.boolean_mask(boxed.tensor, key.tensor)).unboxed()
+    if type(key) is str and x.dtype.names:
+        return _field(x, key)
+    index = parse(key, x.shape)
+    if index.is_scalar:
+        return x.decoded(x.tensor.get(index.picks))[0]  # type: ignore[arg-type]
+    return select(x, index)
+
+
+def _field(x: Entries, name: str) -> Entries:
+    values, fills = x.values[name], x.fill[name].reshape(-1)
+    if not is_equal(fills, fills[:1]).all():
+        raise ValueError(f"the fill value has several different items in the field {name!r}")
+    inner = values.shape[1:]
+    marks = _native.reshape(marked(x.support), x.shape + (1,) * len(inner))
+    support = _native.support(_native.broadcast_to(marks, x.shape + inner))
+    return Entries.make(support, values.reshape(-1), fills[:1])

@@ -1,0 +1,176 @@
+"""The format for building an array a value at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, MutableMapping
+from typing import Any, NoReturn, Self
+
+import numpy as np
+
+from .. import _shapes
+from .._engine import assignment, indexing
+from .._engine.entries import Entries, is_same, single
+from .._types import Array, Shape
+from . import base, coo
+from .array import SparseArray
+
+#: An assignment to more positions than this is merged in at once, and not kept in the dict.
+_FEW = 1 << 12
+
+
+class DOK(SparseArray):
+    """A sparse array to which assigning a few values takes a constant time.
+
+    Assignments gather in a dict, and are merged with the other entries when those are next needed.
+    `shape` may also be an array to convert, and `data` is a dict of positions and values.
+
+    >>> x = sparse.DOK((2, 3), dtype=int)
+    >>> x[0, 1] = 4
+    >>> x[1, 1:] = [5, 6]
+    >>> x.to_coo().todense()
+    array([[0, 4, 0],
+           [0, 5, 6]])
+    """
+
+    __module__ = "tenuis"
+    format = "dok"
+
+    _merged: Entries
+    _pending: dict[Shape, Any]
+
+    def __init__(
+        self,
+        shape: Any,
+        data: Mapping[Any, Any] | None = None,
+        dtype: Any = None,
+        fill_value: Any = None,
+    ) -> None:
+        if isinstance(shape, SparseArray | np.ndarray) or base.is_scipy(shape):
+            if isinstance(shape, np.ndarray) and fill_value is None:
+                fill_value = np.zeros((), shape.dtype)
+            x = coo.converted(shape, None, fill_value)
+            self._hold(x if dtype is None else x.cast(np.dtype(dtype)))
+            return
+        if not isinstance(data, Mapping | None):
+            raise ValueError(f"`data` is a dict of positions and values, not {type(data).__name__}")
+        shape, data = _shapes.shape_of(shape), data or {}
+        try:
+            values = np.array(list(data.values()), dtype)
+            coords = np.array(list(data)).reshape(len(data), len(shape)).T
+            assignments = [(tuple(coords), values.reshape(len(data)))] if data and shape else data.items()
+        except ValueError:
+            # Some keys select more than a position.
+            values, assignments = np.hstack([np.ravel(it) for it in data.values()]), data.items()
+        self._hold(Entries.constant(shape, single(fill_value, np.dtype(dtype or values.dtype))))
+        for key, value in assignments:
+            self[key] = value
+
+    def _hold(self, x: Entries) -> None:
+        self._merged, self._pending = base.unshared(x), {}
+        self.shape, self.dtype = x.shape, x.dtype
+
+    @property
+    def _entries(self) -> Entries:  # type: ignore[override]
+        if self._pending:
+            coords = np.array(list(self._pending), np.int64).reshape(len(self._pending), -1).T
+            values = np.array(list(self._pending.values()), self.dtype)
+            new = Entries.from_coords(self.shape, list(coords), values, self._merged.fill)
+            self._hold(assignment.overlaid(self._merged, new))
+        return self._merged
+
+    @classmethod
+    def from_numpy(cls, x: Any, fill_value: Any = None) -> Self:
+        """The items of a dense array that differ from `fill_value`."""
+        return cls(np.asarray(x), fill_value=fill_value)
+
+    @classmethod
+    def from_coo(cls, x: SparseArray) -> Self:
+        """The entries of another sparse array."""
+        return cls(x)
+
+    @classmethod
+    def from_nodes(cls, nodes: Mapping[str, Any]) -> NoReturn:
+        """A `DOK` has no file format of its own."""
+        raise TypeError("an npz file holds a COO or a GCXS, not a DOK")
+
+    def get_nodes(self) -> NoReturn:
+        """A `DOK` has no file format of its own."""
+        self.from_nodes({})
+
+    def to_coo(self) -> Any:
+        """This array as a `COO`."""
+        return self.asformat("coo")
+
+    @property
+    def data(self) -> MutableMapping[Shape, Any]:
+        """The stored values by their positions, as a view that acts as a dict."""
+        return _Items(self)
+
+    def _position(self, key: Any) -> Shape | None:
+        """The position that a key names, if it is a plain one."""
+        key = key if type(key) is tuple else (key,)
+        if len(key) != len(self.shape):
+            return None
+        for index, length in zip(key, self.shape, strict=True):
+            if not ((type(index) is int or isinstance(index, np.integer)) and 0 <= index < length):
+                return None
+        position: Shape = key
+        return position
+
+    def __getitem__(self, key: Any) -> Any:
+        position = self._position(key)
+        if position is None:
+            return super().__getitem__(key)
+        if position in self._pending:
+            return self._pending[position]
+        return self._merged.decoded(self._merged.tensor.get(position))[0]
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        items = key if type(key) is tuple else (key,)
+        if isinstance(value, SparseArray) or type(key) is str:
+            return super().__setitem__(key, value)
+        position, value = self._position(key), np.array(value, self.dtype)
+        if position is not None and value.ndim == 0:
+            self._pending[position] = value[()]
+            return None
+        if any(isinstance(it, SparseArray) for it in items):
+            return super().__setitem__(key, value)
+        index = indexing.parse(key, self.shape)
+        shape = index.shape
+        if math.prod(shape) > _FEW or value.ndim > len(shape) or not self.shape:
+            return super().__setitem__(key, value)
+        values: Array = np.broadcast_to(value, shape).reshape(-1)
+        coords = assignment.source_coords(index, np.indices(shape).reshape(len(shape), len(values)))
+        positions = zip(*(axis.tolist() for axis in coords), strict=True)
+        self._pending.update(zip(positions, values, strict=True))
+        return None
+
+
+class _Items(MutableMapping[Shape, Any]):
+    def __init__(self, x: DOK) -> None:
+        self._x = x
+
+    def __getitem__(self, key: Shape) -> Any:
+        if self._x._position(key) is not None:
+            value = self._x[key]
+            if not is_same(single(value, self._x.dtype), self._x._merged.fill)[0]:
+                return value
+        raise KeyError(key)
+
+    def __setitem__(self, key: Shape, value: Any) -> None:
+        self._x[key] = value
+
+    def __delitem__(self, key: Shape) -> None:
+        if key not in self:
+            raise KeyError(key)
+        self._x[key] = self._x._merged.fill[0]
+
+    def __iter__(self) -> Iterator[Shape]:
+        return map(tuple, self._x._entries.pruned().support.coords().T.tolist())
+
+    def __len__(self) -> int:
+        return self._x._entries.pruned().nnz
+
+    def __repr__(self) -> str:
+        return repr(dict(self))

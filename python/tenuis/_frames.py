@@ -1,0 +1,218 @@
+"""Labelled arrays from tables, and back."""
+
+import functools
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._engine.entries import F64, Entries, single
+from ._formats import COO, base
+from ._types import Array, Path, Shape
+
+__all__ = ["from_frame", "read_csv", "to_frame", "to_xarray"]
+
+Labels = dict[str, Array]
+
+_COMBINERS = {"sum": np.add, "mean": np.add, "min": np.minimum, "max": np.maximum, "last": None}
+
+
+def _library(column: Any) -> str:
+    return type(column).__module__.partition(".")[0]
+
+
+def _column(frame: Any, name: Any) -> Any:
+    try:
+        return frame[name]
+    except Exception as error:  # Each library has an exception of its own.
+        names = getattr(frame, "column_names", None) or list(getattr(frame, "columns", frame))
+        if name in names:
+            raise
+        raise KeyError(f"there is no column {name!r} among {names}") from error
+
+
+def factorized(column: Any) -> tuple[Array, Array]:
+    """The place of each item among the distinct ones, or -1 if it is missing; and those, unsorted."""
+    library = _library(column)
+    if library == "pandas":
+        codes, distinct = sys.modules["pandas"].factorize(column)
+        return codes, np.asarray(distinct)
+    if library == "polars":
+        column = column.fill_nan(None) if column.dtype.is_float() else column
+        distinct = column.drop_nulls().unique()
+        codes = column.replace_strict(distinct, np.arange(len(distinct)), default=-1)
+        return codes.to_numpy().astype(np.int64), distinct.to_numpy()
+    if library == "pyarrow":
+        import pyarrow.compute
+
+        column = column.cast(getattr(column.type, "value_type", column.type))
+        distinct = column.unique()
+        distinct = distinct.filter(pyarrow.compute.invert(distinct.is_null(nan_is_null=True)))
+        codes = pyarrow.compute.index_in(column, distinct).fill_null(-1)
+        return np.asarray(codes, np.int64), distinct.to_numpy(zero_copy_only=False)
+    items = np.asarray(column)
+    is_known = (items == items) & (np.not_equal(items, None) if items.dtype == object else True)  # type: ignore[call-overload]
+    codes = np.full(len(items), -1)
+    distinct, codes[is_known] = np.unique(items[is_known], return_inverse=True)
+    return codes, distinct
+
+
+def merged_labels(distinct: Mapping[Any, Array], same: Sequence[Sequence[Any]]) -> Labels:
+    """Each axis's labels in order, with one list for each group of `same`."""
+    labels = {name: np.sort(items) for name, items in distinct.items()}
+    for group in [same] if same and isinstance(same[0], str) else same:
+        if unknown := [name for name in group if name not in labels]:
+            raise ValueError(f"`same` names {unknown}, which are not axes")
+        labels |= dict.fromkeys(group, functools.reduce(np.union1d, [labels[it] for it in group]))
+    return labels
+
+
+def amounts(frame: Any, value: Any, count: int) -> Array:
+    if value is None:
+        return np.ones(count, np.int64)
+    values = np.asarray(_column(frame, value))
+    try:
+        return values if values.dtype.kind in "biufcm" else values.astype(F64)
+    except (TypeError, ValueError):
+        raise TypeError(f"the column {value!r} does not hold numbers") from None
+
+
+def located(
+    columns: Mapping[Any, tuple[Array, Array]], labels: Labels, values: Array
+) -> tuple[list[Array], Array]:
+    """The coordinates and values of the rows in which nothing is missing."""
+    is_whole = values == values
+    for codes, _ in columns.values():
+        is_whole &= codes >= 0
+    rows = slice(None) if is_whole.all() else is_whole
+    coords = [labels[name].searchsorted(it)[codes[rows]] for name, (codes, it) in columns.items()]
+    return coords, values[rows]
+
+
+def combined(shape: Shape, coords: Sequence[Array], values: Array, combine: str) -> COO:
+    if combine not in _COMBINERS:
+        raise ValueError(f"combine is one of {', '.join(_COMBINERS)}, not {combine!r}")
+    if combine in ("sum", "mean") and values.dtype.kind in "biu":
+        values = values.astype(F64 if combine == "mean" else np.add.reduce(values[:0]).dtype, copy=False)
+    x = Entries.from_coords(shape, coords, values, single(None, values.dtype), _COMBINERS[combine])
+    if combine == "mean":
+        counts = Entries.from_coords(shape, coords, np.ones(len(values)), np.zeros(1))
+        x = x.with_values((x.values / counts.values).astype(x.dtype), x.fill, prune=False)
+    return COO._of(x)
+
+
+def from_frame(
+    frame: Any,
+    axes: Sequence[Any],
+    value: Any = None,
+    *,
+    combine: str = "sum",
+    same: Sequence[Sequence[Any]] = (),
+) -> tuple[COO, Labels]:
+    """An array with an axis for each of these columns, and each axis's labels by its name.
+
+    `frame` is a pandas, Polars or Arrow table, or a dict of columns. The labels are a column's distinct
+    values in order, and each group of axes in `same` shares one list. Without `value`, rows are counted.
+    Repeated positions are combined by `sum`, `mean`, `min`, `max` or `last`. A row that lacks a label
+    or a value is left out, with a warning.
+
+    >>> trips = {"from": ["b", "a", "b"], "to": ["a", "c", "a"], "seats": [1, 2, 4]}
+    >>> x, labels = sparse.from_frame(trips, ["from", "to"], "seats")
+    >>> x.todense(), labels["to"].tolist()
+    (array([[0, 2],
+           [5, 0]]), ['a', 'c'])
+    """
+    axes = [axes] if isinstance(axes, str) else list(axes)
+    if not axes or len(set(axes)) < len(axes):
+        raise ValueError(f"the axes are one or more different columns, not {axes}")
+    columns = {name: factorized(_column(frame, name)) for name in axes}
+    labels = merged_labels({name: distinct for name, (_, distinct) in columns.items()}, same)
+    count = len(columns[axes[0]][0])
+    coords, values = located(columns, labels, amounts(frame, value, count))
+    if len(values) < count:
+        message = f"{count - len(values)} of {count} rows lack a label or a value, and are left out"
+        warnings.warn(message, stacklevel=2)
+    return combined(tuple(map(len, labels.values())), coords, values, combine), labels
+
+
+def read_csv(
+    path: Path,
+    axes: Sequence[str | int],
+    value: str | int | None = None,
+    *,
+    combine: str = "sum",
+    same: Sequence[Sequence[str | int]] = (),
+    header: bool = True,
+    day_first: bool | None = None,
+    decimal_comma: bool | None = None,
+) -> tuple[COO, Labels]:
+    """As `from_frame`, straight from a CSV file. The labels are text, and the values `float64`.
+
+    An axis is a column by name or position, or a part of a date column, as in `when:day` or `when:hour`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trips.csv")
+    ...     _ = path.write_text("when,to\\n2024-03-01,b\\n2025-01-01,a\\n2025-06-01,a\\n")
+    ...     x, labels = sparse.read_csv(path, ["when:year", "to"])
+    >>> x.todense()
+    array([[0., 1.],
+           [2., 0.]])
+    """
+    groups = [same] if same and isinstance(same[0], str | int) else same
+    settings = {
+        "axes": list(map(str, axes)), "value": None if value is None else str(value),
+        "same": [list(map(str, group)) for group in groups], "combine": combine, "header": header,
+        "day_first": day_first, "decimal_comma": decimal_comma,
+    }  # fmt: skip
+    tensor, named = _native.read_table(path, settings)
+    return COO._of(Entries(tensor, F64)), {name: np.array(labels, str) for name, labels in named}
+
+
+def _axis_labels(x: Entries, labels: Mapping[Any, Any] | None) -> Mapping[Any, Any]:
+    if labels is None:
+        return dict.fromkeys(f"dim_{axis}" for axis in range(x.ndim))
+    lengths = tuple(len(it) for it in labels.values())
+    if lengths != x.shape:
+        raise ValueError(f"labels of the lengths {lengths} do not suit shape {x.shape}")
+    return labels
+
+
+def to_frame(
+    x: Any, labels: Mapping[Any, Any] | None = None, value: str = "value", *, library: str = "pandas"
+) -> Any:
+    """A table with a row for each entry, of the `library` pandas, polars or pyarrow.
+
+    >>> sparse.to_frame(sparse.asarray([0, 7]), {"city": ["Oslo", "Rome"]})
+       city  value
+    0  Rome      7
+    """
+    held = base.required(x)
+    named = _axis_labels(held, labels)
+    if value in named:
+        raise ValueError(f"an axis has the name {value!r}, so `value` has to be another")
+    if library not in ("pandas", "polars", "pyarrow"):
+        raise ValueError(f"the library is pandas, polars or pyarrow, not {library!r}")
+    columns = {
+        name: coords if items is None else np.asarray(items)[coords]
+        for (name, items), coords in zip(named.items(), held.support.coords(), strict=True)
+    }
+    columns[value] = held.values.copy()
+    module = __import__(library)
+    return module.table(columns) if library == "pyarrow" else module.DataFrame(columns)
+
+
+def to_xarray(x: Any, labels: Mapping[Any, Any] | None = None, name: str | None = None) -> Any:
+    """An `xarray.DataArray` over the array, which stays sparse.
+
+    >>> cities = sparse.to_xarray(sparse.asarray([0, 7]), {"city": ["Oslo", "Rome"]})
+    >>> int(cities.sel(city="Rome"))
+    7
+    """
+    import xarray
+
+    held = base.required(x)
+    return xarray.DataArray(COO._of(held), labels, list(_axis_labels(held, labels)), name)

@@ -1,0 +1,104 @@
+"""Element types, and what the namespace says of itself."""
+
+from typing import Any
+
+import numpy as np
+
+from .._formats import SparseArray
+from .._types import DType
+from .creation import check_device
+
+__all__ = ["__array_namespace_info__", "astype", "can_cast", "finfo", "iinfo", "result_type"]
+
+
+def _type_of(x: Any) -> Any:
+    return x.dtype if isinstance(x, SparseArray | np.ndarray) else x
+
+
+def astype(x: Any, dtype: Any, /, *, copy: bool = True, device: str | None = None) -> Any:
+    """The array with its values converted.
+
+    >>> sparse.astype(sparse.eye(2), sparse.int8).dtype
+    dtype('int8')
+    """
+    check_device(device)
+    return x.astype(dtype, copy=copy)
+
+
+def can_cast(from_: Any, to: Any, /, casting: Any = "safe") -> bool:
+    """Whether a type, or that of an array, converts to another by NumPy's rule `casting`.
+
+    >>> sparse.can_cast(sparse.eye(2), sparse.float32)
+    False
+    """
+    return np.can_cast(from_.dtype if isinstance(from_, SparseArray) else from_, to, casting)
+
+
+def result_type(*arrays_and_dtypes: Any) -> DType:
+    """The type that NumPy promotes these to.
+
+    >>> sparse.result_type(sparse.eye(2, dtype="int8"), 1.5)
+    dtype('float64')
+    """
+    return np.result_type(*map(_type_of, arrays_and_dtypes))
+
+
+class FloatInfo:
+    """As `numpy.finfo`, with Python's floats for the limits that the array API names."""
+
+    def __init__(self, dtype: Any) -> None:
+        self._info = info = np.finfo(dtype)
+        self.eps, self.max, self.min = float(info.eps), float(info.max), float(info.min)
+        self.smallest_normal = float(info.smallest_normal)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__dict__.get("_info"), name)
+
+    def __repr__(self) -> str:
+        return repr(self._info)
+
+
+def finfo(type: Any, /) -> FloatInfo:
+    """The limits of a floating-point type, or of that of an array.
+
+    >>> sparse.finfo(sparse.float32).bits
+    32
+    """
+    return FloatInfo(_type_of(type))
+
+
+def iinfo(type: Any, /) -> Any:
+    """The limits of an integer type, or of that of an array.
+
+    >>> sparse.iinfo(sparse.int8).max
+    127
+    """
+    return np.iinfo(_type_of(type))
+
+
+class NamespaceInfo:
+    """The types and devices are NumPy's."""
+
+    def capabilities(self) -> dict[str, Any]:
+        return {"boolean indexing": True, "data-dependent shapes": True, "max dimensions": 64}
+
+    def default_device(self) -> str:
+        return "cpu"
+
+    def devices(self) -> tuple[str, ...]:
+        return ("cpu",)
+
+    def default_dtypes(self, *, device: Any = None) -> Any:
+        return np.__array_namespace_info__().default_dtypes(device=device)
+
+    def dtypes(self, *, device: Any = None, kind: Any = None) -> Any:
+        return np.__array_namespace_info__().dtypes(device=device, kind=kind)
+
+
+def __array_namespace_info__() -> NamespaceInfo:
+    """What this namespace can do.
+
+    >>> sparse.__array_namespace_info__().default_device()
+    'cpu'
+    """
+    return NamespaceInfo()

@@ -1,0 +1,63 @@
+"""Medians and quantiles."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _shapes
+from .._engine import joining, quantiles
+from .._formats import base
+from .._types import Axes
+
+__all__ = ["median", "nanmedian", "nanquantile", "quantile"]
+
+
+def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan: bool) -> Any:
+    if method != "linear":
+        raise NotImplementedError(f"the method of a quantile is 'linear', not {method!r}")
+    held, shares = base.entries(x), np.asarray(q, float)
+    axes = _shapes.axes_of(axis, held.ndim)
+    parts = [quantiles.quantile(held, it, axes, keepdims, skip_nan) for it in shares.flat]
+    if shares.ndim:
+        parts = [joining.join(parts, 0, True).reshaped(shares.shape + parts[0].shape)]
+    return base.like(x, parts[0])
+
+
+def quantile(
+    x: Any, q: Any, axis: Axes = None, *, method: str = "linear", keepdims: bool = False
+) -> Any:
+    """The values along `axis` below which the shares `q` lie.
+
+    >>> sparse.quantile(sparse.asarray([0, 8, 0, 4, 0]), [0.5, 0.875]).todense()
+    array([0., 6.])
+    """
+    return _quantile(x, q, axis, keepdims, method, False)
+
+
+def nanquantile(
+    x: Any, q: Any, axis: Axes = None, *, method: str = "linear", keepdims: bool = False
+) -> Any:
+    """As `quantile`, without the NaNs.
+
+    >>> float(sparse.nanquantile(sparse.asarray([0, np.nan, 4]), 0.25))
+    1.0
+    """
+    return _quantile(x, q, axis, keepdims, method, True)
+
+
+def median(x: Any, axis: Axes = None, *, keepdims: bool = False) -> Any:
+    """The medians along `axis`.
+
+    >>> float(sparse.median(sparse.asarray([0, 9, 0, 1])))
+    0.5
+    """
+    return quantile(x, 0.5, axis, keepdims=keepdims)
+
+
+def nanmedian(x: Any, axis: Axes = None, *, keepdims: bool = False) -> Any:
+    """As `median`, without the NaNs.
+
+    >>> float(sparse.nanmedian(sparse.asarray([0, np.nan, 4])))
+    2.0
+    """
+    return nanquantile(x, 0.5, axis, keepdims=keepdims)

@@ -1,0 +1,108 @@
+"""NumPy's own functions on sparse arrays, which reach us through `__array_function__`."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._formats import SparseArray
+from ._functions import elementwise, manipulation, searching, sets
+from .lib import stride_tricks
+
+
+def _allclose(a: Any, b: Any, *args: Any, **kwargs: Any) -> bool:
+    return bool(elementwise.isclose(a, b, *args, **kwargs).all())
+
+
+def _array_equal(a: Any, b: Any, equal_nan: bool = False) -> bool:
+    if np.shape(a) != np.shape(b):
+        return False
+    same = elementwise.applied(lambda a, b: (a == b) | (equal_nan & (a != a) & (b != b)), a, b)
+    return bool(same.all())
+
+
+def _unique(x: Any, return_counts: bool = False) -> Any:
+    """NumPy counts all NaNs as one value."""
+    is_nan = x != x
+    nans = int(is_nan.sum())
+    if not nans:
+        return tuple(sets.unique_counts(x)) if return_counts else sets.unique_values(x)
+    values, counts = sets.unique_counts(x[~is_nan])
+    values = np.append(values, np.array(np.nan, x.dtype))
+    return (values, np.append(counts, nans)) if return_counts else values
+
+
+def _at_least(rank: int) -> Callable[[Any], Any]:
+    return lambda x: x.reshape((1,) * (rank - x.ndim) + x.shape)
+
+
+def _join(function: Callable[..., Any]) -> Callable[..., Any]:
+    def join(arrays: Any, axis: Any = 0, *, dtype: Any = None, casting: Any = None) -> Any:
+        result = function(arrays, axis)
+        return result if dtype is None else result.astype(dtype, casting or "same_kind", False)
+
+    return join
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **bounds: Any) -> Any:
+    return elementwise.clip(a, bounds.get("min", a_min), bounds.get("max", a_max), out)
+
+
+#: The functions that the namespace lacks, or has under another name or with other arguments.
+_OTHERS: dict[Any, Callable[..., Any] | str] = {
+    np.allclose: _allclose,
+    np.amax: "max",
+    np.amin: "min",
+    np.angle: lambda z, deg=False: elementwise.applied(lambda it: np.angle(it, deg), z),
+    np.argsort: lambda a, axis=-1, kind=None, stable=None: searching.argsort(a, axis),
+    np.lib.stride_tricks.sliding_window_view: stride_tricks.sliding_window_view,
+    np.around: "round",
+    np.array_equal: _array_equal,
+    np.atleast_1d: _at_least(1),
+    np.atleast_2d: _at_least(2),
+    np.clip: _clip,
+    np.concatenate: _join(manipulation.concat),
+    np.copy: lambda a, order=None, subok=None: a.copy(),
+    np.flatnonzero: lambda a: a.reshape(-1).nonzero()[0],
+    np.hstack: lambda arrays: manipulation.concat(arrays, min(arrays[0].ndim - 1, 1)),
+    np.iscomplexobj: lambda x: x.dtype.kind == "c",
+    np.isrealobj: lambda x: x.dtype.kind != "c",
+    np.linalg.diagonal: lambda x, offset=0: manipulation.diagonal(x, offset, -2, -1),
+    np.linalg.trace: lambda x, offset=0: manipulation.diagonal(x, offset, -2, -1).sum(-1),
+    np.ndim: lambda a: a.ndim,
+    np.ravel: lambda a, order="C": a.ravel(order),
+    np.shape: lambda a: a.shape,
+    np.size: lambda a, axis=None: a.size if axis is None else a.shape[axis],
+    np.sort: lambda a, axis=-1, kind=None, stable=None: searching.sort(a, axis),
+    np.stack: _join(manipulation.stack),
+    np.unique: _unique,
+    np.vstack: lambda arrays: manipulation.concat(map(_at_least(2), arrays)),
+}
+
+_LIKE = ("dtype", "order", "subok", "shape")
+
+#: The names of NumPy's arguments after the first, where ours come in pydata/sparse's order.
+_POSITIONS = {
+    np.diff: ("n", "axis", "prepend", "append"),
+    np.full_like: ("fill_value", *_LIKE),
+    **dict.fromkeys((np.empty_like, np.ones_like, np.zeros_like), _LIKE),
+    **dict.fromkeys((np.nanmax, np.nanmin), ("axis", "out", "keepdims")),
+    **dict.fromkeys((np.nanmean, np.nanprod, np.nansum), ("axis", "dtype", "out", "keepdims")),
+}
+
+
+def dispatch(function: Callable[..., Any], args: Any, kwargs: dict[str, Any]) -> Any:
+    ours: Any = _OTHERS.get(function, function.__name__)
+    if isinstance(ours, str):
+        is_known = getattr(function, "__module__", "numpy") in ("numpy", "numpy.linalg")
+        ours = getattr(sys.modules["tenuis"], ours, None) if is_known else None
+    if ours is None or isinstance(ours, np.ufunc):
+        return NotImplemented
+    if len(args) > 1 and function in _POSITIONS:
+        args, kwargs = args[:1], dict(zip(_POSITIONS[function], args[1:], strict=False)) | kwargs
+    if "out" in kwargs and kwargs["out"] is None:
+        kwargs = {name: value for name, value in kwargs.items() if name != "out"}
+    if not args and isinstance(kwargs.get("a"), SparseArray):
+        args = (kwargs.pop("a"),)
+    return ours(*args, **kwargs)
