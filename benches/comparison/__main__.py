@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from . import program_inputs
+from . import package, program_inputs
 from .entries import Entries
-from .peers import PEERS, plain_numpy
+from .peers import PEERS, plain_numpy, python_package
 from .program_peers import PROGRAM_PEERS
 from .report import HEADING, Measurement, draw_chart
-from .rows import ROWS, TENSORS, Row
+from .rows import LARGE, NOT_FROM_PYTHON, ROWS, TENSORS, Row
 from .splatt import run_splatt
 from .timing import FAULT, Tenuis, Timing, run_python_peer, run_rust_peer
 
@@ -29,7 +29,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
     rows, peers = [row.name for row in ROWS], [*(PEERS | PROGRAM_PEERS), *RUST_PEERS, "SPLATT"]
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows, metavar="ROW")
-    parser.add_argument("--tensors", nargs="+", choices=TENSORS, default=TENSORS)
+    parser.add_argument("--tensors", nargs="+", choices=(*TENSORS, "python"), default=(*TENSORS, "python"))
+    parser.add_argument("--calls", nargs="+", metavar="CALL", help="of the table `python`")
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1.0, help="of the synthetic entries")
@@ -81,12 +82,14 @@ def measure(ours: Tenuis, tensor: str, row: Row, arguments: argparse.Namespace) 
     for name in row.peers:
         if name in arguments.peers:
             result.peers[name] = run_peer(name, ours, row, arguments.threads)
+    if tensor in (*LARGE, "matrix") and row.name not in NOT_FROM_PYTHON:
+        result.python = run_python_peer(python_package, row, FOLDER)
     if tensor == "wide" and arguments.peers:
         check = run_python_peer(plain_numpy, row, FOLDER, runs=0)
         untimed = Timing(agrees=bool(check.agrees), remark="checks it")
         result.peers["NumPy"] = check if check == FAULT else untimed
     if row.name == "save_npz" and result.ratio():
-        sizes = [(FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_peer")]
+        sizes = [(FOLDER / f"{it}.npz").stat().st_size for it in ("result", "saved_by_sparse")]
         result.size = sizes[0] / sizes[1]
     return result
 
@@ -98,7 +101,7 @@ def main() -> None:
     os.environ["POLARS_MAX_THREADS"] = str(arguments.threads)
     print(HEADING, flush=True)
     done: list[Measurement] = []
-    for tensor in arguments.tensors:
+    for tensor in (it for it in arguments.tensors if it != "python"):
         shutil.rmtree(FOLDER, ignore_errors=True)
         FOLDER.mkdir(parents=True)
         if tensor == "programs":
@@ -110,13 +113,16 @@ def main() -> None:
                 done.append(measure(ours, tensor, row, arguments))
                 print(done[-1].line(done), flush=True)
         ours.close()
-    shutil.rmtree(FOLDER)
+    shutil.rmtree(FOLDER, ignore_errors=True)
+    if "python" in arguments.tensors:
+        package.compare(arguments.calls, arguments.scale)
 
     runs = [
         (f"{name} in {it.row.name} on {it.tensor}", timing)
         for it in done
         for name, timing in it.peers.items()
     ]
+    runs += [(f"the package in {it.row.name} on {it.tensor}", it.python) for it in done if it.python]
     problems = [f"{run} differs from tenuis" for run, timing in runs if timing.agrees is False]
     problems += [f"the harness could not run {run}" for run, timing in runs if timing == FAULT]
     if problems:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy.sparse
-import sparse
 
 from .entries import Entries
 
@@ -38,7 +38,9 @@ def mode_1_first(ndim: int) -> tuple[int, ...]:
     return (1, 0, *range(2, ndim))
 
 
-def pydata(folder: Path) -> Rows:
+def pydata(folder: Path, module: str = "sparse") -> Rows:
+    sparse = import_module(module)
+
     def operand(name: str) -> Any:
         return sparse.load_npz(folder / f"{name}.npz")
 
@@ -71,8 +73,32 @@ def pydata(folder: Path) -> Rows:
         "tensordot_sparse": lambda: partial(sparse.tensordot, x, operand("matrix"), 1),
         "tensordot_two_axes": lambda: partial(sparse.tensordot, x, operand("y"), ((0, 1), (0, 1))),
         "einsum_mttkrp": lambda: partial(sparse.einsum, mttkrp, x, *factors(folder)[1:]),
-        "save_npz": lambda: partial(save, folder / "saved_by_peer.npz"),
+        "save_npz": lambda: partial(save, folder / f"saved_by_{module}.npz"),
         "load_npz": lambda: partial(operand, "compressed"),
+    }
+
+
+def python_package(folder: Path) -> Rows:
+    """Our own Python package, on the rows that pydata/sparse has and on those that it lacks."""
+    tenuis = import_module("tenuis")
+    x = tenuis.load_npz(folder / "x.npz")
+
+    def compressed(matrix: Any) -> Any:
+        """Asking for `indptr` does the work that a conversion otherwise puts off."""
+        return matrix if matrix.indptr[-1] == matrix.nnz else None
+
+    def fit(decompose: Callable[..., Any], rank: Any, iterations: int, **options: Any) -> Work:
+        return lambda: decompose(x, rank, iterations=iterations, tolerance=0, **options).fit
+
+    return pydata(folder, "tenuis") | {
+        "unfold_1": lambda: lambda: compressed(tenuis.unfold(x, 1)),
+        "read_tns": lambda: partial(tenuis.load, folder / "x.tns", shape=x.shape),
+        "spmv": lambda: partial(tenuis.CSR(x).dot, factors(folder)[1][:, :1].copy()),
+        "spmm": lambda: partial(tenuis.CSR(x).dot, factors(folder)[1]),
+        "spgemm": lambda: partial(tenuis.CSR(x).dot, tenuis.CSR(x)),
+        "csr_to_csc": lambda: lambda: compressed(tenuis.CSC(x)),
+        "cp": lambda: fit(tenuis.cp, 16, 25),
+        "tucker": lambda: fit(tenuis.tucker, [8, 8, 8, 3, 8], 10),
     }
 
 

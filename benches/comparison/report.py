@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .rows import SIZE_LIMIT, STRUCTURAL, TINY_SECONDS, WIDE_SLOWDOWN, Row
+from .rows import PYTHON_SLOWDOWN, SIZE_LIMIT, STRUCTURAL, TINY_SECONDS, WIDE_SLOWDOWN, Row
 from .timing import Timing
 
 CHARTED = ("skewed", "uniform", "flights", "matrix", "programs")
-HEADING = "| tensor | row | tenuis ms | peers, ms | result | aim |\n" + "|---" * 6 + "|"
+HEADING = "| tensor | row | tenuis ms | peers, ms | result | aim | from Python |\n" + "|---" * 7 + "|"
 
 
 @dataclass
@@ -17,6 +17,8 @@ class Measurement:
     seconds: float
     entries: int
     peers: dict[str, Timing] = field(default_factory=dict)
+    #: The same row through our Python package.
+    python: Timing | None = None
     fit: float | None = None
     #: The size of our file over that of the peer's.
     size: float | None = None
@@ -61,6 +63,8 @@ class Measurement:
                 cells[-1] += f" ({self.seconds / other.seconds:.1f}x copy)"
         cells.append(", ".join(describe(name, it) for name, it in self.peers.items()))
         cells += [result, aim if reached else f"{aim}: **short**"]
+        slowdown = self.python and self.python.seconds and self.python.seconds / self.seconds
+        cells.append(f"{slowdown:.2f}x" + ": **short**" * (slowdown > PYTHON_SLOWDOWN) if slowdown else "")
         return "| " + " | ".join(cells) + " |"
 
 

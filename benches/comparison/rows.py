@@ -17,6 +17,11 @@ SIZE_LIMIT = 1.1
 #: The rows that only move entries, for which the row `copy` is the floor.
 STRUCTURAL = ("build", "permute", "reshape", "unfold_1")
 
+#: The rows that are not timed through the Python package as well.
+NOT_FROM_PYTHON = ("copy", "cp_iteration", "cp_poisson", "tucker_non_negative")
+#: Through the Python package, a row aims for at most this multiple of its time in Rust.
+PYTHON_SLOWDOWN = 1.2
+
 ARRAYS = ("pydata/sparse", "SciPy")
 MATRICES = ("SciPy", "GraphBLAS", "sprs", "faer")
 

@@ -11,6 +11,7 @@ mod files;
 mod indexing;
 mod lend;
 mod manipulation;
+mod matrix;
 mod products;
 mod reductions;
 mod support;
@@ -36,6 +37,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<tensor::Tensor>()?;
     module.add_class::<support::Support>()?;
     module.add_class::<files::Counter>()?;
+    module.add_class::<matrix::Matrix>()?;
     let topics = [
         arithmetic::register,
         call::register,

@@ -224,6 +224,14 @@ class Entries:
     def reshaped(self, shape: Shape) -> Entries:
         return self if shape == self.shape else self.moved(_native.reshape(self.tensor, shape))
 
+    def flat(self) -> Entries:
+        return self.reshaped(_shapes.shape_of(self.size))
+
+    def along(self, axis: int | None) -> tuple[Entries, int]:
+        """The array and axis that NumPy works along: without an axis, that of the flat array."""
+        x = self if axis is not None and self.shape else self.flat()
+        return x, _shapes.axis_of(axis or 0, len(x.shape))
+
     def permuted(self, axes: Shape) -> Entries:
         if axes == tuple(range(len(axes))):
             return self

@@ -195,8 +195,7 @@ class COO(SparseArray):
 
     def linear_loc(self) -> Array:
         """The index of each stored position in the flattened array."""
-        flat = self._entries.reshaped(_shapes.shape_of(self.size))
-        return _native.words(flat.support)[0].astype(np.intp)
+        return _native.words(self._entries.flat().support)[0].astype(np.intp)
 
     def enable_caching(self) -> None:
         """Keeps the results of `tocsr` and `tocsc`, for as long as this array is not assigned to."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import _native, _shapes
 from .._engine import indexing
-from .._engine.entries import Entries, single
+from .._engine.entries import F64, Entries, single
 from .._types import Array, Axes, Shape, ShapeLike
 from . import base, coo
 from .array import SparseArray
@@ -27,6 +27,7 @@ class _Rows:
         self.entries = entries
         self.data: Array | None = None
         self.indptr_and_indices: list[Array] | None = None
+        self.matrix: _native.Matrix | None = None
 
 
 def _checked_axes(given: Any, shape: Shape) -> Shape:
@@ -250,7 +251,7 @@ class GCXS(SparseArray):
         """The stored values, row by row. Writing to them changes this array."""
         rows = self._rows
         if rows.data is None:
-            self._in_order = None
+            self._in_order = rows.matrix = None
             rows.data = base.lend(rows, "entries")
         return rows.data
 
@@ -294,6 +295,21 @@ class GCXS(SparseArray):
         rows = self._rows.entries
         indptr, indices = rows.support.compressed(1)
         return cls((rows.values.copy(), indices, indptr), shape=self.shape)
+
+    def _times(self, dense: Array, transposed: bool) -> Array | None:
+        """The product of a matrix of `float64` or its transpose with a dense one, by compressed rows."""
+        if self.dtype != F64 or len(self.shape) != 2 or np.result_type(dense, F64) != F64:
+            return None
+        rows = self._rows
+        # The copy would miss what is written to `data`.
+        if rows.data is not None or not rows.entries.has_zero_fill:
+            return None
+        if rows.matrix is None:
+            if max(*self.shape, self.nnz) >= 2**32 or rows.entries.shape[0] > 8 * self.nnz:
+                return None
+            rows.matrix = _native.Matrix(rows.entries.tensor)
+        is_by_columns = self.compressed_axes == (1,)
+        return rows.matrix.dot(dense.astype(F64, copy=False), transposed != is_by_columns)
 
     def __getitem__(self, key: Any) -> Any:
         # A slice that fixes a compressed axis is a search in the stored order, and a pass in the other.

@@ -24,10 +24,6 @@ def _like(x: Any, result: Entries) -> SparseArray:
     return x._like(result) if isinstance(x, SparseArray) else COO._of(result)  # type: ignore[no-any-return]
 
 
-def _flat(x: Entries) -> Entries:
-    return x.reshaped(_shapes.shape_of(x.size))
-
-
 def reshape(x: Any, /, shape: ShapeLike, order: Any = "C", *, copy: bool | None = None) -> Any:
     """The same values in row-major order, in another shape. One length may be -1.
 
@@ -141,7 +137,7 @@ def _joined(arrays: Iterable[Any], axis: int | None, is_new: bool, compressed_ax
     if not parts:
         raise ValueError("there are no arrays to join")
     if axis is None:
-        parts, axis = [_flat(x) for x in parts], 0
+        parts, axis = [x.flat() for x in parts], 0
     axis = _shapes.axis_of(axis, parts[0].ndim + is_new)
     result = COO._of(joining.join(parts, axis, is_new))
     result._idx_dtype = getattr(arrays[0], "_idx_dtype", None)
@@ -202,7 +198,7 @@ def roll(a: Any, /, shift: ShapeLike, axis: Axes = None) -> SparseArray:
     array([2, 0, 1])
     """
     given = base.entries(a)
-    x, axis = (_flat(given), 0) if axis is None else (given, axis)
+    x, axis = (given.flat(), 0) if axis is None else (given, axis)
     if any(not isinstance(it, int) and np.ndim(it) > 1 for it in (shift, axis)):  # type: ignore[arg-type]
         raise ValueError("`shift` and `axis` are integers, or lists of them")
     shifts, axes = _shapes.integers(shift), _shapes.integers(axis)
@@ -222,8 +218,7 @@ def repeat(a: Any, /, repeats: Any, axis: int | None = None) -> SparseArray:
     >>> sparse.repeat(sparse.asarray([1, 0]), [2, 3]).todense()
     array([1, 1, 0, 0, 0])
     """
-    x = base.required(a, "a")
-    x, axis = (_flat(x), 0) if axis is None else (x, _shapes.axis_of(axis, x.ndim))
+    x, axis = base.required(a, "a").along(axis)
     counts = _shapes.shape_of(repeats.todense() if isinstance(repeats, SparseArray) else repeats)
     return _like(a, x.moved(_native.repeat(x.tensor, counts, axis)))
 

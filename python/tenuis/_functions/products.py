@@ -11,7 +11,7 @@ import numpy as np
 from .. import _native, _shapes
 from .._engine.entries import F64, Entries
 from .._engine.products import contract, prepared
-from .._formats import COO, GCXS, base, ufuncs
+from .._formats import COO, GCXS, SparseArray, base, ufuncs
 from .._types import Array
 
 __all__ = ["dot", "einsum", "einsum_path", "kron", "matmul", "outer", "tensordot", "vecdot"]
@@ -36,6 +36,22 @@ def _pairwise(
             if isinstance(x, GCXS) and x.ndim == result.ndim:
                 return x._like(result)
     return base.format_class(kind)._of(result)
+
+
+def _by_compressed(a: Any, b: Any) -> Array | None:
+    """The product of a compressed matrix and a dense vector or matrix, if it is that."""
+    if isinstance(a, GCXS) and type(b) is np.ndarray and b.ndim in (1, 2):
+        return a._times(b, False)
+    if isinstance(b, GCXS) and type(a) is np.ndarray and a.ndim in (1, 2):
+        product = b._times(a.T, True)
+        return None if product is None else product.T
+    return None
+
+
+def _has_nan(x: Any) -> bool:
+    if isinstance(x, np.ndarray):
+        return bool(x.size and x.dtype.kind in "fc" and np.isnan(x.min()))
+    return (x._either if isinstance(x, GCXS) else base.entries(x)).has_nan
 
 
 def _is_dense(operands: Sequence[Any]) -> bool:
@@ -73,14 +89,15 @@ def matmul(a: Any, b: Any, /) -> Any:
     array([[2, 0],
            [0, 2]])
     """
-    operands = base.operand(a), base.operand(b)
-    if _is_dense(operands):
+    a, b = (GCXS(x) if base.is_scipy(x) else x if isinstance(x, SparseArray) else np.asarray(x) for x in (a, b))
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         return np.matmul(a, b)
-    for x in operands:
-        if x.has_nan if isinstance(x, Entries) else x.size and x.dtype.kind in "fc" and np.isnan(x.min()):
-            message = "a NaN does not reach the result through an unstored zero"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return _pairwise("matmul", _native.matmul, (a, b), operands)
+    if _has_nan(a) or _has_nan(b):
+        message = "a NaN does not reach the result through an unstored zero"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    if (product := _by_compressed(a, b)) is not None:
+        return product
+    return _pairwise("matmul", _native.matmul, (a, b), (base.operand(a), base.operand(b)))
 
 
 def dot(a: Any, b: Any, out: Any = None) -> Any:
@@ -92,6 +109,8 @@ def dot(a: Any, b: Any, out: Any = None) -> Any:
     ranks = [x.ndim if hasattr(x, "ndim") else np.ndim(x) for x in (a, b)]
     if 0 in ranks:
         return ufuncs.store(np.multiply(a, b), out)
+    if (product := _by_compressed(a, b)) is not None:
+        return ufuncs.store(product, out)
     is_scalar = ranks == [1, 1] and not _is_dense([base.operand(a), base.operand(b)])
     axes = (-1, -min(ranks[1], 2))
     return ufuncs.store(tensordot(a, b, axes, return_type=COO if is_scalar else None), out)

@@ -14,10 +14,8 @@ __all__ = [
 
 
 def _running(ufunc: np.ufunc, x: Any, axis: int | None, dtype: Any, out: Any, initial: bool) -> Any:
-    held = base.entries(x)
-    if axis is None:
-        held, axis = held.reshaped(_shapes.shape_of(held.size)), 0
-    result = reduction.accumulate(held, ufunc, _shapes.axis_of(axis, held.ndim), dtype, initial)
+    held, axis = base.entries(x).along(axis)
+    result = reduction.accumulate(held, ufunc, axis, dtype, initial)
     return ufuncs.store(base.like(x, result), out)
 
 

@@ -22,7 +22,8 @@ def _arg_extreme(name: str, x: Any, axis: int | None, out: Any, keepdims: bool) 
     held = base.required(x)
     if axis is not None and not hasattr(axis, "__index__"):
         raise ValueError(f"`axis` must be an integer or None, not {axis!r}")
-    result = ordering.arg_extreme(held, name, _shapes.axes_of(axis, held.ndim), bool(keepdims))
+    axes = _shapes.axes_of(axis, held.ndim) if held.shape or axis not in (0, -1) else ()
+    result = ordering.arg_extreme(held, name, axes, bool(keepdims))
     return ufuncs.store(base.like(x, result), out)
 
 
@@ -107,11 +108,10 @@ def take(x: Any, indices: Any, /, axis: int | None = None) -> Any:
     array([6, 0, 6])
     """
     held, indices = base.required(x), asnumpy(indices)
-    if axis is None:
-        held, axis = held.reshaped(_shapes.shape_of(held.size)), 0
+    held, axis = held.along(axis)
     if indices.dtype.kind == "b" or indices.size == 0:
         indices = indices.astype(I64)
-    key = (*[slice(None)] * _shapes.axis_of(axis, held.ndim), indices, ...)
+    key = (*[slice(None)] * axis, indices, ...)
     return base.like(x, indexing.get(held, key))
 
 
@@ -124,11 +124,10 @@ def take_along_axis(x: Any, indices: Any, /, axis: int | None = -1) -> Any:
            [7]])
     """
     held, wanted = base.entries(x), base.entries(indices)
-    if axis is None:
-        held, axis = held.reshaped(_shapes.shape_of(held.size)), 0
+    held, axis = held.along(axis)
     if wanted.dtype.kind not in "iu":
         raise IndexError(f"indices are integers, not {wanted.dtype}")
-    boxed, axis = held.boxed(), _shapes.axis_of(axis, held.ndim)
+    boxed = held.boxed()
     places = _native.take_along_axis(boxed.tensor, wanted.cast(I64).tensor, axis)
     return base.like(x, boxed.moved(places).unboxed())
 
@@ -139,10 +138,8 @@ def sort(x: Any, /, axis: int | None = -1, *, descending: bool = False, stable: 
     >>> sparse.sort(sparse.asarray([3, 0, -1])).todense()
     array([-1,  0,  3])
     """
-    held = base.required(x)
-    if axis is None:
-        held, axis = held.reshaped(_shapes.shape_of(held.size)), 0
-    return base.like(x, ordering.sort(held, _shapes.axis_of(axis, held.ndim), descending))
+    held, axis = base.required(x).along(axis)
+    return base.like(x, ordering.sort(held, axis, descending))
 
 
 def argsort(x: Any, /, axis: int | None = -1, *, descending: bool = False, stable: Any = True) -> Any:
@@ -151,10 +148,8 @@ def argsort(x: Any, /, axis: int | None = -1, *, descending: bool = False, stabl
     >>> sparse.argsort(sparse.asarray([3, 0, -1])).todense()
     array([2, 1, 0])
     """
-    held = base.required(x)
-    if axis is None:
-        held, axis = held.reshaped(_shapes.shape_of(held.size)), 0
-    return base.like(x, ordering.argsort(held, _shapes.axis_of(axis, held.ndim), descending))
+    held, axis = base.required(x).along(axis)
+    return base.like(x, ordering.argsort(held, axis, descending))
 
 
 def searchsorted(x1: Any, x2: Any, /, side: str = "left", sorter: Any = None) -> SparseArray:

@@ -95,7 +95,7 @@ def unique_all(x: Any, /) -> UniqueAllResult:
     array([1, 0])
     """
     values, inverse = unique_inverse(x)
-    places = inverse._entries.reshaped(_shapes.shape_of(inverse.size))
+    places = inverse._entries.flat()
     flat = places.support.coords()[0]
     firsts = np.full(len(values), inverse.size)
     np.minimum.at(firsts, places.values, flat)
