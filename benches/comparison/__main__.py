@@ -29,7 +29,9 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
     rows, peers = [row.name for row in ROWS], [*(PEERS | PROGRAM_PEERS), *RUST_PEERS, "SPLATT"]
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows, metavar="ROW")
-    parser.add_argument("--tensors", nargs="+", choices=(*TENSORS, "python"), default=(*TENSORS, "python"))
+    parser.add_argument(
+        "--tensors", nargs="+", choices=(*TENSORS, "python"), default=(*TENSORS, "python")
+    )
     parser.add_argument("--calls", nargs="+", metavar="CALL", help="of the table `python`")
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
     parser.add_argument("--seed", type=int, default=1)
@@ -122,7 +124,9 @@ def main() -> None:
         for it in done
         for name, timing in it.peers.items()
     ]
-    runs += [(f"the package in {it.row.name} on {it.tensor}", it.python) for it in done if it.python]
+    runs += [
+        (f"the package in {it.row.name} on {it.tensor}", it.python) for it in done if it.python
+    ]
     problems = [f"{run} differs from tenuis" for run, timing in runs if timing.agrees is False]
     problems += [f"the harness could not run {run}" for run, timing in runs if timing == FAULT]
     if problems:

@@ -42,7 +42,9 @@ def _digest(result: Any) -> float:
     coo = result.asformat("coo")
     fill = np.nan_to_num(float(getattr(coo, "fill_value", 0)), posinf=3, neginf=-3, nan=5)
     values = np.nan_to_num(coo.data.astype(float), posinf=3, neginf=-3, nan=5) - fill
-    return float(fill + values @ (1 + np.sum(coo.coords, axis=0) % 7) if coo.shape else fill + values.sum())
+    return float(
+        fill + values @ (1 + np.sum(coo.coords, axis=0) % 7) if coo.shape else fill + values.sum()
+    )
 
 
 def run_calls(module: str, count: int, names: Sequence[str]) -> dict[str, Outcome]:

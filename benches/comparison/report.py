@@ -7,7 +7,9 @@ from .rows import PYTHON_SLOWDOWN, SIZE_LIMIT, STRUCTURAL, TINY_SECONDS, WIDE_SL
 from .timing import Timing
 
 CHARTED = ("skewed", "uniform", "flights", "matrix", "programs")
-HEADING = "| tensor | row | tenuis ms | peers, ms | result | aim | from Python |\n" + "|---" * 7 + "|"
+HEADING = (
+    "| tensor | row | tenuis ms | peers, ms | result | aim | from Python |\n" + "|---" * 7 + "|"
+)
 
 
 @dataclass
@@ -64,7 +66,9 @@ class Measurement:
         cells.append(", ".join(describe(name, it) for name, it in self.peers.items()))
         cells += [result, aim if reached else f"{aim}: **short**"]
         slowdown = self.python and self.python.seconds and self.python.seconds / self.seconds
-        cells.append(f"{slowdown:.2f}x" + ": **short**" * (slowdown > PYTHON_SLOWDOWN) if slowdown else "")
+        cells.append(
+            f"{slowdown:.2f}x" + ": **short**" * (slowdown > PYTHON_SLOWDOWN) if slowdown else ""
+        )
         return "| " + " | ".join(cells) + " |"
 
 

@@ -10,7 +10,9 @@ from ._functions import manipulation, products, searching
 
 def _concatenate(arrays: Any, axis: int = 0) -> Any:
     """Dask mixes in dense blocks of its own, as it does in padding."""
-    return manipulation.concat([x if isinstance(x, SparseArray) else _sparse(x) for x in arrays], axis)
+    return manipulation.concat(
+        [x if isinstance(x, SparseArray) else _sparse(x) for x in arrays], axis
+    )
 
 
 def _sparse(x: Any) -> COO:

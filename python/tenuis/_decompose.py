@@ -18,7 +18,7 @@ __all__ = ["cp", "svds", "tucker"]
 Callback = Callable[[int, float], object]
 
 
-def _real(x: Any) -> _native.Tensor:
+def real(x: Any) -> _native.Tensor:
     held = base.required(x)
     if held.dtype.kind not in "biuf":
         raise TypeError(f"a decomposition takes real numbers, not {held.dtype}")
@@ -56,7 +56,13 @@ def watched(
 
 
 def cp_settings(
-    rank: int, iterations: int, tolerance: float, seed: int, restarts: int, non_negative: bool, init: Any
+    rank: int,
+    iterations: int,
+    tolerance: float,
+    seed: int,
+    restarts: int,
+    non_negative: bool,
+    init: Any,
 ) -> dict[str, Any]:
     if isinstance(init, CPModel):
         shares = np.abs(init.weights) ** (1 / len(init.factors))
@@ -103,7 +109,7 @@ def cp(
     settings |= {"poisson": loss == "poisson", "observed_only": observed_only}
     settings |= {"regularization": regularization, "holdout": holdout}
     with watched("cp", iterations, callback, progress) as report:
-        return CPModel(**_native.cp(_real(x), settings, report))
+        return CPModel(**_native.cp(real(x), settings, report))
 
 
 def tucker(
@@ -127,7 +133,7 @@ def tucker(
     >>> model.core.shape, model.factors[0].shape
     ((3, 3, 2), (9, 3))
     """
-    tensor = _real(x)
+    tensor = real(x)
     axes, ranks = _shapes.axes_of(modes, len(tensor.shape)), _shapes.shape_of(ranks)
     settings = {
         **_counts(iterations=iterations, seed=seed),
@@ -159,7 +165,7 @@ def svds(
     >>> s.round(6)
     array([5., 3.])
     """
-    tensor = _real(x)
+    tensor = real(x)
     rows = _shapes.axes_of(mode, len(tensor.shape))
     _counts(k=k, seed=seed, iterations=iterations or 0)
     found = _native.svd(tensor, k, rows, (tolerance, iterations), seed)

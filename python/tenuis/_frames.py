@@ -92,12 +92,31 @@ def located(
     return coords, values[rows]
 
 
+def checked_axes(given: Sequence[Any]) -> list[Any]:
+    axes = [given] if isinstance(given, str) else list(given)
+    if not axes or len(set(axes)) < len(axes):
+        raise ValueError(f"the axes are one or more different columns, not {axes}")
+    return axes
+
+
+def warn_of_gaps(lacking: int, rows: int) -> None:
+    if lacking:
+        message = f"{lacking} of {rows} rows lack a label or a value, and are left out"
+        warnings.warn(message, stacklevel=3)
+
+
+def combiner(name: str) -> np.ufunc | None:
+    if name not in _COMBINERS:
+        raise ValueError(f"combine is one of {', '.join(_COMBINERS)}, not {name!r}")
+    return _COMBINERS[name]
+
+
 def combined(shape: Shape, coords: Sequence[Array], values: Array, combine: str) -> COO:
-    if combine not in _COMBINERS:
-        raise ValueError(f"combine is one of {', '.join(_COMBINERS)}, not {combine!r}")
     if combine in ("sum", "mean") and values.dtype.kind in "biu":
-        values = values.astype(F64 if combine == "mean" else np.add.reduce(values[:0]).dtype, copy=False)
-    x = Entries.from_coords(shape, coords, values, single(None, values.dtype), _COMBINERS[combine])
+        values = values.astype(
+            F64 if combine == "mean" else np.add.reduce(values[:0]).dtype, copy=False
+        )
+    x = Entries.from_coords(shape, coords, values, single(None, values.dtype), combiner(combine))
     if combine == "mean":
         counts = Entries.from_coords(shape, coords, np.ones(len(values)), np.zeros(1))
         x = x.with_values((x.values / counts.values).astype(x.dtype), x.fill, prune=False)
@@ -125,16 +144,12 @@ def from_frame(
     (array([[0, 2],
            [5, 0]]), ['a', 'c'])
     """
-    axes = [axes] if isinstance(axes, str) else list(axes)
-    if not axes or len(set(axes)) < len(axes):
-        raise ValueError(f"the axes are one or more different columns, not {axes}")
+    axes = checked_axes(axes)
     columns = {name: factorized(_column(frame, name)) for name in axes}
     labels = merged_labels({name: distinct for name, (_, distinct) in columns.items()}, same)
     count = len(columns[axes[0]][0])
     coords, values = located(columns, labels, amounts(frame, value, count))
-    if len(values) < count:
-        message = f"{count - len(values)} of {count} rows lack a label or a value, and are left out"
-        warnings.warn(message, stacklevel=2)
+    warn_of_gaps(count - len(values), count)
     return combined(tuple(map(len, labels.values())), coords, values, combine), labels
 
 
@@ -182,7 +197,11 @@ def _axis_labels(x: Entries, labels: Mapping[Any, Any] | None) -> Mapping[Any, A
 
 
 def to_frame(
-    x: Any, labels: Mapping[Any, Any] | None = None, value: str = "value", *, library: str = "pandas"
+    x: Any,
+    labels: Mapping[Any, Any] | None = None,
+    value: str = "value",
+    *,
+    library: str = "pandas",
 ) -> Any:
     """A table with a row for each entry, of the `library` pandas, polars or pyarrow.
 

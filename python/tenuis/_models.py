@@ -146,7 +146,9 @@ def load_model(path: Path) -> CPModel | TuckerModel:
             if "modes" in nodes:
                 modes = nodes["modes"].tolist()
             else:
-                modes = list(range(count)) if ranks == core.shape else [*map(core.shape.index, ranks)]
+                modes = (
+                    list(range(count)) if ranks == core.shape else [*map(core.shape.index, ranks)]
+                )
             if ranks != tuple(core.shape[mode] for mode in modes) or len(set(modes)) < count:
                 raise ValueError("the factors do not suit the core")
             return TuckerModel(core=core, modes=modes, factors=factors, fits=fits)

@@ -13,7 +13,9 @@ _WIDTH = 24
 
 def _is_watched() -> bool:
     stream = sys.stderr
-    return stream is not None and (stream.isatty() or type(stream).__module__.startswith("ipykernel"))
+    return stream is not None and (
+        stream.isatty() or type(stream).__module__.startswith("ipykernel")
+    )
 
 
 @contextmanager

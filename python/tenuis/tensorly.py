@@ -82,13 +82,18 @@ class Algebra(CoreTenalgBackend, backend_name="tenuis"):  # type: ignore[misc,ca
         transpose: bool = False,
     ) -> Any:
         if not isinstance(tensor, SparseArray):
-            return CoreTenalgBackend.multi_mode_dot(tensor, matrix_or_vec_list, modes, skip, transpose)
+            return CoreTenalgBackend.multi_mode_dot(
+                tensor, matrix_or_vec_list, modes, skip, transpose
+            )
         rank = tensor.ndim
         axes = range(len(matrix_or_vec_list)) if modes is None else [it % rank for it in modes]
         operands, output = [tensor, range(rank)], {axis: axis for axis in range(rank)}
         for i, (axis, factor) in enumerate(sorted(zip(axes, matrix_or_vec_list, strict=True))):
             if i != skip:
-                operands += [factor.conj().T if transpose else factor, [rank + axis, axis][-factor.ndim :]]
+                operands += [
+                    factor.conj().T if transpose else factor,
+                    [rank + axis, axis][-factor.ndim :],
+                ]
                 output[axis] = rank + axis if factor.ndim == 2 else -1
         # With two whole modes left, most of the result is still empty.
         kind = np.ndarray if sum(0 <= label < rank for label in output.values()) < 2 else None

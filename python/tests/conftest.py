@@ -12,11 +12,13 @@ def at_the_root(monkeypatch):
 
 
 @pytest.fixture
-def python():
+def python(tmp_path_factory):
     """Runs a program in a new interpreter, and gives what it printed."""
 
     def run(program, **options):
-        command = [sys.executable, "-c", textwrap.dedent(program)]
+        script = tmp_path_factory.mktemp("program") / "program.py"
+        script.write_text(textwrap.dedent(program))
+        command = [sys.executable, script]
         done = subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()

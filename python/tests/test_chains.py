@@ -26,7 +26,10 @@ def pick(rng, items):
 def some_axes(rng, a):
     if rng.random() < 0.2:
         return None
-    return tuple(int(it) - a.ndim * int(rng.integers(2)) for it in rng.permutation(a.ndim)[: rng.integers(a.ndim + 1)])
+    return tuple(
+        int(it) - a.ndim * int(rng.integers(2))
+        for it in rng.permutation(a.ndim)[: rng.integers(a.ndim + 1)]
+    )
 
 
 def an_axis(rng, a):
@@ -74,14 +77,19 @@ def binary(rng, a):
 
 
 def with_scalar(rng, a):
-    ufunc, scalar = getattr(np, pick(rng, BINARY)), pick(rng, [2, 0, 1.5, True, np.float32(2), np.int8(3)])
+    ufunc, scalar = (
+        getattr(np, pick(rng, BINARY)),
+        pick(rng, [2, 0, 1.5, True, np.float32(2), np.int8(3)]),
+    )
     return (lambda x: ufunc(x, scalar)) if rng.random() < 0.5 else (lambda x: ufunc(scalar, x)), []
 
 
 def times_dense(rng, a):
     other = np.nan_to_num(partner(rng, a)[0], nan=1, posinf=2)
     is_sparse = np.isfinite(a).all()
-    return (lambda x: x * other if is_sparse and getattr(x, "fill_value", 0) == 0 else dense(x) * other), []
+    return (
+        lambda x: x * other if is_sparse and getattr(x, "fill_value", 0) == 0 else dense(x) * other
+    ), []
 
 
 def choose(rng, a):
@@ -105,7 +113,10 @@ def spread(rng, a):
 
 
 def reduce_by_ufunc(rng, a):
-    ufunc, axis = pick(rng, [np.bitwise_xor, np.bitwise_and, np.logical_xor, np.gcd]), some_axes(rng, a)
+    ufunc, axis = (
+        pick(rng, [np.bitwise_xor, np.bitwise_and, np.logical_xor, np.gcd]),
+        some_axes(rng, a),
+    )
     return (lambda x: ufunc.reduce(abs(x), axis=axis)), []
 
 
@@ -201,7 +212,9 @@ def run_chain(seed):
         # The next step starts from values on which no rounding or sign of a zero can tip it.
         is_tame = expected.dtype.kind not in "fc" or (
             (expected.dtype.kind == "f" or np.isfinite(expected).all())
-            and not (np.isfinite(expected) & ((expected != expected.round()) | (abs(expected) > 40))).any()
+            and not (
+                np.isfinite(expected) & ((expected != expected.round()) | (abs(expected) > 40))
+            ).any()
         )
         if is_tame and isinstance(actual, sparse.SparseArray) and 0 < actual.size < 3000:
             a, x = actual.todense(), actual

@@ -285,7 +285,11 @@ class Entries:
         if dtype == self.dtype:
             return self
         fill = self.fill.astype(dtype, casting=casting)
-        if dtype.kind in "iu" and self.dtype.kind in "biu" and carrier(dtype) == carrier(self.dtype):
+        if (
+            dtype.kind in "iu"
+            and self.dtype.kind in "biu"
+            and carrier(dtype) == carrier(self.dtype)
+        ):
             return Entries(self.tensor, dtype)
         values = self.values.astype(dtype)
         if values.dtype != fill.dtype:

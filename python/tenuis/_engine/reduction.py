@@ -129,5 +129,7 @@ def accumulate(x: Entries, ufunc: np.ufunc, axis: int, dtype: Any, initial: bool
     wide = widest(dtype)
     if wide is None or ufunc not in (np.add, np.multiply):
         raise TypeError(f"cannot accumulate a sparse array of {dtype} by {ufunc.__name__}")
-    tensor = _native.accumulate(x.cast(dtype).cast(wide).tensor, axis, ufunc is np.multiply, initial)
+    tensor = _native.accumulate(
+        x.cast(dtype).cast(wide).tensor, axis, ufunc is np.multiply, initial
+    )
     return Entries(tensor, wide).cast(dtype)

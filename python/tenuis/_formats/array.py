@@ -175,9 +175,7 @@ class SparseArray(Format):
         result: Self = self._like(self._entries)
         return result
 
-    def astype(
-        self, dtype: Any, casting: str = "unsafe", copy: bool = True, **layout: Any
-    ) -> Self:
+    def astype(self, dtype: Any, casting: str = "unsafe", copy: bool = True, **layout: Any) -> Self:
         """This array with its values converted.
 
         >>> sparse.asarray([0.5, 2.5]).astype(int)
@@ -306,11 +304,19 @@ class SparseArray(Format):
         return _namespace()._numpy.dispatch(func, args, kwargs)
 
     def __dlpack__(
-        self, /, *, stream: None = None, max_version: Any = None, dl_device: Any = None, copy: Any = None
+        self,
+        /,
+        *,
+        stream: None = None,
+        max_version: Any = None,
+        dl_device: Any = None,
+        copy: Any = None,
     ) -> Any:
         if copy is False or not (copy or self.size - self.nnz <= 1):
             raise BufferError("DLPack is dense, so a sparse array is exported only with copy=True")
-        return self.todense().__dlpack__(stream=stream, max_version=max_version, dl_device=dl_device)
+        return self.todense().__dlpack__(
+            stream=stream, max_version=max_version, dl_device=dl_device
+        )
 
     def __dlpack_device__(self, /) -> tuple[int, int]:
         return np.empty(0).__dlpack_device__()
@@ -405,7 +411,9 @@ class SparseArray(Format):
 
     # Reductions.
 
-    def reduce(self, method: np.ufunc, axis: Axes = (0,), keepdims: bool = False, **kwargs: Any) -> Any:
+    def reduce(
+        self, method: np.ufunc, axis: Axes = (0,), keepdims: bool = False, **kwargs: Any
+    ) -> Any:
         """Reduces by a ufunc whose result does not depend on the order of the values.
 
         >>> sparse.asarray([[0, 1], [4, 3]]).reduce(np.bitwise_xor, axis=1).todense()
@@ -413,11 +421,15 @@ class SparseArray(Format):
         """
         return ufuncs.reduce(self, method, axis, keepdims, **kwargs)
 
-    def sum(self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None) -> Any:
+    def sum(
+        self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None
+    ) -> Any:
         """The sums along `axis`."""
         return ufuncs.reduce(self, np.add, axis, keepdims, dtype, out)
 
-    def prod(self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None) -> Any:
+    def prod(
+        self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None
+    ) -> Any:
         """The products along `axis`."""
         return ufuncs.reduce(self, np.multiply, axis, keepdims, dtype, out)
 
@@ -439,7 +451,9 @@ class SparseArray(Format):
         """Whether every value along `axis` is true."""
         return ufuncs.reduce(self, np.logical_and, axis, keepdims, bool, out)
 
-    def mean(self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None) -> Any:
+    def mean(
+        self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None
+    ) -> Any:
         """The means along `axis`."""
         result = moments.mean(self._entries, _shapes.axes_of(axis, self.ndim), keepdims, dtype)
         return ufuncs.store(self._like(result), out)

@@ -58,7 +58,9 @@ class DOK(SparseArray):
         try:
             values = np.array(list(data.values()), dtype)
             coords = np.array(list(data)).reshape(len(data), len(shape)).T
-            assignments = [(tuple(coords), values.reshape(len(data)))] if data and shape else data.items()
+            assignments = (
+                [(tuple(coords), values.reshape(len(data)))] if data and shape else data.items()
+            )
         except ValueError:
             # Some keys select more than a position.
             values, assignments = np.hstack([np.ravel(it) for it in data.values()]), data.items()

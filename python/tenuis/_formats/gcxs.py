@@ -199,7 +199,9 @@ class GCXS(SparseArray):
         idx_dtype: Any = None,
     ) -> Self:
         """A dict or iterable of positions and values."""
-        return cls.from_coo(base.coo(coo.from_iter(x, shape, fill_value)), compressed_axes, idx_dtype)
+        return cls.from_coo(
+            base.coo(coo.from_iter(x, shape, fill_value)), compressed_axes, idx_dtype
+        )
 
     @classmethod
     def from_nodes(cls, nodes: Mapping[str, Any]) -> Self:
@@ -266,7 +268,9 @@ class GCXS(SparseArray):
         if rows.indptr_and_indices is None:
             dtype = base.index_type(self._idx_dtype, self._largest_index)
             arrays = rows.entries.support.compressed(len(self.compressed_axes))
-            rows.indptr_and_indices = [base.read_only(it.astype(dtype, copy=False)) for it in arrays]
+            rows.indptr_and_indices = [
+                base.read_only(it.astype(dtype, copy=False)) for it in arrays
+            ]
         return rows.indptr_and_indices
 
     @property
@@ -322,7 +326,11 @@ class GCXS(SparseArray):
         kept = tuple([axis for axis in order if type(index.picks[axis]) is range])
         index.picks = [index.picks[axis] for axis in order]
         result = indexing.select(self._stored.entries, index)
-        return result.item()[0] if index.is_scalar else self._like(result.permuted(_shapes.inverse(kept)))
+        return (
+            result.item()[0]
+            if index.is_scalar
+            else self._like(result.permuted(_shapes.inverse(kept)))
+        )
 
     def reshape(
         self, shape: ShapeLike, *more: Any, order: str | None = "C", compressed_axes: Axes = None

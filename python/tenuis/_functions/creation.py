@@ -178,18 +178,34 @@ def ones(
 
 
 def zeros_like(
-    a: Any, /, dtype: Any = None, shape: Any = None, format: Any = None, *, device: Any = None, **kwargs: Any
+    a: Any,
+    /,
+    dtype: Any = None,
+    shape: Any = None,
+    format: Any = None,
+    *,
+    device: Any = None,
+    **kwargs: Any,
 ) -> SparseArray:
     """As `zeros`, with whatever is not given taken from `a`.
 
     >>> sparse.zeros_like(sparse.eye(2)).nnz
     0
     """
-    return full_like(a, _zero(a.dtype if dtype is None else dtype), dtype, shape, format, device=device, **kwargs)
+    return full_like(
+        a, _zero(a.dtype if dtype is None else dtype), dtype, shape, format, device=device, **kwargs
+    )
 
 
 def ones_like(
-    a: Any, /, dtype: Any = None, shape: Any = None, format: Any = None, *, device: Any = None, **kwargs: Any
+    a: Any,
+    /,
+    dtype: Any = None,
+    shape: Any = None,
+    format: Any = None,
+    *,
+    device: Any = None,
+    **kwargs: Any,
 ) -> SparseArray:
     """As `ones`, with whatever is not given taken from `a`.
 
@@ -323,7 +339,9 @@ def _triangle(x: Any, k: int, name: str) -> SparseArray:
     if held.ndim == 1:
         held = held.broadcast_to(held.shape * 2)
     k = max(-_shapes.LONGEST, min(index(k), _shapes.LONGEST))
-    return COO._of(held.moved(getattr(_native, name)(held.with_fill(single(None, held.dtype)).tensor, k)))
+    return COO._of(
+        held.moved(getattr(_native, name)(held.with_fill(single(None, held.dtype)).tensor, k))
+    )
 
 
 def tril(x: Any, /, k: int = 0) -> SparseArray:

@@ -153,7 +153,9 @@ def nan_to_num(
     return result if copy else ufuncs.store(result, x)
 
 
-def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None) -> Any:
+def interp(
+    x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
+) -> Any:
     """Each value mapped through the broken line from the points `xp` to `fp`.
 
     >>> sparse.interp(sparse.asarray([0, 1]), [0, 2], [10, 20]).todense()

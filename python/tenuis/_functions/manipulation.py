@@ -256,7 +256,10 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", **kwargs: Any) -> Sp
     x = base.required(array, "array")
     given = np.broadcast_to(pad_width, (x.ndim, 2)).tolist()
     widths = [(before, after) for before, after in map(_shapes.shape_of, given)]
-    if mode in ("edge", "wrap", "reflect", "symmetric") and kwargs in ({}, {"reflect_type": "even"}):
+    if mode in ("edge", "wrap", "reflect", "symmetric") and kwargs in (
+        {},
+        {"reflect_type": "even"},
+    ):
         for axis, width in enumerate(widths):
             if any(width):
                 x = indexing.taken(x, np.pad(np.arange(x.shape[axis]), width, mode), axis)  # type: ignore[call-overload]

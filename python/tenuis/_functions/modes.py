@@ -15,7 +15,7 @@ from .products import einsum
 __all__ = ["fold", "khatri_rao", "mttkrp", "ttm", "ttv", "unfold", "unfold_compact"]
 
 
-def _arrangement(shape: Shape, mode: ShapeLike) -> tuple[Shape, Shape]:
+def arrangement(shape: Shape, mode: ShapeLike) -> tuple[Shape, Shape]:
     """The order of the axes in an unfolding, and its shape."""
     rows = _shapes.axes_of(mode, len(shape))
     columns = _shapes.others(rows, len(shape))
@@ -32,7 +32,7 @@ def unfold(x: Any, mode: ShapeLike) -> CSR:
     (3, 8)
     """
     held = base.required(x)
-    order, shape = _arrangement(held.shape, mode)
+    order, shape = arrangement(held.shape, mode)
     return CSR._of(held.permuted(order).reshaped(shape))
 
 
@@ -57,7 +57,7 @@ def fold(matrix: Any, mode: ShapeLike, shape: ShapeLike) -> COO:
     (2, 3, 4)
     """
     held, shape = base.required(matrix, "matrix"), _shapes.shape_of(shape)
-    order, unfolded = _arrangement(shape, mode)
+    order, unfolded = arrangement(shape, mode)
     if held.shape != unfolded:
         raise ValueError(f"that unfolding of {shape} has shape {unfolded}, not {held.shape}")
     return COO._of(held.reshaped(_shapes.pick(shape, order)).permuted(_shapes.inverse(order)))

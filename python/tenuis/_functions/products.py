@@ -12,13 +12,17 @@ from .. import _native, _shapes
 from .._engine.entries import F64, Entries
 from .._engine.products import contract, prepared
 from .._formats import COO, GCXS, SparseArray, base, ufuncs
-from .._types import Array
+from .._types import Array, Shape
 
 __all__ = ["dot", "einsum", "einsum_path", "kron", "matmul", "outer", "tensordot", "vecdot"]
 
 
 def _pairwise(
-    what: str, call: Callable[..., Any], given: Sequence[Any], operands: Sequence[Any], kind: Any = None
+    what: str,
+    call: Callable[..., Any],
+    given: Sequence[Any],
+    operands: Sequence[Any],
+    kind: Any = None,
 ) -> Any:
     """A product of two: dense if either operand is, and else compressed if either is."""
     if kind is None:
@@ -58,6 +62,14 @@ def _is_dense(operands: Sequence[Any]) -> bool:
     return Entries not in map(type, operands)
 
 
+def paired_axes(axes: Any, first_rank: int, second_rank: int) -> tuple[Shape, Shape]:
+    if isinstance(axes, int | np.integer):
+        if axes < 0:
+            raise ValueError(f"the number of axes is zero or more, not {axes}")
+        axes = range(-axes, 0), range(axes)
+    return _shapes.axes_of(axes[0], first_rank), _shapes.axes_of(axes[1], second_rank)
+
+
 def tensordot(a: Any, b: Any, /, axes: Any = 2, *, return_type: Any = None) -> Any:
     """The sum of products over pairs of axes, or over the last `axes` of `a` and the first of `b`.
 
@@ -69,11 +81,7 @@ def tensordot(a: Any, b: Any, /, axes: Any = 2, *, return_type: Any = None) -> A
     x, y = operands = base.operand(a), base.operand(b)
     if _is_dense(operands):
         return np.tensordot(a, b, axes)
-    if isinstance(axes, int | np.integer):
-        if axes < 0:
-            raise ValueError(f"the number of axes is zero or more, not {axes}")
-        axes = range(-axes, 0), range(axes)
-    pairs = _shapes.axes_of(axes[0], x.ndim), _shapes.axes_of(axes[1], y.ndim)
+    pairs = paired_axes(axes, x.ndim, y.ndim)
 
     def call(a: Any, b: Any, dense: bool) -> Any:
         return _native.tensordot(a, b, pairs, dense)
@@ -89,7 +97,10 @@ def matmul(a: Any, b: Any, /) -> Any:
     array([[2, 0],
            [0, 2]])
     """
-    a, b = (GCXS(x) if base.is_scipy(x) else x if isinstance(x, SparseArray) else np.asarray(x) for x in (a, b))
+    a, b = (
+        GCXS(x) if base.is_scipy(x) else x if isinstance(x, SparseArray) else np.asarray(x)
+        for x in (a, b)
+    )
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         return np.matmul(a, b)
     if _has_nan(a) or _has_nan(b):
@@ -142,7 +153,9 @@ def outer(a: Any, b: Any, out: Any = None) -> Any:
     array([[2, 3],
            [0, 0]])
     """
-    x, y = (COO(it) if base.is_scipy(it) or hasattr(it, "asformat") else np.asarray(it) for it in (a, b))
+    x, y = (
+        COO(it) if base.is_scipy(it) or hasattr(it, "asformat") else np.asarray(it) for it in (a, b)
+    )
     return np.multiply(x.reshape((x.size, 1)), y.reshape((1, y.size)), out=out)
 
 
@@ -161,7 +174,7 @@ def kron(a: Any, b: Any) -> Any:
     return base.wrapped(contract("kron", _native.kron, operands), ())
 
 
-def _parsed(arguments: Sequence[Any]) -> tuple[Any, Sequence[Any]]:
+def parsed(arguments: Sequence[Any]) -> tuple[Any, Sequence[Any]]:
     """The subscripts and the operands of either form of call."""
     if not arguments:
         raise ValueError("einsum needs subscripts and operands")
@@ -202,16 +215,20 @@ def einsum(
     >>> int(sparse.einsum("ij,jk,ki->", x, x, x)) // 6  # triangles
     1
     """
-    labels, given = _parsed(operands)
+    labels, given = parsed(operands)
     held = [base.operand(x) for x in given]
     if held and _is_dense(held):
-        return np.einsum(*operands, dtype=dtype, casting=casting, optimize=optimize or False, out=out)
+        return np.einsum(
+            *operands, dtype=dtype, casting=casting, optimize=optimize or False, out=out
+        )
     if not held:
         raise ValueError("einsum needs an operand")
     dense = return_type is np.ndarray
     result = contract("einsum", lambda *x: _native.einsum(labels, x, dense), held, dtype)
     result = base.wrapped(result, given)
-    return ufuncs.store(result if dense or return_type is None else result.asformat(return_type), out)
+    return ufuncs.store(
+        result if dense or return_type is None else result.asformat(return_type), out
+    )
 
 
 def einsum_path(*operands: Any, optimize: Any = None) -> tuple[list[tuple[int, ...]], str]:
@@ -223,7 +240,9 @@ def einsum_path(*operands: Any, optimize: Any = None) -> tuple[list[tuple[int, .
     >>> sparse.einsum_path("ij,jk->ik", sparse.eye(3), sparse.eye(3))[0]
     [(0, 1)]
     """
-    labels, given = _parsed(operands)
-    held: list[Entries | Array] = [base.operand(abs(x) if x.dtype.kind == "c" else x) for x in given]
+    labels, given = parsed(operands)
+    held: list[Entries | Array] = [
+        base.operand(abs(x) if x.dtype.kind == "c" else x) for x in given
+    ]
     steps, table = _native.einsum_path(labels, prepared("einsum", held, F64)[0])
     return [tuple(step) for step in steps], table

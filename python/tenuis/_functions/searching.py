@@ -142,7 +142,9 @@ def sort(x: Any, /, axis: int | None = -1, *, descending: bool = False, stable: 
     return base.like(x, ordering.sort(held, axis, descending))
 
 
-def argsort(x: Any, /, axis: int | None = -1, *, descending: bool = False, stable: Any = True) -> Any:
+def argsort(
+    x: Any, /, axis: int | None = -1, *, descending: bool = False, stable: Any = True
+) -> Any:
     """The indices that `sort` the array. Nearly all of them are stored.
 
     >>> sparse.argsort(sparse.asarray([3, 0, -1])).todense()

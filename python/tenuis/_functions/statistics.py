@@ -18,7 +18,13 @@ __all__ = [
 
 
 def sum(
-    x: Any, /, axis: Axes = None, dtype: Any = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    /,
+    axis: Axes = None,
+    dtype: Any = None,
+    out: Any = None,
+    keepdims: bool = False,
+    **kwargs: Any,
 ) -> Any:
     """The sums along `axis`. NumPy's `initial` and `where` work too.
 
@@ -29,7 +35,13 @@ def sum(
 
 
 def prod(
-    x: Any, /, axis: Axes = None, dtype: Any = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    /,
+    axis: Axes = None,
+    dtype: Any = None,
+    out: Any = None,
+    keepdims: bool = False,
+    **kwargs: Any,
 ) -> Any:
     """The products along `axis`.
 
@@ -39,7 +51,9 @@ def prod(
     return ufuncs.reduce(x, np.multiply, axis, keepdims, dtype, out, **kwargs)
 
 
-def max(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any) -> Any:
+def max(
+    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+) -> Any:
     """The greatest values along `axis`.
 
     >>> int(sparse.max(sparse.asarray([-1, 0, -3])))
@@ -48,7 +62,9 @@ def max(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, *
     return ufuncs.reduce(x, np.maximum, axis, keepdims, None, out, **kwargs)
 
 
-def min(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any) -> Any:
+def min(
+    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+) -> Any:
     """The least values along `axis`.
 
     >>> int(sparse.min(sparse.asarray([-1, 0, -3])))
@@ -57,7 +73,9 @@ def min(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, *
     return ufuncs.reduce(x, np.minimum, axis, keepdims, None, out, **kwargs)
 
 
-def any(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any) -> Any:
+def any(
+    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+) -> Any:
     """Whether any value along `axis` is true.
 
     >>> bool(sparse.any(sparse.eye(2)))
@@ -66,7 +84,9 @@ def any(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, *
     return ufuncs.reduce(x, np.logical_or, axis, keepdims, bool, out, **kwargs)
 
 
-def all(x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any) -> Any:
+def all(
+    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+) -> Any:
     """Whether every value along `axis` is true.
 
     >>> bool(sparse.all(sparse.eye(2)))
@@ -142,7 +162,12 @@ def std(
 
 
 def nanreduce(
-    x: Any, method: np.ufunc, identity: Any = None, axis: Axes = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    method: np.ufunc,
+    identity: Any = None,
+    axis: Axes = None,
+    keepdims: bool = False,
+    **kwargs: Any,
 ) -> Any:
     """Reduces by a ufunc, with NaN counted as `identity`, which by default is the ufunc's.
 
@@ -222,7 +247,12 @@ def nanmean(
 
 
 def nanvar(
-    x: Any, axis: Axes = None, dtype: Any = None, out: Any = None, ddof: float = 0, keepdims: bool = False
+    x: Any,
+    axis: Axes = None,
+    dtype: Any = None,
+    out: Any = None,
+    ddof: float = 0,
+    keepdims: bool = False,
 ) -> Any:
     """As `var`, without the NaNs.
 
@@ -233,7 +263,12 @@ def nanvar(
 
 
 def nanstd(
-    x: Any, axis: Axes = None, dtype: Any = None, out: Any = None, ddof: float = 0, keepdims: bool = False
+    x: Any,
+    axis: Axes = None,
+    dtype: Any = None,
+    out: Any = None,
+    ddof: float = 0,
+    keepdims: bool = False,
 ) -> Any:
     """As `std`, without the NaNs.
 

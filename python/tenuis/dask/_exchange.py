@@ -1,0 +1,265 @@
+"""From pieces of an array that lie anywhere, to the blocks of a grid.
+
+The grid is split into a few regions, each piece is cut along their borders, small parts are merged,
+and each region goes on alone. So even where every piece feeds every block, the tasks grow as `n log n`
+in the blocks. Where pieces overlap, as partial sums do, the same merges form a tree.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from operator import index
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._engine import elementwise
+from .._engine.entries import Entries, is_equal
+from .._errors import FillValueError
+from .._formats import COO, base
+from .._types import Array, DType, Shape
+from . import _cuts
+from ._graph import FAN, Box, DaskArray, Edges, Graph, Ref, blocks, boxes, overlap, shape_of, whole
+
+#: The entries of a block, unless the caller chooses.
+ENTRIES = 5_000_000
+
+#: The positions of another fill value that a block may store, however few its entries are.
+_FEW = 1 << 16
+
+
+@dataclass(frozen=True)
+class Piece:
+    ref: Ref
+    #: Where the piece lies in the whole array.
+    frame: Box
+    #: The part of that which may have entries.
+    box: Box
+    #: Its size, in blocks.
+    weight: float = 1
+
+
+def pieces_of(x: DaskArray) -> list[Piece]:
+    return [Piece(ref, box, box) for ref, box in blocks(x)]
+
+
+def checked_entries(entries: int) -> int:
+    if index(entries) < 1:
+        raise ValueError(f"a block holds one or more entries, not {entries}")
+    return index(entries)
+
+
+def empty(shape: Shape, fill: Array) -> COO:
+    return COO._of(Entries.constant(shape, fill))
+
+
+def meta_of(ndim: int, fill: Array) -> COO:
+    return empty((0,) * ndim, fill)
+
+
+def crop(x: Any, frame: Box, box: Box) -> Any:
+    """The part `box` of an array that lies at `frame`."""
+    if box == frame:
+        return x
+    pairs = zip(box, frame, strict=True)
+    return x[tuple(slice(it.start - own.start, it.stop - own.start) for it, own in pairs)]
+
+
+def placed(x: Entries, frame: Box, region: Box) -> Entries:
+    """An array that lies at `frame`, as a part of `region`."""
+    if frame == region:
+        return x
+    widths = [
+        (it.start - to.start, to.stop - it.stop) for it, to in zip(frame, region, strict=True)
+    ]
+    return x.moved(_native.pad(x.tensor, widths))
+
+
+def _sum(parts: Sequence[Entries]) -> Entries:
+    if len(parts) == 1:
+        return parts[0]
+    half = len(parts) // 2
+    total: Entries = elementwise.apply(np.add, _sum(parts[:half]), _sum(parts[half:]))
+    return total.with_zero_fill("a sum of blocks")
+
+
+def _merge(region: Box, frames: Sequence[Box], combine: Any, *arrays: Any) -> Any:
+    if isinstance(arrays[0], np.ndarray):
+        total = np.zeros(shape_of(region), arrays[0].dtype)
+        for array, frame in zip(arrays, frames, strict=True):
+            part = crop(total, region, frame)
+            part += array
+        return total
+    parts = [placed(x._entries, frame, region) for x, frame in zip(arrays, frames, strict=True)]
+    if len(parts) == 1 or (combine is np.add and parts[0].has_zero_fill):
+        return COO._of(_sum(parts))
+    values = np.concatenate([part.values for part in parts])
+    coords, start = np.empty((len(region), len(values)), np.int64), 0
+    for part in parts:
+        coords[:, start : start + part.nnz] = part.support.coords()
+        start += part.nnz
+    shape, fill = shape_of(region), parts[0].fill
+    return COO._of(Entries.from_coords(shape, list(coords), values, fill, combine))
+
+
+@dataclass(frozen=True)
+class _Router:
+    graph: Graph
+    edges: Edges
+    combine: Any
+    fan: int
+
+    def region(self, cells: Box) -> Box:
+        pairs = zip(self.edges, cells, strict=True)
+        return tuple(range(axis[it.start], axis[it.stop]) for axis, it in pairs)
+
+    def cropped(self, piece: Piece, box: Box, weight: float) -> Piece:
+        if box == piece.frame:
+            return replace(piece, weight=weight)
+        return Piece(self.graph.add(crop, piece.ref, piece.frame, box), box, box, weight)
+
+    def merged(self, pieces: Sequence[Piece], region: Box) -> Piece:
+        if len(pieces) == 1 and pieces[0].frame == region:
+            return pieces[0]
+        frames, refs = [it.frame for it in pieces], [it.ref for it in pieces]
+        ref = self.graph.add(_merge, region, frames, self.combine, *refs)
+        return Piece(ref, region, region, sum(it.weight for it in pieces))
+
+    def gathered(self, pieces: Sequence[Piece], room: float) -> list[Piece]:
+        """Merges neighbours in the list, up to a weight of `room`."""
+        batches: list[list[Piece]] = [[]]
+        for piece in pieces:
+            weight = sum(it.weight for it in batches[-1])
+            if batches[-1] and (len(batches[-1]) == FAN or weight + piece.weight > room):
+                batches.append([])
+            batches[-1].append(piece)
+        spans = (zip(*(it.frame for it in batch), strict=True) for batch in batches)
+        hulls = (
+            tuple(range(min(it.start for it in axis), max(it.stop for it in axis)) for axis in span)
+            for span in spans
+        )
+        return list(map(self.merged, batches, hulls))
+
+    def route(self, pieces: Sequence[Piece], cells: Box) -> Iterator[tuple[Shape, Ref]]:
+        """The blocks `cells`, of one or more pieces that lie within them."""
+        axis = next((axis for axis, it in enumerate(cells) if len(it) > 1), None)
+        if axis is None:
+            while len(pieces) > FAN:
+                pieces = self.gathered(pieces, math.inf)
+            yield tuple(it.start for it in cells), self.merged(pieces, self.region(cells)).ref
+            return
+        count, own = min(self.fan, len(cells[axis])), cells[axis]
+        bounds = [own.start + len(own) * i // count for i in range(count + 1)]
+        groups = [(*cells[:axis], it, *cells[axis + 1 :]) for it in map(range, bounds, bounds[1:])]
+        regions = [self.region(group) for group in groups]
+        parts: list[list[Piece]] = [[] for _ in groups]
+        for piece in pieces:
+            met = {i: box for i, it in enumerate(regions) if all(box := overlap(piece.box, it))}
+            for i, box in met.items():
+                parts[i].append(self.cropped(piece, box, piece.weight / len(met)))
+        for group, inside in zip(groups, parts, strict=True):
+            if inside:
+                is_last = math.prod(shape_of(group)) == 1
+                yield from self.route(inside if is_last else self.gathered(inside, 1.01), group)
+
+
+def exchange(
+    graph: Graph, pieces: Sequence[Piece], edges: Edges, combine: Any = None
+) -> dict[Shape, Ref]:
+    """The blocks that any piece reaches. Repeats are combined by a ufunc, or the last one counts.
+
+    Sparse pieces have to be `COO`s of one type and fill value.
+    """
+    cells = tuple(range(len(axis) - 1) for axis in edges)
+    count = math.prod(shape_of(cells))
+    stages = max(math.ceil(math.log(count, FAN)), 1)
+    router = _Router(graph, edges, combine, max(math.ceil(count ** (1 / stages)), 2))
+    pieces = [piece for piece in pieces if all(piece.box)]
+    if count == 1:
+        pieces = [router.cropped(it, overlap(it.frame, router.region(cells)), 1) for it in pieces]
+    return dict(router.route(pieces, cells)) if pieces else {}
+
+
+def as_array(
+    title: str,
+    graph: Graph,
+    parts: dict[Shape, Ref],
+    edges: Edges,
+    fill: Array,
+    dense: bool = False,
+) -> DaskArray:
+    """The array of these blocks, and of `fill` wherever there is none."""
+    make = np.full if dense else empty
+    for at, box in boxes(edges):
+        if at not in parts:
+            parts[at] = graph.add(make, shape_of(box), fill.reshape(()) if dense else fill)
+    meta = np.empty((0,) * len(edges), fill.dtype) if dense else meta_of(len(edges), fill)
+    return graph.array(title, parts, edges, meta)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What is learned of a piece before the grid is chosen."""
+
+    shape: Shape
+    #: The least box that holds the entries.
+    box: Box
+    sample: _cuts.Sample
+    fill: Array
+
+
+def survey(x: COO, entries: int) -> Survey:
+    held = x._entries
+    coords = held.support.coords()
+    box = tuple(range(int(it.min()), int(it.max()) + 1) if len(it) else range(0) for it in coords)
+    return Survey(x.shape, box, _cuts.sample(held, entries), held.fill)
+
+
+def _converted(x: COO, dtype: DType) -> COO:
+    return x.astype(dtype)
+
+
+def assemble(
+    title: str,
+    graph: Graph,
+    found: Sequence[tuple[Ref, Shape, Survey]],
+    shape: Shape,
+    entries: int,
+    combine: Any = None,
+) -> DaskArray:
+    """An array in even blocks, of one or more surveyed pieces and the position of each one's corner."""
+    dtype = np.result_type(*{it.fill.dtype for _, _, it in found})
+    pieces, samples = [], []
+    for ref, corner, it in found:
+        frame, box = (
+            tuple(range(at + own.start, at + own.stop) for at, own in zip(corner, box, strict=True))
+            for box in (whole(it.shape), it.box)
+        )
+        ref = ref if it.fill.dtype == dtype else graph.add(_converted, ref, dtype)
+        pieces.append(Piece(ref, frame, box, it.sample.count / entries))
+        shifts = np.array(corner, np.int64)[:, None]
+        samples.append(replace(it.sample, coords=it.sample.coords + shifts))
+    edges, fill = _cuts.even_edges(shape, samples, entries), found[0][2].fill.astype(dtype)
+    return as_array(title, graph, exchange(graph, pieces, edges, combine), edges, fill)
+
+
+def _fill(x: Any) -> Array:
+    return base.entries(x).fill
+
+
+def _with_fill(x: Any, fill: Array) -> COO:
+    held = base.entries(x)
+    if held.size - held.nnz > max(held.nnz, _FEW) and not is_equal(held.fill, fill)[0]:
+        raise FillValueError(
+            f"the blocks have the fill values {fill[0]} and {held.fill[0]}, so every position of "
+            "some would have to be stored"
+        )
+    return COO._of(held.refilled(fill))
+
+
+def alike(graph: Graph, x: DaskArray) -> list[Piece]:
+    """The blocks of any Dask array, as `COO`s with the fill value of the first."""
+    pieces = pieces_of(x)
+    fill = graph.add(_fill, pieces[0].ref)
+    return [replace(it, ref=graph.add(_with_fill, it.ref, fill)) for it in pieces]

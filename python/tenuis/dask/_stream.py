@@ -1,0 +1,94 @@
+"""Reading any stretch of a file, or of what a part of it inflates to.
+
+Deflated bytes can only be read from their start. Each process remembers the inflater's state at
+intervals on its first way through, and later starts from the nearest.
+"""
+
+import bisect
+import functools
+import os
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import FormatError
+
+#: zlib's names for the two containers.
+GZIP, DEFLATE = 31, -15
+
+_READ = 1 << 16
+
+#: The inflated bytes between two remembered states, each of which takes 40 kB.
+_INTERVAL = 1 << 23
+
+
+def stamp(path: str) -> tuple[int, int]:
+    """The size of a file, and when it last changed."""
+    facts = os.stat(path)
+    return facts.st_size, int(facts.st_mtime)
+
+
+@dataclass(frozen=True)
+class Stream:
+    path: str
+    stamp: tuple[int, int]
+    #: The bytes of the file that hold the stream.
+    span: range
+    container: int | None = None
+
+    def _open(self) -> Any:
+        if stamp(self.path) != self.stamp:
+            raise FormatError(f"{self.path} has changed since it was opened")
+        return open(self.path, "rb")
+
+    def parts(self, start: int) -> Iterator[bytes]:
+        """The bytes from `start` on."""
+        with self._open() as file:
+            if self.container is None:
+                file.seek(self.span.start + start)
+                while (left := self.span.stop - file.tell()) > 0 and (
+                    part := file.read(min(left, _READ))
+                ):
+                    yield part
+                return
+            try:
+                yield from self._inflated(file, self.container, start)
+            except zlib.error as error:
+                raise FormatError(f"{self.path} is damaged: {error}") from None
+
+    def _inflated(self, file: Any, container: int, start: int) -> Iterator[bytes]:
+        marks = _marks(self, container)
+        position, offset, state = marks[bisect.bisect(marks, start, key=lambda it: it[0]) - 1]
+        state = state.copy()
+        file.seek(offset)
+        while data := file.read(min(self.span.stop - file.tell(), _READ)):
+            # A gzip file may be several end to end, with zeros after them.
+            while data := data.lstrip(b"\0") if state.eof else data:
+                state = zlib.decompressobj(container) if state.eof else state
+                part, data = state.decompress(data), state.unused_data
+                if position + len(part) > start:
+                    yield part[max(start - position, 0) :]
+                position += len(part)
+            if position >= marks[-1][0] + _INTERVAL:
+                bisect.insort(marks, (position, file.tell(), state.copy()), key=lambda it: it[0])
+        if not state.eof:
+            raise FormatError(f"{self.path} is cut off")
+
+    def read(self, start: int, count: int) -> bytearray:
+        """Up to `count` bytes."""
+        found = bytearray()
+        for part in self.parts(start):
+            found += part[: count - len(found)]
+            if len(found) == count:
+                break
+        return found
+
+    def size(self) -> int:
+        return len(self.span) if self.container is None else sum(map(len, self.parts(0)))
+
+
+@functools.lru_cache(maxsize=8)
+def _marks(stream: Stream, container: int) -> list[tuple[int, int, Any]]:
+    """Places in the inflated bytes, with the place in the file and the inflater's state for each."""
+    return [(0, stream.span.start, zlib.decompressobj(container))]

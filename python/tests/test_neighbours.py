@@ -1,0 +1,84 @@
+"""xarray and TensorLy as a user would call them, with no alias for pydata/sparse."""
+
+import numpy as np
+import pytest
+import tensorly
+import tensorly.decomposition
+import xarray
+from common import assert_same
+
+import tenuis as sparse
+import tenuis.tensorly
+
+RNG = np.random.default_rng(0)
+ARRAY = RNG.integers(1, 9, (6, 5, 4)) * (RNG.random((6, 5, 4)) < 0.4) * 1.0
+
+
+def labelled(data):
+    coords = {"t": np.arange(6), "x": [*"abcde"], "y": [10, 20, 30, 40]}
+    return xarray.DataArray(data, coords, list(coords), "v")
+
+
+PROGRAMS = {
+    "arithmetic": lambda a: a * a.isel(t=0) + 2 * a,
+    "sel": lambda a: a.sel(x=["d", "a"], y=slice(20, 40)),
+    "sum": lambda a: a.sum("t"),
+    "mean": lambda a: a.mean(["t", "y"]),
+    "std": lambda a: a.std("x"),
+    "max": lambda a: a.max("y"),
+    "argmax": lambda a: a.argmax("t"),
+    "cumsum": lambda a: a.cumsum("t"),
+    "median": lambda a: a.median("t"),
+    "transpose": lambda a: a.transpose("y", "t", "x"),
+    "stack": lambda a: a.stack(z=["x", "y"]),
+    "where": lambda a: a.where(a > 3),
+    "fillna": lambda a: a.where(a > 3).fillna(-1),
+    "dot": lambda a: xarray.dot(a, a, dim="x"),
+    "concat": lambda a: xarray.concat([a, a], "t"),
+    "groupby": lambda a: a.groupby(a.t % 2).sum(),
+    "pad": lambda a: a.pad(t=1, constant_values=0),
+    "shift": lambda a: a.shift(t=2),
+    "roll": lambda a: a.roll(t=2),
+    "rolling": lambda a: a.rolling(t=2).sum(),
+    "coarsen": lambda a: a.coarsen(t=2).mean(),
+    "diff": lambda a: a.diff("t"),
+    "reindex": lambda a: a.reindex(y=[20, 25]),
+    "weighted": lambda a: a.weighted(xarray.DataArray(np.arange(6.0), dims="t")).sum("t"),
+}
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_xarray_gives_what_it_does_on_numpy(name):
+    actual, expected = (PROGRAMS[name](labelled(it)) for it in (sparse.COO(ARRAY), ARRAY))
+    assert isinstance(actual.data, sparse.SparseArray) and actual.dims == expected.dims
+    assert_same(actual.to_numpy(), expected.data)
+
+
+def test_xarray_shows_an_array_without_densifying():
+    huge = xarray.DataArray(sparse.eye(3, 10**15), dims=["a", "b"], name="v")
+    assert "nnz=3" in repr(huge) and "nnz=3" in repr(huge.to_dataset())
+
+
+def tucker(x):
+    return tensorly.tucker_to_tensor(tensorly.decomposition.tucker(x, [2, 2, 2], n_iter_max=50))
+
+
+def parafac(x, init):
+    options = {"init": init, "random_state": 0, "n_iter_max": 10}
+    return tensorly.cp_to_tensor(tensorly.decomposition.parafac(x, 2, **options))
+
+
+def non_negative(x):
+    options = {"init": "random", "random_state": 0, "n_iter_max": 10}
+    return tensorly.cp_to_tensor(tensorly.decomposition.non_negative_parafac(x, 2, **options))
+
+
+@pytest.mark.parametrize(
+    "fit", [tucker, non_negative, lambda x: parafac(x, "random"), lambda x: parafac(x, "svd")]
+)
+def test_tensorly_gives_what_it_does_on_numpy(fit):
+    expected = fit(ARRAY)
+    with tenuis.tensorly.use():
+        actual = fit(sparse.COO(ARRAY))
+    assert tensorly.get_backend() == "numpy"
+    np.testing.assert_allclose(actual, expected, atol=1e-5)
