@@ -10,7 +10,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LAYERS = "manual interop table io decompose matrix contract ops format kernel shape element error"
+LAYERS = """manual interop table io decompose solve gf2 matrix contract ops format kernel shape
+element error"""
 
 Name = tuple[str, ...]
 

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use outcome::{Work, work};
-use tenuis::ndarray::{Array1, ArrayD};
+use tenuis::ndarray::{Array1, ArrayD, arr0};
 use tenuis::prelude::*;
 use tenuis::{Subscripts, einsum, einsum_dense, einsum_path};
 
@@ -160,6 +160,13 @@ fn calls(row: &str, paths: &[PathBuf]) -> Result<Work<'static>> {
             work(move || Ok(Coo::from_dense(&array)))
         }
         "to_dense" => work(move || x.to_dense()),
+        "blocks_csr" | "blocks_bsr" | "stencil_csr" | "stencil_ell" | "cg" | "gmres" => {
+            algebra(row, Csr::from_coo(&x)?, second.ok_or("no vector")?.into_dimensionality()?)?
+        }
+        "gf2_rank" | "gf2_rank_large" => {
+            let h = x.astype::<bool>();
+            work(move || Ok(arr0(tenuis::gf2::rank(&h)? as f64)))
+        }
         #[cfg(feature = "decompose")]
         "svd" | "svd_flat" => work(move || Ok(tenuis::Svd::new(16).decompose(&x)?.s().clone())),
         #[cfg(feature = "decompose")]
@@ -173,5 +180,29 @@ fn calls(row: &str, paths: &[PathBuf]) -> Result<Work<'static>> {
             work(move || Ok(outcome::Fit { fit: tucker.decompose(&x)?.fit(), lap: None }))
         }
         _ => return Err(format!("there is no row called {row}").into()),
+    })
+}
+
+/// The rows of a matrix and a vector. The solvers run a fixed number of iterations.
+fn algebra(row: &str, a: Csr<f64, u32>, v: Array1<f64>) -> Result<Work<'static>> {
+    use tenuis::solve::{ConjugateGradient, Gmres};
+    Ok(match row {
+        "blocks_bsr" => {
+            let a = tenuis::Bsr::from_csr(&a, [3, 3])?;
+            work(move || a.dot(&v))
+        }
+        "stencil_ell" => {
+            let a = tenuis::Ell::from_csr(&a)?;
+            work(move || a.dot(&v))
+        }
+        "cg" => {
+            let solver = ConjugateGradient::new().tolerance(0.0).max_iterations(100);
+            work(move || Ok(solver.solve(&a, &v)?.into_solution()))
+        }
+        "gmres" => {
+            let solver = Gmres::new().tolerance(0.0).max_iterations(60);
+            work(move || Ok(solver.solve(&a, &v)?.into_solution()))
+        }
+        _ => work(move || a.dot(&v)),
     })
 }

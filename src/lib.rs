@@ -81,12 +81,14 @@ mod decompose;
 mod element;
 mod error;
 mod format;
+pub mod gf2;
 mod interop;
 mod io;
 mod kernel;
 mod matrix;
 mod ops;
 mod shape;
+pub mod solve;
 #[cfg(feature = "table")]
 pub mod table;
 
@@ -119,8 +121,8 @@ topics! {
     /// The storage formats, and the traits that they share.
     formats {
         format::{
-            AnyCoo, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Iter, Operand, Position,
-            SparseArray, SparseIndex, Support,
+            AnyCoo, Bsc, Bsr, Coo, Csc, CscView, Csr, CsrView, Dok, Ell, Gcxs, Iter, Operand,
+            Position, SparseArray, SparseIndex, Support,
         };
     }
 
@@ -221,7 +223,7 @@ topics! {
         };
     }
 
-    /// Loading and saving npz, npy, tns and Matrix Market files.
+    /// Loading and saving npz, npy, tns, Matrix Market and alist files.
     files {
         io::{FileFormat, FileInfo, LoadOptions, Loadable, SaveOptions, Symmetry, TextInfo};
         io::shorthand::{

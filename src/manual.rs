@@ -9,6 +9,10 @@ macro_rules! pages {
         #[doc = "[Matrices]: crate::manual::matrices"]
         #[doc = "[Contractions]: crate::manual::contractions"]
         #[doc = "[Performance]: crate::manual::performance"]
+        #[doc = "[Solvers]: crate::manual::solvers"]
+        #[doc = "[Codes]: crate::manual::codes"]
+        #[doc = "[Python]: crate::manual::python"]
+        #[doc = "[Dask]: crate::manual::dask"]
         #[doc = "[The command]: crate::manual::command"]
         #[cfg_attr(feature = "decompose", doc = "[Decompositions]: crate::manual::decompositions")]
         #[cfg_attr(feature = "table", doc = "[Tables]: crate::manual::tables")]
@@ -25,11 +29,15 @@ pages!(
     contractions,
     files,
     matrices,
+    solvers,
+    codes,
     #[cfg(feature = "decompose")]
     decompositions,
     #[cfg(feature = "table")]
     tables,
     command,
+    python,
+    dask,
     performance,
     architecture
 );

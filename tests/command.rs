@@ -293,3 +293,16 @@ fn models_and_labels_of_every_format_version_load() {
     let rows = fs::read_to_string(folder.path("x.csv")).unwrap();
     assert!(rows.starts_with("from,to,by,value\nBodø,x,air,1\nBodø,x,rail,2\nBodø,x,sea,0\n"));
 }
+
+#[test]
+fn alist_files_are_converted_both_ways() {
+    let (folder, unpadded) = (Folder::new(), "3 2\n2 2\n1 2 1\n2 2\n1\n1 2\n2\n1 2\n2 3\n");
+    fs::write(folder.path("code"), unpadded).unwrap();
+    folder.run("convert code h.npz");
+    assert_eq!(
+        folder.dense::<bool>("h.npz"),
+        array![[true, true, false], [false, true, true]].into_dyn()
+    );
+    folder.run("convert h.npz h.alist --unpadded");
+    assert_eq!(fs::read_to_string(folder.path("h.alist")).unwrap(), unpadded);
+}

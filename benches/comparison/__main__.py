@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -29,9 +30,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
     rows, peers = [row.name for row in ROWS], [*(PEERS | PROGRAM_PEERS), *RUST_PEERS, "SPLATT"]
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows, metavar="ROW")
-    parser.add_argument(
-        "--tensors", nargs="+", choices=(*TENSORS, "python"), default=(*TENSORS, "python")
-    )
+    tables = (*TENSORS, "python", "cluster")
+    parser.add_argument("--tensors", nargs="+", choices=tables, default=tables)
     parser.add_argument("--calls", nargs="+", metavar="CALL", help="of the table `python`")
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
     parser.add_argument("--seed", type=int, default=1)
@@ -103,7 +103,7 @@ def main() -> None:
     os.environ["POLARS_MAX_THREADS"] = str(arguments.threads)
     print(HEADING, flush=True)
     done: list[Measurement] = []
-    for tensor in (it for it in arguments.tensors if it != "python"):
+    for tensor in (it for it in arguments.tensors if it in TENSORS):
         shutil.rmtree(FOLDER, ignore_errors=True)
         FOLDER.mkdir(parents=True)
         if tensor == "programs":
@@ -118,6 +118,8 @@ def main() -> None:
     shutil.rmtree(FOLDER, ignore_errors=True)
     if "python" in arguments.tensors:
         package.compare(arguments.calls, arguments.scale)
+    if "cluster" in arguments.tensors:
+        import_module(".cluster", __package__).compare(FOLDER, arguments.scale)
 
     runs = [
         (f"{name} in {it.row.name} on {it.tensor}", timing)

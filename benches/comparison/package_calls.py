@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-UNARY = """abs acos acosh asin asinh atan atanh ceil conj cos cosh exp expm1 floor imag isfinite isinf
-isnan isneginf isposinf log log10 log1p log2 logical_not negative positive real reciprocal round sign
-signbit sin sinh sqrt square tan tanh trunc"""
+UNARY = """abs acos acosh asin asinh atan atanh ceil conj cos cosh exp expm1 floor imag isfinite
+isinf isnan isneginf isposinf log log10 log1p log2 logical_not negative positive real reciprocal
+round sign signbit sin sinh sqrt square tan tanh trunc"""
 BINARY = """add atan2 copysign divide equal floor_divide greater greater_equal hypot less less_equal
 logaddexp logical_and logical_or logical_xor maximum minimum multiply nextafter not_equal pow
 remainder subtract"""

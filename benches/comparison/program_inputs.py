@@ -9,6 +9,7 @@ from typing import Any
 from zlib import crc32
 
 import numpy as np
+import scipy.sparse
 from numpy.random import Generator
 
 from .entries import Entries
@@ -17,6 +18,7 @@ SIDE = 500_000
 HUB = 100_000
 ENTITIES, RELATIONS = 200_000, 50
 RING = (3000, 2000, 1000)
+MESH = 35
 
 #: The labels and the items of each operand.
 Network = list[tuple[Iterable[int], Any]]
@@ -50,6 +52,27 @@ def beyond_hub(rng: Generator) -> Entries:
     """A matrix of which the hub reaches only ten entries."""
     rows = np.r_[rng.integers(0, HUB, 10), rng.integers(HUB, 2 * HUB, 4 * HUB)]
     return pattern((2 * HUB,) * 2, rows, rng.integers(0, 2 * HUB, len(rows)))
+
+
+def mesh(rng: Generator) -> Entries:
+    """The stiffness pattern of a cube of hexahedra, with three unknowns a node: 9.8M entries."""
+    line = scipy.sparse.diags_array([1.0] * 3, offsets=[-1, 0, 1], shape=(MESH, MESH))
+    nodes = scipy.sparse.kron(scipy.sparse.kron(line, line, "coo"), line, "coo")
+    unknowns = scipy.sparse.kron(nodes, np.ones((3, 3)), "coo")
+    return pattern(unknowns.shape, *np.array(unknowns.coords, np.int64), rng=rng)
+
+
+def poisson(_: Generator) -> Entries:
+    """The 7-point Laplacian on 100 x 100 x 100 points."""
+    line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(100, 100))
+    return Entries.of(scipy.sparse.kronsum(scipy.sparse.kronsum(line, line), line))
+
+
+def regular_code(checks: int, rng: Generator) -> Entries:
+    """Gallager's ensemble: a bit is in one check of each of three bands, and a check has six."""
+    bits = np.arange(2 * checks)
+    rows = [band * checks // 3 + rng.permutation(bits) // 6 for band in range(3)]
+    return pattern((checks, 2 * checks), np.concatenate(rows), np.tile(bits, 3))
 
 
 def scattered(shape: tuple[int, ...], count: int, skew: float, rng: Generator) -> Entries:
@@ -145,6 +168,12 @@ MAKERS: dict[str, Callable[[Generator], Any]] = {
     "frontiers.npy": indices(100, 20),
     "vector.npy": dense(SIDE),
     "picture.npz": partial(scattered, (5000, 5000), 505_000, 1),
+    "mesh.npz": mesh,
+    "mesh_vector.npy": lambda rng: rng.random(3 * MESH**3),
+    "poisson.npz": poisson,
+    "source.npy": lambda rng: rng.random(100**3),
+    "code.npz": partial(regular_code, 4050),
+    "long_code.npz": partial(regular_code, 32_400),
     "purchases.csv": purchases,
     "ratings.npz": partial(scattered, (200_000, 50_000), 2_000_000, 3),
     "noise.npz": partial(scattered, (50_000, 20_000), 500_000, 1),

@@ -90,7 +90,24 @@ def scipy_programs(folder: Path) -> Rows:
     def svd(a: Any) -> Any:
         return scipy.sparse.linalg.svds(a, 16, tol=1e-8)[1][::-1]
 
+    def blocks_bsr() -> Work:
+        return partial(given.sparse("mesh").tobsr((3, 3)).dot, given.dense("mesh_vector"))
+
+    def cg(a: Any, b: Any) -> Any:
+        jacobi = scipy.sparse.diags_array(1 / a.diagonal())
+        return scipy.sparse.linalg.cg(a, b, rtol=0, maxiter=100, M=jacobi)[0]
+
+    def gmres(a: Any, b: Any) -> Any:
+        jacobi = scipy.sparse.diags_array(1 / a.diagonal())
+        return scipy.sparse.linalg.gmres(a, b, rtol=0, restart=30, maxiter=2, M=jacobi)[0]
+
     return {
+        "blocks_csr": given.call(lambda a, v: a @ v, "mesh", "*mesh_vector"),
+        "blocks_bsr": blocks_bsr,
+        "stencil_csr": given.call(lambda a, v: a @ v, "poisson", "*source"),
+        "stencil_ell": given.call(lambda a, v: a @ v, "poisson", "*source"),
+        "cg": given.call(cg, "poisson", "*source"),
+        "gmres": given.call(gmres, "poisson", "*source"),
         "svd": given.call(svd, "ratings"),
         "svd_flat": given.call(svd, "noise"),
         "hub_chain": given.call(
@@ -260,6 +277,16 @@ def opt_einsum_programs(folder: Path) -> Rows:
     return networks(folder, partial(opt_einsum.contract, optimize="greedy"))
 
 
+def ldpc_programs(folder: Path) -> Rows:
+    import ldpc.mod2
+
+    def rank(h: Any) -> Any:
+        return np.float64(ldpc.mod2.rank(h))
+
+    given = Operands(folder, lambda it: scipy.sparse.csr_matrix(csr(it), dtype=np.uint8))
+    return {"gf2_rank": given.call(rank, "code"), "gf2_rank_large": given.call(rank, "long_code")}
+
+
 PROGRAM_PEERS: dict[str, Callable[[Path], Rows]] = {
     "SciPy": scipy_programs,
     "NumPy": numpy_programs,
@@ -267,6 +294,7 @@ PROGRAM_PEERS: dict[str, Callable[[Path], Rows]] = {
     "DuckDB": duckdb_programs,
     "Polars": polars_programs,
     "pandas": pandas_programs,
+    "ldpc": ldpc_programs,
     "sesum": sesum_programs,
     "opt_einsum": opt_einsum_programs,
 }

@@ -20,7 +20,7 @@ pub struct Dense<'py, T: numpy::Element>(PyReadonlyArrayDyn<'py, T>);
 impl<'py, T: numpy::Element> Dense<'py, T> {
     pub fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
         let untyped = array.cast::<PyUntypedArray>()?;
-        let is_whole = |stride: &isize| stride.unsigned_abs() % size_of::<T>() == 0;
+        let is_whole = |stride: &isize| stride.unsigned_abs().is_multiple_of(size_of::<T>());
         let has_view =
             untyped.ndim() <= MOST_STRIDED_AXES && untyped.strides().iter().all(is_whole);
         Self::borrow(array, has_view)

@@ -22,6 +22,11 @@ thread_local! {
     static RAISED: Cell<Option<PyErr>> = const { Cell::new(None) };
 }
 
+/// The product of `lengths`, or [`LONG`] if that is too large.
+pub fn size(lengths: &[usize]) -> usize {
+    lengths.iter().fold(1, |all, &it| all.saturating_mul(it))
+}
+
 /// Runs `call`, which touches about `work` entries.
 pub fn run<R: Send>(
     py: Python<'_>,

@@ -59,7 +59,7 @@ fn typed<T: Element + bytemuck::CheckedBitPattern, C: Carrier>(
 
 fn file_format(name: &str) -> PyResult<FileFormat> {
     FileFormat::from_path(format!("file.{name}")).ok_or_else(|| {
-        PyValueError::new_err(format!("the format is npz, npy, tns, mtx or rb, not {name:?}"))
+        PyValueError::new_err(format!("the format is npz, npy, tns, mtx or alist, not {name:?}"))
     })
 }
 
@@ -149,6 +149,7 @@ struct Saving {
     symmetry: Option<String>,
     dense: bool,
     pattern: bool,
+    padded: Option<bool>,
     /// `csr`, `csc`, `gcxs` or `coo`.
     storage: String,
     compressed_axes: Vec<usize>,
@@ -161,6 +162,7 @@ impl Saving {
         let format = self.format.as_deref().map(file_format).transpose()?;
         options = format.into_iter().fold(options, SaveOptions::format);
         options = self.compressed.into_iter().fold(options, SaveOptions::compressed);
+        options = self.padded.into_iter().fold(options, SaveOptions::padded);
         Ok(options.symmetry(match self.symmetry.as_deref() {
             None | Some("general") => Symmetry::General,
             Some("symmetric") => Symmetry::Symmetric,

@@ -32,7 +32,7 @@ pub fn is_lent(x: &Any) -> bool {
 
 /// Copies the values of `x` if another tensor shares them.
 pub fn unshare(py: Python<'_>, x: &mut Any) -> PyResult<()> {
-    run(py, x.nnz(), || Ok(each!(x, x => _ = x.values_mut())))
+    run(py, x.nnz(), || Ok(each!(x, x => x.values_mut().len()))).map(drop)
 }
 
 /// The base of an array: it keeps the values alive, and while it shares them nothing moves them.

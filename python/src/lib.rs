@@ -14,6 +14,7 @@ mod manipulation;
 mod matrix;
 mod products;
 mod reductions;
+mod solve;
 mod support;
 mod tables;
 mod tensor;
@@ -48,6 +49,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         manipulation::register,
         products::register,
         reductions::register,
+        solve::register,
         support::register,
         tables::register,
     ];

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use tenuis::{Coo, SparseArray};
 
-use crate::call::{LONG, run};
+use crate::call::{LONG, run, size};
 use crate::tensor::{Any, Carrier, each, unsupported};
 
 crate::export!(
@@ -35,10 +35,6 @@ macro_rules! moves {
     )+};
 }
 
-fn product(lengths: &[usize]) -> usize {
-    lengths.iter().fold(1, |all, &it| all.saturating_mul(it))
-}
-
 moves! {
     reshape(x, shape: Vec<usize>) = tenuis::reshape(x, &shape[..]);
     permute(x, axes: Vec<usize>) = tenuis::permute_dims(x, &axes[..]);
@@ -49,8 +45,8 @@ moves! {
     triu(x, offset: isize) = tenuis::triu(x, offset);
     diagonal(x, offset: isize, axes: [usize; 2]) = tenuis::diagonal(x, offset, &axes[..]);
     diagonalize(x, axis: usize) = tenuis::diagonalize(x, axis);
-    broadcast_to(x, shape: Vec<usize>) [product(&shape)] = tenuis::broadcast_to(x, &shape);
-    tile(x, counts: Vec<usize>) [product(&counts)] = tenuis::tile(x, &counts);
+    broadcast_to(x, shape: Vec<usize>) [size(&shape)] = tenuis::broadcast_to(x, &shape);
+    tile(x, counts: Vec<usize>) [size(&counts)] = tenuis::tile(x, &counts);
     repeat(x, counts: Vec<usize>, axis: usize) [counts.iter().copied().max().unwrap_or(0)] =
         tenuis::repeat(x, &counts, axis);
 }

@@ -2,10 +2,10 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use tenuis::{Amount, Coo, Gcxs, SparseArray};
+use tenuis::{Amount, Coo, CsrView, Gcxs, SparseArray, SparseIndex};
 
 use crate::arrays::{Dense, Held, indices_to_numpy, item, to_numpy, typed};
-use crate::call::{LONG, run};
+use crate::call::{LONG, run, size};
 use crate::tensor::{Any, each};
 
 crate::export!(
@@ -40,7 +40,7 @@ impl Support {
 
     /// The `indptr` and `indices` that compress the first `count` axes.
     fn compressed<'py>(&self, py: Python<'py>, count: usize) -> PyResult<[Object<'py>; 2]> {
-        let rows = self.0.shape()[..count].iter().fold(1, |all: usize, &it| all.saturating_mul(it));
+        let rows = size(&self.0.shape()[..count]);
         let (indptr, indices, _) = run(py, self.0.len().max(rows), || {
             let blank = self.0.with_values(&vec![0u8; self.0.len()], 0)?;
             Ok(Gcxs::from_coo(&blank, 0..count)?.into_parts())
@@ -92,13 +92,25 @@ fn from_compressed(
     indptr: &Object<'_>,
     indices: &Object<'_>,
 ) -> PyResult<Support> {
-    let arrays = [Dense::contiguous(indptr)?, Dense::contiguous(indices)?];
-    let [pointers, indices] = [arrays[0].indices(), arrays[1].indices()];
-    run(indptr.py(), pointers.len() + indices.len(), || {
-        let blank = vec![0u8; indices.len()];
-        let x = Gcxs::from_parts(&shape, 0..count, pointers.to_vec(), indices.to_vec(), blank)?;
-        Ok(Support(x.to_coo().support()))
-    })
+    fn of<N: numpy::Element + bytemuck::Pod, I: SparseIndex + bytemuck::Pod>(
+        shape: &[usize],
+        count: usize,
+        arrays: [&Object<'_>; 2],
+    ) -> PyResult<Support> {
+        let held = [Dense::<N>::contiguous(arrays[0])?, Dense::contiguous(arrays[1])?];
+        let [indptr, indices]: [&[I]; 2] =
+            held.each_ref().map(|it| bytemuck::cast_slice(it.items()));
+        let flat = [&shape[..count], &shape[count..]].map(size);
+        run(arrays[0].py(), indptr.len() + indices.len(), || {
+            let blank = vec![0u8; indices.len()];
+            let matrix = CsrView::from_parts(flat, indptr, indices, &blank)?.to_coo();
+            Ok(Support(tenuis::reshape(&matrix, shape)?.support()))
+        })
+    }
+    match indices.cast::<numpy::PyArray1<i32>>() {
+        Ok(_) => of::<i32, u32>(&shape, count, [indptr, indices]),
+        Err(_) => of::<i64, usize>(&shape, count, [indptr, indices]),
+    }
 }
 
 #[pyfunction]
@@ -130,8 +142,8 @@ fn from_dense(array: &Object<'_>, fill: &Object<'_>) -> PyResult<Any> {
 
 #[pyfunction]
 fn to_dense(py: Python<'_>, x: Any) -> PyResult<Object<'_>> {
-    let size = x.lengths().iter().fold(1, |all: usize, &it| all.saturating_mul(it));
-    each!(x, x => to_numpy(py, run(py, size, || x.to_dense())?))
+    let work = size(x.lengths());
+    each!(x, x => to_numpy(py, run(py, work, || x.to_dense())?))
 }
 
 #[pyfunction]
@@ -143,7 +155,7 @@ fn full(shape: Vec<usize>, fill: &Object<'_>) -> PyResult<Any> {
 }
 
 #[pyfunction]
-fn eye(py: Python<'_>, rows: usize, columns: usize, offset: isize) -> PyResult<Support> {
+fn eye(rows: usize, columns: usize, offset: isize, like: &Object<'_>) -> PyResult<Any> {
     let work = if rows.min(columns) < 1000 { 0 } else { LONG };
-    run(py, work, || Ok(Support(tenuis::eye::<u8>(rows, columns, offset)?.support())))
+    typed!(like, T => run(like.py(), work, || tenuis::eye::<T>(rows, columns, offset).map(Any::from)))
 }

@@ -45,13 +45,12 @@ impl Settings {
     }
 }
 
-/// The tensor of a table, and the name and labels of each axis.
+/// A name and labels.
+type Axis = (String, Vec<String>);
+
+/// The tensor of a table, and its axes.
 #[pyfunction]
-fn read_table(
-    py: Python<'_>,
-    path: PathBuf,
-    settings: Settings,
-) -> PyResult<(Any, Vec<(String, Vec<String>)>)> {
+fn read_table(py: Python<'_>, path: PathBuf, settings: Settings) -> PyResult<(Any, Vec<Axis>)> {
     let table = settings.table()?;
     let (x, axes) = run(py, LONG, || table.load(path))?.0.into_parts();
     let named = |it: AxisLabels| (it.name().to_owned(), it.labels().unwrap_or_default().to_vec());

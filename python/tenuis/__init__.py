@@ -24,7 +24,7 @@ from numpy import (
 
 from . import _numpy as _numpy
 from . import _dask_hook, _threads
-from . import lib as lib
+from . import lib as lib, solve as solve
 from ._errors import FillValueError, FormatError
 from ._formats import COO, CSC, CSR, DOK, GCXS, SparseArray
 from ._native import __version__ as __version__

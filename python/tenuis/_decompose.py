@@ -21,7 +21,7 @@ Callback = Callable[[int, float], object]
 def real(x: Any) -> _native.Tensor:
     held = base.required(x)
     if held.dtype.kind not in "biuf":
-        raise TypeError(f"a decomposition takes real numbers, not {held.dtype}")
+        raise TypeError(f"this takes real numbers, not {held.dtype}")
     return held.cast(F64).tensor
 
 
@@ -93,10 +93,10 @@ def cp(
 ) -> CPModel:
     """The array as a weighted sum of `rank` outer products, in `float64`.
 
-    It stops when the fit changes by less than `tolerance`, or when `callback(iteration, fit)` returns
-    true. The `loss` for counts is `"poisson"`. With `observed_only`, unstored positions are unknown
-    rather than zero, and a share `holdout` of the entries can be set aside to test the model.
-    `init` is a model or factors to start from.
+    It stops when the fit changes by less than `tolerance`, or when `callback(iteration, fit)`
+    returns true. The `loss` for counts is `"poisson"`. With `observed_only`, unstored positions are
+    unknown rather than zero, and a share `holdout` of the entries can be set aside to test the
+    model. `init` is a model or factors to start from.
 
     >>> x = sparse.asarray([[[2.0, 0], [4, 0]], [[0, 0], [0, 7]]])
     >>> model = sparse.cp(x, rank=2, tolerance=1e-10)
@@ -143,7 +143,8 @@ def tucker(
     }  # fmt: skip
     with watched("tucker", iterations, callback, progress) as report:
         fields = _native.tucker(tensor, settings, report)
-    return TuckerModel(**fields | {"core": COO._of(Entries(fields["core"], F64))})
+    fields["core"] = COO._of(Entries(fields["core"], F64))
+    return TuckerModel(**fields)
 
 
 def svds(

@@ -80,11 +80,12 @@ def load(
     size_limit: int | None = None,
     progress: bool | None = None,
 ) -> SparseArray:
-    """The array in an npz, npy, tns, Matrix Market or Rutherford-Boeing file, compressed or not.
+    """The array in an npz, npy, tns, mtx, alist or Rutherford-Boeing file, compressed or not.
 
     The format is told from the contents. `shape`, `index_base`, `pattern` (there are no values),
     `header` (the file starts with its sizes) and `skip_columns` settle what a tns file leaves open.
-    `matrix` picks one of several in an npz file, and `size_limit` caps the bytes that it may inflate to.
+    `matrix` picks one of several in an npz file, and `size_limit` caps the bytes that it may
+    inflate to.
 
     >>> import io
     >>> sparse.load(io.BytesIO(b"1 3 0.5\\n2 1 4\\n"), "tns").todense()
@@ -114,7 +115,7 @@ def load(
 
 
 def load_npz(filename: File) -> SparseArray:
-    """The array in an npz file of ours, of pydata/sparse or of SciPy, in the format that it was saved in.
+    """The array in an npz file of ours, of pydata/sparse or of SciPy, in its saved format.
 
     >>> import io
     >>> file = io.BytesIO()
@@ -151,11 +152,13 @@ def save(
     symmetry: str | None = None,
     dense: bool = False,
     pattern: bool = False,
+    padded: bool | None = None,
 ) -> None:
-    """Writes an npz, npy, tns or mtx file, as its name says. If that fails, the old file stays whole.
+    """Writes an npz, npy, tns, mtx or alist file, as its name says, whole or not at all.
 
     A name that ends in `.gz` compresses text. `labels`, a list for each axis by its name, go in a
-    compressed npz file, as text. `symmetry`, `dense` and `pattern` are those of Matrix Market.
+    compressed npz file, as text. `symmetry`, `dense` and `pattern` are those of Matrix Market, and
+    `padded` is that of alist.
 
     >>> import io
     >>> file = io.BytesIO()
@@ -174,7 +177,7 @@ def save(
         storage = type(x).__name__.lower() if is_matrix else "gcxs"
         settings = {
             "path": path, "format": format, "compressed": compressed, "symmetry": symmetry,
-            "dense": dense, "pattern": pattern, "compressed_axes": axes,
+            "dense": dense, "pattern": pattern, "padded": padded, "compressed_axes": axes,
             "storage": storage if isinstance(x, GCXS) and is_npz else "coo",
             "labels": labels and [(str(name), list(map(str, it))) for name, it in labels.items()],
         }  # fmt: skip

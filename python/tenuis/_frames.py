@@ -35,7 +35,7 @@ def _column(frame: Any, name: Any) -> Any:
 
 
 def factorized(column: Any) -> tuple[Array, Array]:
-    """The place of each item among the distinct ones, or -1 if it is missing; and those, unsorted."""
+    """The place of each item among the distinct ones, -1 if it is missing; and those, unsorted."""
     library = _library(column)
     if library == "pandas":
         codes, distinct = sys.modules["pandas"].factorize(column)
@@ -133,10 +133,10 @@ def from_frame(
 ) -> tuple[COO, Labels]:
     """An array with an axis for each of these columns, and each axis's labels by its name.
 
-    `frame` is a pandas, Polars or Arrow table, or a dict of columns. The labels are a column's distinct
-    values in order, and each group of axes in `same` shares one list. Without `value`, rows are counted.
-    Repeated positions are combined by `sum`, `mean`, `min`, `max` or `last`. A row that lacks a label
-    or a value is left out, with a warning.
+    `frame` is a pandas, Polars or Arrow table, or a dict of columns. The labels are a column's
+    distinct values in order, and each group of axes in `same` shares one list. Without `value`,
+    rows are counted. Repeated positions are combined by `sum`, `mean`, `min`, `max` or `last`. A
+    row that lacks a label or a value is left out, with a warning.
 
     >>> trips = {"from": ["b", "a", "b"], "to": ["a", "c", "a"], "seats": [1, 2, 4]}
     >>> x, labels = sparse.from_frame(trips, ["from", "to"], "seats")
@@ -166,7 +166,8 @@ def read_csv(
 ) -> tuple[COO, Labels]:
     """As `from_frame`, straight from a CSV file. The labels are text, and the values `float64`.
 
-    An axis is a column by name or position, or a part of a date column, as in `when:day` or `when:hour`.
+    An axis is a column by name or position, or a part of a date column, as in `when:day` or
+    `when:hour`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -83,7 +83,7 @@ _OTHERS: dict[Any, Callable[..., Any] | str] = {
 _LIKE = ("dtype", "order", "subok", "shape")
 
 #: The names of NumPy's arguments after the first, where ours come in pydata/sparse's order.
-_POSITIONS = {
+_POSITIONS: dict[Any, tuple[str, ...]] = {
     np.diff: ("n", "axis", "prepend", "append"),
     np.full_like: ("fill_value", *_LIKE),
     **dict.fromkeys((np.empty_like, np.ones_like, np.zeros_like), _LIKE),

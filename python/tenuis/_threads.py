@@ -15,7 +15,7 @@ def _count() -> int:
 
 
 def configure() -> None:
-    """Reads the environment now and in each forked child. The threads start when they are needed."""
+    """Reads the environment now and in each forked child. Threads start when they are needed."""
     _native.use_threads(_count())
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=lambda: _native.use_threads(_count()))

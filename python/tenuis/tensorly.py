@@ -10,7 +10,7 @@
 """
 
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -32,7 +32,7 @@ _dense_truncated_svd = _svd.truncated_svd
 _MOST_DENSE = 10**7
 
 
-def _scalar(function: Callable[..., Any]) -> Any:
+def _scalar(function: Any) -> Any:
     """TensorLy expects a full reduction to be a number."""
 
     def reduce(*args: Any, **kwargs: Any) -> Any:

@@ -4,7 +4,7 @@ import numpy as np
 
 import tenuis as sparse
 
-DTYPES = [np.dtype(code) for code in "? i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8 c8 c16".split()]
+DTYPES = [np.dtype(code) for code in "?bBhHiIlLefdFD"]
 
 
 def dense(x):

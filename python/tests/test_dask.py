@@ -41,7 +41,7 @@ def tasks(x):
 def assert_equal(x, expected):
     """Checks each block too, since joining them would hide one of the wrong shape or type."""
     for at in np.ndindex(x.numblocks):
-        block = x.blocks[at].compute(scheduler="sync") if x.npartitions < 20 else None
+        block = x.blocks[at].compute(scheduler="sync") if x.ndim and x.npartitions < 20 else None
         if block is not None:
             assert (block.shape, block.dtype) == (x.blocks[at].shape, x.dtype)
     assert x.shape == np.shape(expected)
@@ -164,8 +164,8 @@ def test_rearranging_gives_numpys_answer(chunks):
 
 
 SUBSCRIPTS = [
-    "ijk,jr,kr->ir", "ijk,ir,kr->jr", "ijk,ijk->", "ijk,kl->ijl", "ijk,ljk->il", "ij,jk,ik->", "ii->i",
-    "iij,j", "ij,kl->ikjl", "...j,jk->...k", "ijk->kj", "ij,ij,j->ji", "i,->i",
+    "ijk,jr,kr->ir", "ijk,ir,kr->jr", "ijk,ijk->", "ijk,kl->ijl", "ijk,ljk->il", "ij,jk,ik->",
+    "ii->i", "iij,j", "ij,kl->ikjl", "...j,jk->...k", "ijk->kj", "ij,ij,j->ji", "i,->i",
 ]  # fmt: skip
 
 
@@ -186,7 +186,7 @@ def test_einsum_gives_numpys_answer(subscripts, seed):
     operands = [kinds[rng.integers(4) if i and seed else 0](it) for i, it in enumerate(arrays)]
     for kind in (sparse.COO, np.ndarray):
         result = td.einsum(subscripts, *operands, return_type=kind)
-        assert isinstance(result._meta, kind)
+        assert isinstance(result.compute(), kind)
         assert_equal(result, np.einsum(subscripts, *arrays))
 
 

@@ -50,7 +50,9 @@ PROGRAMS = {
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_xarray_gives_what_it_does_on_numpy(name):
     actual, expected = (PROGRAMS[name](labelled(it)) for it in (sparse.COO(ARRAY), ARRAY))
-    assert isinstance(actual.data, sparse.SparseArray) and actual.dims == expected.dims
+    assert actual.dims == expected.dims
+    # A product with a dense operand may be dense, as in pydata/sparse.
+    assert name == "weighted" or isinstance(actual.data, sparse.SparseArray)
     assert_same(actual.to_numpy(), expected.data)
 
 

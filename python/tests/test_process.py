@@ -132,7 +132,7 @@ def test_every_set_of_vector_instructions_gives_the_same_bits(python):
         for shape in [(300, 200, 100), (2**40, 2**30, 50)]:
             for dtype in ["f8", "f4", "i8", "c16"]:
                 values = lambda n: (rng.normal(size=n) * 100).astype(dtype)
-                x, y = (s.random(shape, nnz=150_000, random_state=rng, data_rvs=values) for _ in "xy")
+                x, y = (s.random(shape, None, 150_000, rng, values) for _ in "xy")
                 w = rng.normal(size=(shape[2], 19)).astype(dtype)
                 results = [
                     x + y, x * y, x * w[:, 0], x.T, x.sum(0), x.sum(2), x.sum(), x[:, 5:90:3],
@@ -142,7 +142,8 @@ def test_every_set_of_vector_instructions_gives_the_same_bits(python):
                 digest.update(pickle.dumps(results))
         x = s.random((300, 200, 100), nnz=150_000, random_state=0)
         m = s.unfold(x, 0)
-        results = [m @ m.T, m @ rng.random((20_000, 5)), s.mttkrp(x, [rng.random((n, 16)) for n in x.shape], 1)]
+        factors = [rng.random((n, 16)) for n in x.shape]
+        results = [m @ m.T, m @ rng.random((20_000, 5)), s.mttkrp(x, factors, 1)]
         digest.update(pickle.dumps(results))
         print(digest.hexdigest())
     """

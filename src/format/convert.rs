@@ -1,6 +1,6 @@
 //! `From` and `TryFrom` between the formats. Each is a shorthand for a constructor.
 
-use super::{Coo, Csc, Csr, Dok, Gcxs, SparseArray, SparseIndex};
+use super::{Bsc, Bsr, Coo, Csc, Csr, Dok, Ell, Gcxs, SparseArray, SparseIndex};
 use crate::element::Element;
 use crate::error::{Error, Result};
 
@@ -29,7 +29,8 @@ macro_rules! conversions {
 }
 
 conversions! {
-    always SparseArray::to_coo => [] Coo<T>: [] Gcxs<T>, [] Dok<T>, [J] Csr<T, J>, [J] Csc<T, J>;
+    always SparseArray::to_coo => [] Coo<T>: [] Gcxs<T>, [] Dok<T>, [J] Csr<T, J>, [J] Csc<T, J>,
+        [J] Bsr<T, J>, [J] Bsc<T, J>, [J] Ell<T, J>;
     always Dok::from_coo => [] Dok<T>: [] Coo<T>, [] Gcxs<T>, [J] Csr<T, J>, [J] Csc<T, J>;
     checked Gcxs::compress => [] Gcxs<T>: [] Coo<T>, [] Dok<T>, [J] Csr<T, J>, [J] Csc<T, J>;
     checked Csr::from_coo => [I] Csr<T, I>: [] Coo<T>, [] Gcxs<T>, [] Dok<T>, [J] Csc<T, J>;

@@ -2,11 +2,13 @@
 
 mod any;
 mod array;
+mod blocks;
 mod compressed;
 mod convert;
 mod coo;
 pub(crate) mod dense;
 mod dok;
+mod ell;
 mod gcxs;
 mod index;
 mod iter;
@@ -17,20 +19,22 @@ mod operand;
 mod storage;
 mod stored;
 pub(crate) mod support;
+mod tiled;
 mod uniform;
 
 pub use any::AnyCoo;
 pub(crate) use any::with_any;
 pub use array::SparseArray;
+pub use blocks::{Bsc, Bsr};
 pub(crate) use compressed::Compressed;
 pub use coo::Coo;
 pub use dok::Dok;
+pub use ell::Ell;
 pub use gcxs::Gcxs;
 pub use index::SparseIndex;
 pub(crate) use iter::indexed_iterator;
 pub use iter::{Iter, Position};
-pub(crate) use lines::{Lines, check_index_type, check_indptr};
-#[cfg(any(feature = "nalgebra", feature = "serde"))]
+pub(crate) use lines::{Lines, check_index_type};
 pub(crate) use matrix::check_matrix;
 pub use matrix::{Csc, Csr};
 pub use matrix_view::{CscView, CsrView};

@@ -47,6 +47,8 @@ pub(crate) enum Arrangement<'a> {
     Compressed(&'a [usize]),
     /// `Csr` (0) or `Csc` (1).
     Matrix(usize),
+    /// A matrix of whole blocks of this shape.
+    Blocks([usize; 2]),
 }
 
 /// Implements [`Storage`] by that of `$inner`, with an arrangement of its own.

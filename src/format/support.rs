@@ -7,6 +7,7 @@ use ndarray::{Array2, ArrayViewD};
 use super::{Coo, Input, Operand, dense};
 use crate::element::Element;
 use crate::error::{Result, ensure};
+use crate::kernel::combine::map;
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::rank;
 use crate::kernel::runtime::{copy, memory, parallel};
@@ -93,20 +94,25 @@ impl Support {
         );
         memory::checked(|| {
             let keys = Keys::new(layout.clone(), words.iter().map(|word| copy::to_vec(word)));
+            ensure!(keys.is_canonical(), Structure, "the keys do not strictly rise");
+            // The first word never falls, so its last item speaks for its highest bits.
+            let candidates = |w: usize, is_highest: bool| match w == 0 && is_highest {
+                true => &words[0][words[0].len().saturating_sub(1)..],
+                false => words[w],
+            };
             let has_stray_bits = |w: usize| {
                 let bits = layout.bits_from(0, w);
-                Mask::of(words[w], move |key| key.unbounded_shr(bits) != 0).count() > 0
+                map::any(candidates(w, true), move |key| key.unbounded_shr(bits) != 0)
             };
             let is_outside = |axis: usize| {
                 let (field, length) = (layout.field(axis), shape[axis] as u64);
-                Mask::of(words[field.word], move |key| field.extract(key) >= length).count() > 0
+                map::any(candidates(field.word, axis == 0), move |key| field.extract(key) >= length)
             };
             ensure!(
                 !(0..words.len()).any(has_stray_bits) && !(0..shape.len()).any(is_outside),
                 OutOfBounds,
                 "a key is outside shape {shape:?}"
             );
-            ensure!(keys.is_canonical(), Structure, "the keys do not strictly rise");
             Ok(Self(keys))
         })
     }

@@ -5,8 +5,8 @@ use std::fmt;
 
 use super::operand::{AsInput, operands};
 use super::{
-    Arrangement, Coo, Csc, CscView, Csr, CsrView, Dok, Gcxs, Input, Iter, Operand, SparseArray,
-    SparseIndex,
+    Arrangement, Bsc, Bsr, Coo, Csc, CscView, Csr, CsrView, Dok, Ell, Gcxs, Input, Iter, Operand,
+    SparseArray, SparseIndex,
 };
 use crate::element::Element;
 use crate::kernel::Alignment;
@@ -72,8 +72,10 @@ fn describe<T: Element>(
         x.shape(),
         x.fill_value()
     )?;
-    if let Arrangement::Compressed(axes) = x.arrangement() {
-        write!(f, ", compressed axes {axes:?}")?;
+    match x.arrangement() {
+        Arrangement::Compressed(axes) => write!(f, ", compressed axes {axes:?}")?,
+        Arrangement::Blocks(block) => write!(f, ", blocks of {block:?}")?,
+        Arrangement::Coordinates | Arrangement::Matrix(_) => {}
     }
     for (position, value) in first_entries(x).iter().take(SHOWN) {
         write!(f, "\n  {position:?}  ")?;
@@ -118,7 +120,8 @@ macro_rules! standard_traits {
 
 standard_traits!(
     "Coo" Coo<T>, "Gcxs" Gcxs<T>, "Dok" Dok<T>, "Csr" Csr<T, I>: I, "Csc" Csc<T, I>: I,
-    "CsrView" CsrView<'_, T, I>: I, "CscView" CscView<'_, T, I>: I
+    "CsrView" CsrView<'_, T, I>: I, "CscView" CscView<'_, T, I>: I,
+    "Bsr" Bsr<T, I>: I, "Bsc" Bsc<T, I>: I, "Ell" Ell<T, I>: I
 );
 
 /// Makes each sparse `[generics] type`, and a reference to it, an operand.
@@ -139,6 +142,9 @@ sparse_operands! {
     [I: SparseIndex] Csc<T, I>;
     [I: SparseIndex] CsrView<'_, T, I>;
     [I: SparseIndex] CscView<'_, T, I>;
+    [I: SparseIndex] Bsr<T, I>;
+    [I: SparseIndex] Bsc<T, I>;
+    [I: SparseIndex] Ell<T, I>;
 }
 
 operands! {

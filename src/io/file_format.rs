@@ -19,6 +19,8 @@ pub enum FileFormat {
     Mtx,
     /// Rutherford-Boeing, or Harwell-Boeing before it. It is only read, and known by its contents.
     Rb,
+    /// MacKay's lists of the ones in each column and row of a parity-check matrix.
+    Alist,
 }
 
 impl FileFormat {
@@ -35,7 +37,7 @@ impl FileFormat {
         let named = |format: &Self| {
             name.extension().is_some_and(|it| it.eq_ignore_ascii_case(format.to_string()))
         };
-        [Self::Npz, Self::Npy, Self::Tns, Self::Mtx].into_iter().find(named)
+        [Self::Npz, Self::Npy, Self::Tns, Self::Mtx, Self::Alist].into_iter().find(named)
     }
 }
 

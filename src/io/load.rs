@@ -13,7 +13,7 @@ use super::npy::{self, read_failure};
 use super::npz::{Archive, ArchiveBytes};
 use super::target::{Contents, Opened};
 use super::text::TextLines;
-use super::{FileFormat, Loadable, TextInfo, mtx, rb, stream, tns};
+use super::{FileFormat, Loadable, TextInfo, alist, mtx, rb, stream, tns};
 use crate::error::{ErrorKind, Result, ensure, error};
 use crate::kernel::runtime::memory;
 
@@ -271,8 +271,20 @@ impl LoadOptions {
         named: Option<FileFormat>,
         visit: Visit<'_>,
     ) -> Result<()> {
-        let (is_mtx, is_rb) = (mtx::has_banner(&mut lines)?, rb::has_header(&mut lines)?);
-        let found = is_mtx.then_some(FileFormat::Mtx).or(is_rb.then_some(FileFormat::Rb));
+        let mut detect = || -> Result<_> {
+            Ok(if mtx::has_banner(&mut lines)? {
+                Some(FileFormat::Mtx)
+            } else if rb::has_header(&mut lines)? {
+                Some(FileFormat::Rb)
+            } else {
+                alist::has_header(&mut lines)?.then_some(FileFormat::Alist)
+            })
+        };
+        // The weights of an alist file may make a line too long to peek at.
+        let found = match detect() {
+            Err(_) if self.format.or(named) == Some(FileFormat::Alist) => None,
+            found => found?,
+        };
         let (format, limit) = (self.format.or(found).or(named), self.size_limit);
         let reader = match format {
             Some(format @ FileFormat::Mtx) => {
@@ -280,6 +292,10 @@ impl LoadOptions {
             }
             Some(format @ FileFormat::Rb) => {
                 return visit(Opened(Contents::Rb(rb::Reader::new(lines, limit)?)), format);
+            }
+            Some(format @ FileFormat::Alist) => {
+                let keys = memory::checked(|| alist::read(lines))?;
+                return visit(Opened(Contents::Alist(keys)), format);
             }
             _ => tns::Reader::new(lines, &self.tns, limit),
         };

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::element::{DType, Element};
-use crate::error::{Result, ensure};
-use crate::format::{Coo, Gcxs, Storage};
+use crate::error::{Result, ensure, error};
+use crate::format::{Bsr, Coo, Gcxs, Storage};
 use crate::kernel::{Entries, Mask};
 use crate::shape::{self, Dims};
 
@@ -101,12 +101,24 @@ pub(super) enum Loaded<T> {
     /// With the axes to compress, if the file names any.
     Coordinates(Coo<T>, Option<Vec<usize>>),
     Compressed(Gcxs<T>),
+    Blocks(Bsr<T>),
 }
 
 impl<T: Element> Loaded<T> {
+    pub(super) fn into_blocks(self) -> Result<Bsr<T>> {
+        let Self::Blocks(x) = self else {
+            return Err(error!(
+                Format,
+                "it has no blocks; load it as a Csr, and choose their shape in from_csr"
+            ));
+        };
+        Ok(x)
+    }
+
     pub(super) fn into_coo(self) -> Coo<T> {
         match self {
             Self::Coordinates(x, _) => x,
+            Self::Blocks(x) => Coo::computed(x.stored().entries, T::default()),
             Self::Compressed(x) => {
                 let stored = x.stored();
                 drop(x);

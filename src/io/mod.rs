@@ -1,5 +1,6 @@
 //! Files. `docs/files.md` describes each format.
 
+mod alist;
 pub(crate) mod atomic;
 mod compression;
 mod counted;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::file_format::is_gzip_name;
-use super::{FileFormat, Symmetry, TextMember, atomic, mtx, npy, npz, tns};
+use super::{FileFormat, Symmetry, TextMember, alist, atomic, mtx, npy, npz, tns};
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
 use crate::format::{AnyCoo, SparseArray, with_any};
@@ -25,6 +25,7 @@ pub struct SaveOptions {
     format: Option<FileFormat>,
     compressed: Option<bool>,
     mtx: mtx::MtxSettings,
+    padded: Option<bool>,
 }
 
 impl SaveOptions {
@@ -66,6 +67,13 @@ impl SaveOptions {
     #[must_use]
     pub fn pattern(mut self, pattern: bool) -> Self {
         self.mtx.pattern = pattern;
+        self
+    }
+
+    /// Whether zeros pad the lists of an alist file to one length, as they do by default.
+    #[must_use]
+    pub fn padded(mut self, padded: bool) -> Self {
+        self.padded = Some(padded);
         self
     }
 
@@ -121,7 +129,15 @@ impl SaveOptions {
             "symmetry, dense and pattern are settings of mtx, not of {format}"
         );
 
+        ensure!(
+            format == FileFormat::Alist || self.padded.is_none(),
+            Value,
+            "padded is a setting of alist, not of {format}"
+        );
         memory::checked(|| match format {
+            FileFormat::Alist => {
+                alist::save(writer, x.stored(), self.padded != Some(false), compressed)
+            }
             FileFormat::Rb => {
                 Err(error!(Format, "Rutherford-Boeing files are only read; save as mtx"))
             }
@@ -134,7 +150,11 @@ impl SaveOptions {
 
     fn for_path(&self, path: &Path) -> Result<Self> {
         let format = self.format.or_else(|| FileFormat::from_path(path)).ok_or_else(|| {
-            error!(Format, "{}: the name does not end in .npz, .npy, .tns or .mtx", path.display())
+            error!(
+                Format,
+                "{}: the name does not end in .npz, .npy, .tns, .mtx or .alist",
+                path.display()
+            )
         })?;
         let gzip = is_gzip_name(path);
         ensure!(
@@ -146,7 +166,7 @@ impl SaveOptions {
         Ok(Self {
             format: Some(format),
             compressed: self.compressed.or(gzip.then_some(true)),
-            mtx: self.mtx,
+            ..*self
         })
     }
 }

@@ -4,11 +4,11 @@ use super::loaded::{Loaded, Reading};
 use super::{mtx, npy, npz, rb, tns};
 use crate::element::{DType, Element, with_dtype};
 use crate::error::Result;
-use crate::format::{AnyCoo, Coo, Csc, Csr, Dok, Gcxs, SparseIndex};
-use crate::kernel::Entries;
+use crate::format::{AnyCoo, Bsc, Bsr, Coo, Csc, Csr, Dok, Ell, Gcxs, SparseIndex};
+use crate::kernel::{Entries, Keys};
 
-/// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`] or [`Csc`]
-/// of a given element type; the model of a CP or Tucker decomposition; or, with their labels, most of
+/// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`], [`Csc`] or
+/// [`Ell`] of a given element type, and a [`Bsr`] or [`Bsc`] if it has blocks; the model of a CP or Tucker decomposition; or, with their labels, most of
 /// those in a `table::Labelled`. The trait is sealed.
 pub trait Loadable: FromFile {}
 
@@ -27,6 +27,7 @@ pub(super) enum Contents<'a> {
     Tns(tns::Reader<'a>),
     Mtx(mtx::Reader<'a>),
     Rb(rb::Reader<'a>),
+    Alist(Keys),
 }
 
 impl<'a> Opened<'a> {
@@ -44,6 +45,7 @@ impl<'a> Opened<'a> {
             Contents::Tns(reader) => Ok(reader.dtype()),
             Contents::Mtx(reader) => Ok(reader.dtype()),
             Contents::Rb(reader) => Ok(reader.dtype()),
+            Contents::Alist(_) => Ok(DType::Bool),
         }
     }
 
@@ -56,6 +58,10 @@ impl<'a> Opened<'a> {
             Contents::Tns(reader) => reader.read()?,
             Contents::Mtx(reader) => reader.read()?,
             Contents::Rb(reader) => reader.read()?,
+            Contents::Alist(keys) => {
+                let ones = vec![T::one(); keys.len()];
+                (Entries::new(keys, ones), Reading { index_base: Some(1), text: None })
+            }
         };
         Ok((Loaded::Coordinates(Coo::from_entries(entries, T::default()), None), reading))
     }
@@ -79,17 +85,20 @@ loadable! {
     Dok: |loaded| Dok::from_coo(&loaded.into_coo());
     Gcxs: |loaded| match loaded {
         Loaded::Coordinates(x, Some(axes)) => Gcxs::from_coo(&x, axes)?,
-        Loaded::Coordinates(x, None) => Gcxs::compress(&x)?,
         Loaded::Compressed(x) => x,
+        other => Gcxs::compress(&other.into_coo())?,
     };
     Csr<I>: |loaded| match loaded {
-        Loaded::Coordinates(x, _) => Csr::from_coo(&x)?,
         Loaded::Compressed(x) => Csr::from_coo(&x)?,
+        other => Csr::from_coo(&other.into_coo())?,
     };
     Csc<I>: |loaded| match loaded {
-        Loaded::Coordinates(x, _) => Csc::from_coo(&x)?,
         Loaded::Compressed(x) => Csc::from_coo(&x)?,
+        other => Csc::from_coo(&other.into_coo())?,
     };
+    Ell<I>: |loaded| Ell::from_coo(&loaded.into_coo())?;
+    Bsr<I>: |loaded| loaded.into_blocks().and_then(|x| Bsr::from_coo(&x, x.block_shape()))?;
+    Bsc<I>: |loaded| loaded.into_blocks().and_then(|x| Bsc::from_coo(&x, x.block_shape()))?;
 }
 
 impl Loadable for AnyCoo {}

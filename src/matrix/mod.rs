@@ -1,6 +1,6 @@
-//! Algebra and assembly for [`Csr`] and [`Csc`].
+//! Algebra and assembly for [`Csr`] and [`Csc`], and in `tiled` for the block and ELL formats.
 //!
-//! Everything is written once over [`Oriented`]: a compressed matrix, and which way its lines run.
+//! The rest is written once over [`Oriented`]: a compressed matrix, and which way its lines run.
 
 mod assembly;
 mod owned;
@@ -8,6 +8,7 @@ mod product;
 mod scaling;
 mod sparse_product;
 mod structure;
+mod tiled;
 mod triplets;
 mod vector;
 

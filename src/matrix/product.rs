@@ -111,7 +111,7 @@ fn not_a_matrix(shape: &[usize]) -> Error {
 }
 
 /// A matrix as it is, or a vector as one column.
-fn as_matrix<T, D: Dimension>(x: &ArrayRef<T, D>) -> Result<ArrayView2<'_, T>> {
+pub(super) fn as_matrix<T, D: Dimension>(x: &ArrayRef<T, D>) -> Result<ArrayView2<'_, T>> {
     let column = x.view().into_dimensionality::<Ix1>().map(|vector| vector.insert_axis(Axis(1)));
     column.or_else(|_| x.view().into_dimensionality()).map_err(|_| not_a_matrix(x.shape()))
 }

@@ -109,6 +109,12 @@ fn update<T: Element, I: SparseIndex>(
     });
 }
 
+pub(super) fn check_factors(shape: &[usize], axis: usize, given: usize) -> Result<()> {
+    let (count, name) = (shape[axis], ["rows", "columns"][axis]);
+    ensure!(given == count, Shape, "there are {given} factors for {count} {name}");
+    Ok(())
+}
+
 macro_rules! scaling {
     ($($name:ident, $major:literal;)+) => {$(
         impl<T: Element, I: SparseIndex> $name<T, I> {
@@ -129,8 +135,7 @@ macro_rules! scaling {
             }
 
             fn scale(&mut self, axis: usize, factors: &ArrayRef1<T>) -> Result<()> {
-                let (count, name) = (self.shape()[axis], ["rows", "columns"][axis]);
-                ensure!(factors.len() == count, Shape, "there are {} factors for {count} {name}", factors.len());
+                check_factors(self.shape(), axis, factors.len())?;
                 update(&mut self.matrix, $major, |value, at| value.times(factors[at[axis]]));
                 Ok(())
             }

@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::format::{Lines, SparseIndex};
 use crate::kernel::runtime::memory;
 
-/// A borrowed row of a [`Csr`](crate::Csr), or column of a [`Csc`](crate::Csc).
+/// A borrowed row of a [`Csr`](crate::Csr) or an [`Ell`](crate::Ell), or column of a [`Csc`](crate::Csc).
 ///
 /// ```
 /// # use tenuis::{prelude::*, ndarray::array};
@@ -24,12 +24,12 @@ pub struct SparseVector<'a, T, I = usize> {
 }
 
 impl<'a, T: Element, I: SparseIndex> SparseVector<'a, T, I> {
+    pub(super) fn new(dim: usize, indices: &'a [I], values: &'a [T]) -> Self {
+        Self { dim, indices, values }
+    }
+
     pub(super) fn of(lines: Lines<'a, T, I>, line: usize) -> Self {
-        Self {
-            dim: lines.line_len,
-            indices: &lines.indices[lines.line(line)],
-            values: &lines.values[lines.line(line)],
-        }
+        Self::new(lines.line_len, &lines.indices[lines.line(line)], &lines.values[lines.line(line)])
     }
 
     /// The number of positions.

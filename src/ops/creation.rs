@@ -115,9 +115,14 @@ pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo
     memory::checked(|| {
         shape::check_shape(&[rows, columns])?;
         let (start, len) = shape::diagonal_extent([rows, columns], offset);
-        memory::ensure_room(len as f64, 32 + size_of::<T>(), "the diagonal")?;
-        let coords = start.map(|first| map::tabulate(len, |i| first + i));
-        Coo::from_coords(&[rows, columns], &coords, &vec![T::one(); len])
+        memory::ensure_room(len as f64, 16 + size_of::<T>(), "the diagonal")?;
+        let [row, column] = start.map(|first| {
+            move |at: usize, out: &mut [u64]| {
+                (first + at..).zip(out).for_each(|(index, out)| *out = index as u64);
+            }
+        });
+        let keys = Keys::unflatten(&[rows, columns], 1, len, [&row, &column]);
+        Ok(Coo::from_entries(Entries::new(keys, map::tabulate(len, |_| T::one())), T::default()))
     })
 }
 

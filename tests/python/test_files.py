@@ -80,6 +80,15 @@ def test_gcxs_goes_both_ways(shape, axes):
     assert_same(ours.todense(), dense)
 
 
+def test_scipys_blocks_go_both_ways():
+    theirs = scipy.sparse.bsr_array(array((6, 8)), blocksize=(3, 2))
+    scipy.sparse.save_npz("theirs.npz", theirs)
+    run("examples/resave", "theirs.npz", "bsr", "ours.npz")
+    ours = scipy.sparse.load_npz("ours.npz")
+    assert (ours.format, ours.blocksize, ours.nnz) == ("bsr", (3, 2), theirs.nnz)
+    assert_same(ours.toarray(), theirs.toarray())
+
+
 @pytest.mark.parametrize("theirs", ["coo", "csr", "csc", "bsr", "dia"])
 @pytest.mark.parametrize("ours", ["coo", "csr", "csc"])
 def test_scipy_matrices_go_both_ways(theirs, ours):

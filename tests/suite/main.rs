@@ -8,7 +8,9 @@ mod contract;
 mod decompose;
 mod engines;
 mod files;
+mod gf2;
 mod matrix;
 mod numpy;
+mod solve;
 #[cfg(feature = "table")]
 mod table;

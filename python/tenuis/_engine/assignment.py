@@ -24,7 +24,8 @@ def assigned(x: Entries, key: Any, value: Entries | Array) -> Entries:
     if not index.arrays and is_equal(new.fill, x.fill)[0]:
         coords, values = new.support.coords(), new.values
     else:
-        # An advanced index may repeat a position, and then the last value counts even if it is the fill.
+        # An advanced index may repeat a position, and then the last value counts even if it is the
+        # fill.
         values = new.to_dense().reshape(-1)
         coords = np.indices(new.shape).reshape(new.ndim, len(values))
     sources = source_coords(index, coords)

@@ -20,7 +20,7 @@ from .entries import F32, F64, I64, Entries, carrier, in_native_order, is_equal,
 
 _ARITHMETIC = (np.add, np.subtract, np.multiply, np.divide, np.maximum, np.minimum)
 _COMPARISONS = (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal)
-_COMPILED = {ufunc: ufunc.__name__ for ufunc in _ARITHMETIC + _COMPARISONS}
+_COMPILED: dict[np.ufunc, str] = {ufunc: ufunc.__name__ for ufunc in _ARITHMETIC + _COMPARISONS}
 
 
 @functools.cache
@@ -44,7 +44,7 @@ def _compiled(ufunc: np.ufunc, a: Any, b: Any) -> Entries | None:
 
     is_first = type(a) is Entries
     x, other = (a, b) if is_first else (b, a)
-    kind = type(other) if type(other) in (int, float) else getattr(other, "dtype", None)
+    kind: Any = type(other) if type(other) in (int, float) else getattr(other, "dtype", None)
     if kind is None or not x.shape:
         return None
     loop = _loop(ufunc, x.dtype, kind) if is_first else _loop(ufunc, kind, x.dtype)

@@ -297,7 +297,7 @@ class Entries:
         return self.with_values(values, fill)
 
     def boxed(self) -> Entries:
-        """The same array as places in a table, for the functions that are compiled only for those."""
+        """The same array as places in a table, for functions that are compiled only for those."""
         places = self.support.tensor(np.arange(1, self.nnz + 1), _FIRST_PLACE, False)
         return Entries(places, self.dtype, np.concatenate([self.fill, self.values]))
 

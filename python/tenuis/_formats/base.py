@@ -97,7 +97,9 @@ def is_scipy(x: Any) -> bool:
 def from_scipy(x: Any, fill_value: Any = None) -> Entries:
     fill = single(fill_value, x.dtype)
     if x.format == "csr" and x.ndim == 2 and x.has_canonical_format:
-        support = _native.from_compressed(x.shape, 1, *indices(x.indptr, x.indices[: x.nnz]))
+        parts = [x.indptr, x.indices[: x.nnz]]
+        is_narrow = x.indptr.dtype == x.indices.dtype == np.int32 and x.shape[1] < 2**31
+        support = _native.from_compressed(x.shape, 1, *(parts if is_narrow else indices(*parts)))
         return Entries.make(support, x.data[: x.nnz], fill, prune=False)
     x = x.tocoo()
     return Entries.from_coords(x.shape, x.coords, x.data, fill)

@@ -198,7 +198,7 @@ class COO(SparseArray):
         return _native.words(self._entries.flat().support)[0].astype(np.intp)
 
     def enable_caching(self) -> None:
-        """Keeps the results of `tocsr` and `tocsc`, for as long as this array is not assigned to."""
+        """Keeps the results of `tocsr` and `tocsc`, until this array is assigned to."""
         self._cache = {}
 
     def to_scipy_sparse(self, /, *, accept_fv: Any = None) -> Any:

@@ -1,7 +1,7 @@
 """The compressed formats.
 
-Their entries are those of the array with its compressed axes moved to the front. Either order is made
-from the other when it is first needed, and `indptr` and `indices` when they are asked for.
+Their entries are those of the array with its compressed axes moved to the front. Either order is
+made from the other when it is first needed, and `indptr` and `indices` when they are asked for.
 """
 
 from __future__ import annotations
@@ -289,7 +289,7 @@ class GCXS(SparseArray):
         return self if axes == self.compressed_axes else GCXS(self, compressed_axes=axes)
 
     def to_scipy_sparse(self, accept_fv: Any = None) -> Any:
-        """A SciPy `csr_array` or `csc_array`. The fill value has to be zero, or one of `accept_fv`."""
+        """A SciPy `csr_array` or `csc_array`. The fill value is zero, or one of `accept_fv`."""
         import scipy.sparse
 
         self._check_fill(accept_fv)
@@ -301,7 +301,7 @@ class GCXS(SparseArray):
         return cls((rows.values.copy(), indices, indptr), shape=self.shape)
 
     def _times(self, dense: Array, transposed: bool) -> Array | None:
-        """The product of a matrix of `float64` or its transpose with a dense one, by compressed rows."""
+        """The product of a matrix of `float64` or its transpose with a dense one."""
         if self.dtype != F64 or len(self.shape) != 2 or np.result_type(dense, F64) != F64:
             return None
         rows = self._rows
@@ -316,7 +316,8 @@ class GCXS(SparseArray):
         return rows.matrix.dot(dense.astype(F64, copy=False), transposed != is_by_columns)
 
     def __getitem__(self, key: Any) -> Any:
-        # A slice that fixes a compressed axis is a search in the stored order, and a pass in the other.
+        # A slice that fixes a compressed axis is a search in the stored order, and a pass in the
+        # other.
         if self._stored is None or self.compressed_axes[:1] in ((), (0,)):
             return super().__getitem__(key)
         items = key if type(key) is tuple else (key,)
@@ -342,11 +343,12 @@ class GCXS(SparseArray):
     def transpose(
         self, axes: Axes = None, *more: int, compressed_axes: Axes = None, copy: bool = False
     ) -> Any:
-        """The array with its axes in this order. A matrix shares its `data` unless `copy` is set."""
+        """The array with its axes in this order. A matrix shares its `data`, without `copy`."""
         order = self._permutation((axes, *more) if more else axes)
         source = self.copy() if copy else self
         if order == (1, 0):
-            result = object.__new__({CSR: CSC, CSC: CSR}.get(type(self), GCXS))
+            opposites: dict[type, type[GCXS]] = {CSR: CSC, CSC: CSR}
+            result = object.__new__(opposites.get(type(self), GCXS))
             result.shape, result._axes = self.shape[::-1], (1 - self.compressed_axes[0],)
             result._idx_dtype = self._idx_dtype
             result._hold_rows(source._rows)

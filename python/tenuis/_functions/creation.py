@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native, _shapes
-from .._engine.entries import Entries, single
+from .._engine.entries import BOOL, Entries, carrier, single
 from .._formats import COO, SparseArray, base
 from .._types import Array, ShapeLike
 
@@ -236,8 +236,10 @@ def eye(
     """
     check_device(device)
     rows, columns = _shapes.shape_of((N, N if M is None else M))
-    support = _native.eye(rows, columns, max(-rows, min(index(k), columns)))
-    x = Entries.make(support, np.ones(len(support), dtype), np.zeros(1, dtype), prune=False)
+    offset, dtype = max(-rows, min(index(k), columns)), np.dtype(dtype)
+    # Of the types that travel as another's bits, only integers share its one.
+    own = dtype if dtype.isnative and (dtype.kind in "biu" or carrier(dtype) == dtype) else BOOL
+    x = Entries(_native.eye(rows, columns, offset, np.empty(0, carrier(own))), own).cast(dtype)
     return _formatted(x, format, kwargs)
 
 
@@ -255,8 +257,8 @@ def arange(
     >>> sparse.arange(3).todense()
     array([0, 1, 2])
     """
-    bounds = (0, start) if stop is None else (start, stop)
-    return asarray(np.arange(*bounds, step, dtype=dtype), device=device)
+    first, end = (0, start) if stop is None else (start, stop)
+    return asarray(np.arange(first, end, step, dtype=dtype), device=device)
 
 
 def linspace(

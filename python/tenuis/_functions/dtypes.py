@@ -1,5 +1,6 @@
 """Element types, and what the namespace says of itself."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,11 @@ from .creation import check_device
 __all__ = ["__array_namespace_info__", "astype", "can_cast", "finfo", "iinfo", "result_type"]
 
 
+_ARRAYS = (SparseArray, np.ndarray)
+
+
 def _type_of(x: Any) -> Any:
-    return x.dtype if isinstance(x, SparseArray | np.ndarray) else x
+    return x.dtype if isinstance(x, _ARRAYS) else x
 
 
 def astype(x: Any, dtype: Any, /, *, copy: bool = True, device: str | None = None) -> Any:
@@ -40,7 +44,7 @@ def result_type(*arrays_and_dtypes: Any) -> DType:
     >>> sparse.result_type(sparse.eye(2, dtype="int8"), 1.5)
     dtype('float64')
     """
-    return np.result_type(*map(_type_of, arrays_and_dtypes))
+    return np.result_type(*[x.dtype if isinstance(x, _ARRAYS) else x for x in arrays_and_dtypes])
 
 
 class FloatInfo:
@@ -50,6 +54,7 @@ class FloatInfo:
         self._info = info = np.finfo(dtype)
         self.eps, self.max, self.min = float(info.eps), float(info.max), float(info.min)
         self.smallest_normal = float(info.smallest_normal)
+        self.bits, self.dtype = info.bits, info.dtype
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.__dict__.get("_info"), name)
@@ -58,13 +63,16 @@ class FloatInfo:
         return repr(self._info)
 
 
+_float_info, _integer_info = functools.cache(FloatInfo), functools.cache(np.iinfo)
+
+
 def finfo(type: Any, /) -> FloatInfo:
     """The limits of a floating-point type, or of that of an array.
 
     >>> sparse.finfo(sparse.float32).bits
     32
     """
-    return FloatInfo(_type_of(type))
+    return _float_info(_type_of(type))
 
 
 def iinfo(type: Any, /) -> Any:
@@ -73,7 +81,7 @@ def iinfo(type: Any, /) -> Any:
     >>> sparse.iinfo(sparse.int8).max
     127
     """
-    return np.iinfo(_type_of(type))
+    return _integer_info(_type_of(type))
 
 
 class NamespaceInfo:

@@ -10,13 +10,13 @@ from .._formats import SparseArray, base, ufuncs
 from .creation import asnumpy
 
 __all__ = [
-    "clip", "elemwise", "expm1", "floor_divide", "imag", "interp", "isclose", "isneginf", "isposinf",
-    "nan_to_num", "real", "round",
+    "clip", "elemwise", "expm1", "floor_divide", "imag", "interp", "isclose", "isneginf",
+    "isposinf", "nan_to_num", "real", "round",
 ]  # fmt: skip
 
 
 def elemwise(func: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-    """Applies a function of NumPy arrays to sparse and dense arrays and scalars, broadcast together.
+    """Applies a function of NumPy arrays to sparse and dense operands, broadcast together.
 
     It is called on whole arrays of values, and on the fill values. A `dtype` converts its result.
 
@@ -70,7 +70,7 @@ def _expm1(z: Any) -> Any:
 
 
 def expm1(x: Any, /, out: Any = None) -> Any:
-    """`exp(x) - 1`, accurate near zero. Unlike NumPy's, it is that for infinite complex numbers too.
+    """`exp(x) - 1`, accurate near zero. Unlike NumPy's, also for infinite complex numbers.
 
     >>> sparse.expm1(sparse.asarray([0, 1e-20])).todense()
     array([0.e+00, 1.e-20])

@@ -21,7 +21,7 @@ __all__ = [
 
 
 def _like(x: Any, result: Entries) -> SparseArray:
-    return x._like(result) if isinstance(x, SparseArray) else COO._of(result)  # type: ignore[no-any-return]
+    return x._like(result) if isinstance(x, SparseArray) else COO._of(result)
 
 
 def reshape(x: Any, /, shape: ShapeLike, order: Any = "C", *, copy: bool | None = None) -> Any:
@@ -104,7 +104,10 @@ def broadcast_shapes(*shapes: ShapeLike) -> Shape:
     >>> sparse.broadcast_shapes((5, 1), (3,))
     (5, 3)
     """
-    return _shapes.broadcast(*map(_shapes.shape_of, shapes))
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:  # NumPy limits the size and the number of axes.
+        return _shapes.broadcast(*map(_shapes.shape_of, shapes))
 
 
 def broadcast_to(x: Any, /, shape: ShapeLike, subok: bool = False) -> Any:
@@ -199,7 +202,7 @@ def roll(a: Any, /, shift: ShapeLike, axis: Axes = None) -> SparseArray:
     """
     given = base.entries(a)
     x, axis = (given.flat(), 0) if axis is None else (given, axis)
-    if any(not isinstance(it, int) and np.ndim(it) > 1 for it in (shift, axis)):  # type: ignore[arg-type]
+    if any(not isinstance(it, int) and np.ndim(it) > 1 for it in (shift, axis)):
         raise ValueError("`shift` and `axis` are integers, or lists of them")
     shifts, axes = _shapes.integers(shift), _shapes.integers(axis)
     shifts = shifts * len(axes) if len(shifts) == 1 else shifts
@@ -248,7 +251,7 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", **kwargs: Any) -> Sp
     """The array with positions added before and after, as `numpy.pad` adds them.
 
     The modes are `constant`, `edge`, `wrap`, `reflect` and `symmetric`. `constant_values` has to be
-    the fill value, or NaN, which is stored.
+    the fill value, or NaN or a boolean, which is stored.
 
     >>> sparse.pad(sparse.asarray([1, 2]), (1, 2)).todense()
     array([0, 1, 2, 0, 0])
@@ -271,11 +274,12 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", **kwargs: Any) -> Sp
         x = x.with_fill(value[:1])
     if is_equal(value, x.fill).all():
         return _like(array, x.moved(_native.pad(x.tensor, widths)))
-    if not (value != value).all():
+    if x.dtype.kind != "b" and not (value != value).all():
         raise FillValueError(
-            f"constant_values has to be the fill value, {x.fill[0]}; to store another, concat with full"
+            f"constant_values has to be the fill value, {x.fill[0]}; to store another, concat "
+            "with full"
         )
-    # xarray marks with NaN what shifting and rolling windows leave unknown.
+    # xarray marks with NaN or False what shifting and rolling windows leave unknown.
     for axis, width in enumerate(widths):
         before, after = ((*x.shape[:axis], it, *x.shape[axis + 1 :]) for it in width)
         borders = [Entries.constant(shape, value[:1]).refilled(x.fill) for shape in (before, after)]

@@ -37,7 +37,7 @@ def unfold(x: Any, mode: ShapeLike) -> CSR:
 
 
 def unfold_compact(x: Any, mode: ShapeLike) -> tuple[CSR, Array]:
-    """As `unfold`, with only the columns that have entries, and a row of coordinates for each of those.
+    """As `unfold`, with only the columns that have entries, and the coordinates of each.
 
     >>> matrix, columns = sparse.unfold_compact(sparse.eye(2, 10**18, k=7), 0)
     >>> matrix.shape, columns.tolist()

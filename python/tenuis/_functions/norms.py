@@ -33,7 +33,8 @@ def vector_norm(x: Any, /, *, axis: Axes = None, keepdims: bool = False, ord: fl
 def norm(x: Any, ord: Any = None, axis: Axes = None, keepdims: bool = False) -> Any:
     """A vector norm along one axis, or a matrix norm along two, as `numpy.linalg.norm`.
 
-    Of a matrix there are the orders `"fro"`, 1, -1 and the infinities. `svds` gives that of order 2.
+    Of a matrix there are the orders `"fro"`, 1, -1 and the infinities. `svds` gives that of order
+    2.
 
     >>> float(sparse.norm(sparse.eye(4)))
     2.0

@@ -90,7 +90,7 @@ def tensordot(a: Any, b: Any, /, axes: Any = 2, *, return_type: Any = None) -> A
 
 
 def matmul(a: Any, b: Any, /) -> Any:
-    """The matrix product of the last two axes, with the others broadcast. It is dense if an operand is.
+    """The matrix product of the last two axes, with the others broadcast; dense if an operand is.
 
     >>> x = sparse.asarray([[0, 1], [2, 0]])
     >>> sparse.matmul(x, x).todense()
@@ -208,8 +208,8 @@ def einsum(
 ) -> Any:
     """Einstein summation over any sparse and dense operands, as `numpy.einsum` writes it.
 
-    The order of the products is always planned, from the entries, so `optimize` changes nothing. The
-    result is sparse if an operand is, unless `return_type` is `numpy.ndarray`.
+    The order of the products is always planned, from the entries, so `optimize` changes nothing.
+    The result is sparse if an operand is, unless `return_type` is `numpy.ndarray`.
 
     >>> x = sparse.asarray([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
     >>> int(sparse.einsum("ij,jk,ki->", x, x, x)) // 6  # triangles
@@ -234,8 +234,8 @@ def einsum(
 def einsum_path(*operands: Any, optimize: Any = None) -> tuple[list[tuple[int, ...]], str]:
     """The steps that `einsum` would take, and a table of them.
 
-    Each step lists what it multiplies. The operands are numbered from zero, and the result of each step
-    takes the next number.
+    Each step lists what it multiplies. The operands are numbered from zero, and the result of each
+    step takes the next number.
 
     >>> sparse.einsum_path("ij,jk->ik", sparse.eye(3), sparse.eye(3))[0]
     [(0, 1)]

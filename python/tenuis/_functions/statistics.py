@@ -1,4 +1,4 @@
-"""Reductions. Their results are sparse, even those with no axes; `float(x)` or `x.item()` is the value."""
+"""Reductions. Their results are sparse, even those with no axes, whose value is `x.item()`."""
 
 import warnings
 from typing import Any

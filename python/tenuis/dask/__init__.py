@@ -1,7 +1,7 @@
 """Tensors larger than memory, as ordinary Dask arrays whose blocks are `tenuis.COO`.
 
-Dask sizes its work by the dense shape. These functions size theirs by the stored entries. They run on
-Dask's threads, or on a cluster once a `Client` exists.
+Dask sizes its work by the dense shape. These functions size theirs by the stored entries. They run
+on Dask's threads, or on a cluster once a `Client` exists.
 
 >>> import tenuis.dask as td
 >>> x = td.from_array(sparse.random((10**6,) * 3, nnz=9000, random_state=0), entries=3000)

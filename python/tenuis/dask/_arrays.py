@@ -56,7 +56,7 @@ def as_dask(x: Any) -> DaskArray:
 
 
 def permute_dims(x: DaskArray, axes: Axes = None) -> DaskArray:
-    """The array with its axes in this order, which by default is reversed. No entry changes its block.
+    """The array with its axes in this order, by default reversed. No entry changes its block.
 
     >>> import tenuis.dask as td
     >>> td.permute_dims(td.from_array(sparse.zeros((2, 3, 4))), (2, 0, 1)).shape

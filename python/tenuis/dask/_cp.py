@@ -1,7 +1,8 @@
 """CP of an array in blocks.
 
-The caller's process runs the same alternating least squares as `tenuis.cp`, and asks the blocks only for
-their MTTKRPs. A block stays where it is, and gets the rows of each factor that its box spans.
+The caller's process runs the same alternating least squares as `tenuis.cp`, and asks the blocks
+only for their MTTKRPs. A block stays where it is, and gets the rows of each factor that its box
+spans.
 """
 
 import math

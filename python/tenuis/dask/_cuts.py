@@ -47,7 +47,10 @@ def _heaviest(groups: Array, coords: Array) -> int:
 
 
 def _sweep(groups: Array, coords: Array, limit: int) -> list[int]:
-    """The fewest cuts that leave no group more than `limit` samples between two of them."""
+    """The fewest cuts that leave no group more than `limit` samples between two of them.
+
+    A slice with more than that stands alone.
+    """
     order = np.argsort(coords, kind="stable")
     groups, coords, count = groups[order], coords[order], len(order)
     by_group = np.argsort(groups, kind="stable")
@@ -58,35 +61,44 @@ def _sweep(groups: Array, coords: Array, limit: int) -> list[int]:
     overflow = np.minimum.accumulate(overflow[::-1])[::-1]
     cuts, start = [], 0
     while overflow[start] < count:
-        cuts.append(int(coords[overflow[start]]))
-        start = int(coords.searchsorted(cuts[-1]))
+        at = max(overflow[start], coords.searchsorted(coords[start], "right"))
+        if at == count:
+            break
+        cuts.append(int(coords[at]))
+        start = int(coords.searchsorted(coords[at]))
     return cuts
+
+
+def _grid(shape: Shape, coords: Array, limit: int, is_fine: bool) -> tuple[list[list[int]], int]:
+    """A grid, and the samples in its heaviest block.
+
+    Unless it `is_fine`, an axis with a heavy slice is cut only into stripes as heavy as that one.
+    """
+    edges, axes = [[0, length] for length in shape], list(range(len(shape)))
+    groups = np.zeros(coords.shape[1], np.intp)
+    while True:
+        weights = {axis: _heaviest(groups, coords[axis]) for axis in axes}
+        # Earlier axes slice faster, so they win unless they would leave the blocks uneven.
+        axis = min(axes, key=lambda axis: max(weights[axis], limit // 2))
+        cuts = _sweep(groups, coords[axis], limit if is_fine else max(limit, weights[axis]))
+        edges[axis] = [0, *cuts, shape[axis]]
+        cells = groups * (len(cuts) + 1) + np.searchsorted(cuts, coords[axis], "right")
+        _, groups, counts = np.unique(cells, return_inverse=True, return_counts=True)
+        axes.remove(axis)
+        if not axes or counts.max() <= _SLACK * limit:
+            return edges, int(counts.max())
 
 
 def even_edges(shape: Shape, samples: Sequence[Sample], entries: int) -> list[list[int]]:
     """A grid whose blocks have up to about `entries` entries."""
-    edges, total = [[0, length] for length in shape], sum(it.count for it in samples)
+    total, stride = sum(it.count for it in samples), max(entries / _SAMPLES, 1)
     if total <= entries or not shape:
-        return edges
-    stride = max(entries / _SAMPLES, 1)
+        return [[0, length] for length in shape]
     # Rounding the running total lets many small parts count for what they hold together.
     shares = np.diff(np.round(np.cumsum([0, *(it.count for it in samples)]) / stride)).astype(int)
-    coords = np.hstack(
-        [
-            it.coords[:, _spaced(it.coords.shape[1], n)]
-            for it, n in zip(samples, shares, strict=True)
-        ]
-    )
-    count = coords.shape[1]
-    limit = min(math.ceil(1.05 * count / math.ceil(total / entries)), math.ceil(entries / stride))
-    groups, axes = np.zeros(count, np.intp), list(range(len(shape)))
-    while axes and np.bincount(groups).max() > (_SLACK * limit if len(axes) < len(shape) else 0):
-        weights = {axis: _heaviest(groups, coords[axis]) for axis in axes}
-        # Earlier axes slice faster, so they win unless they would leave the blocks uneven.
-        axis = min(axes, key=lambda axis: max(weights[axis], limit // 2))
-        cuts = _sweep(groups, coords[axis], max(limit, weights[axis]))
-        edges[axis] = [0, *cuts, shape[axis]]
-        cells = groups * (len(cuts) + 1) + np.searchsorted(cuts, coords[axis], "right")
-        groups = np.unique(cells, return_inverse=True)[1]
-        axes.remove(axis)
-    return edges
+    pairs = zip(samples, shares, strict=True)
+    coords = np.hstack([it.coords[:, _spaced(it.coords.shape[1], share)] for it, share in pairs])
+    # A little room keeps a last block of a few entries from being left over.
+    limit = math.ceil(coords.shape[1] / math.ceil(total / entries)) * 103 // 100
+    edges, heaviest = _grid(shape, coords, limit, False)
+    return edges if heaviest <= _SLACK * limit else _grid(shape, coords, limit, True)[0]

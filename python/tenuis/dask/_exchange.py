@@ -1,8 +1,8 @@
 """From pieces of an array that lie anywhere, to the blocks of a grid.
 
 The grid is split into a few regions, each piece is cut along their borders, small parts are merged,
-and each region goes on alone. So even where every piece feeds every block, the tasks grow as `n log n`
-in the blocks. Where pieces overlap, as partial sums do, the same merges form a tree.
+and each region goes on alone. So even where every piece feeds every block, the tasks grow as `n log
+n` in the blocks. Where pieces overlap, as partial sums do, the same merges form a tree.
 """
 
 import math
@@ -228,7 +228,7 @@ def assemble(
     entries: int,
     combine: Any = None,
 ) -> DaskArray:
-    """An array in even blocks, of one or more surveyed pieces and the position of each one's corner."""
+    """An array in even blocks, of one or more surveyed pieces and where each one's corner is."""
     dtype = np.result_type(*{it.fill.dtype for _, _, it in found})
     pieces, samples = [], []
     for ref, corner, it in found:

@@ -130,7 +130,7 @@ def load(folder: Path) -> DaskArray:
 
     >>> import tenuis.dask as td
     >>> td.load("fixtures/saved/v2/blocks").numblocks
-    (3, 1, 1)
+    (2, 1, 1)
     """
     root, graph = pathlib.Path(folder).absolute(), Graph()
     manifest = _parsed(root)

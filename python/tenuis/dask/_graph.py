@@ -108,6 +108,6 @@ class Graph:
         return self._run(get_scheduler(scheduler=scheduler, cls=dask.array.Array), refs)
 
     def persist(self, refs: Sequence[Ref]) -> list[Any]:
-        """Results that later graphs take as arguments: futures on a cluster, and else the values."""
+        """Results that later graphs take as arguments: futures on a cluster, or else values."""
         client = current_client()
         return self.compute(refs) if client is None else self._run(client.get, refs, sync=False)

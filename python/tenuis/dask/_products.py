@@ -1,7 +1,7 @@
 """Contractions of arrays in blocks.
 
-Some labels are cut into ranges. A task contracts the parts of the operands within one range of each,
-and the partial results are added into the blocks of the output.
+Some labels are cut into ranges. A task contracts the parts of the operands within one range of
+each, and the partial results are added into the blocks of the output.
 """
 
 import math
@@ -25,7 +25,8 @@ from ._graph import Box, DaskArray, Graph, boxes, edges_of, whole
 #: The edges of each label that is cut.
 Cuts: TypeAlias = dict[int, list[int]]
 
-#: The tasks for each block of the operands, above which they are cut anew on a label that they share.
+#: The tasks for each block of the operands, above which they are cut anew on a label that they
+#: share.
 _MOST_TASKS = 2
 
 

@@ -23,7 +23,7 @@ def _load(path: str, options: dict[str, Any]) -> COO:
 def _is_long_tns(stream: Stream) -> bool:
     head = stream.read(0, _tns.HEAD).lstrip().lower()
     is_other = head.startswith((b"%%matrixmarket", b"tensor", b"matrix"))
-    is_named = ".rb" in os.path.basename(stream.path) or ".mtx" in os.path.basename(stream.path)
+    is_named = stream.path.lower().removesuffix(".gz").endswith((".rb", ".mtx", ".alist"))
     return len(stream.read(_tns.HEAD, 1)) > 0 and not is_other and not is_named
 
 

@@ -90,5 +90,5 @@ class Stream:
 
 @functools.lru_cache(maxsize=8)
 def _marks(stream: Stream, container: int) -> list[tuple[int, int, Any]]:
-    """Places in the inflated bytes, with the place in the file and the inflater's state for each."""
+    """Places in the inflated bytes, each with its place in the file and the inflater's state."""
     return [(0, stream.span.start, zlib.decompressobj(container))]

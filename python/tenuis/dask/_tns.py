@@ -133,7 +133,7 @@ def read(
     surveys = graph.compute(
         [graph.add(_survey, stream, header, it, pattern, entries) for it in spans]
     )
-    listed = [(span, *it) for span, it in zip(spans, surveys, strict=True) if it]
+    listed = [(span, it[0], it[1]) for span, it in zip(spans, surveys, strict=True) if it]
     count = sum(count for _, _, count in listed)
     if header.count not in (None, count):
         raise FormatError(

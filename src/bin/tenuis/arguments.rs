@@ -7,7 +7,7 @@ use tenuis::{FileFormat, LoadOptions};
 
 /// Builds, inspects, converts, contracts and decomposes sparse tensors.
 ///
-/// Inputs may be .npz (pydata/sparse or SciPy), dense .npy, FROSTT .tns, Matrix Market .mtx or
+/// Inputs may be .npz (pydata/sparse or SciPy), dense .npy, FROSTT .tns, Matrix Market .mtx, .alist or
 /// Rutherford-Boeing, also compressed with gzip, bzip2, xz or zstd. Their contents tell which; an output's extension does. Axes count from 0.
 #[derive(Parser)]
 #[command(name = "tenuis", version)]
@@ -99,6 +99,9 @@ pub enum Command {
         input: PathBuf,
         #[arg(value_parser = |text: &str| with_extension(text, "csv").or_else(|_| tensor_path(text)))]
         output: PathBuf,
+        /// Leave out the zeros that pad the lists of an .alist file
+        #[arg(long)]
+        unpadded: bool,
     },
     /// Evaluate an Einstein summation, such as "ijk,jr,kr->ir"
     Einsum {
@@ -301,7 +304,7 @@ pub struct Decomposition {
 // Outputs are checked before any long work is done for them.
 
 fn tensor_path(text: &str) -> Result<PathBuf, String> {
-    FileFormat::from_path(text).ok_or("the name must end in .npz, .npy, .tns or .mtx")?;
+    FileFormat::from_path(text).ok_or("the name must end in .npz, .npy, .tns, .mtx or .alist")?;
     in_a_folder(text.into())
 }
 

@@ -45,6 +45,11 @@ pub fn save<T: Element, X: SparseArray<T> + Labellable>(
     saving(path, x.inner().shape(), x.inner().nnz(), || x.save(path))
 }
 
+pub fn convert_unpadded(x: &Tensor, output: &Path) -> Result<String> {
+    let (x, options) = (x.inner(), tenuis::SaveOptions::new().padded(false));
+    saving(output, x.shape(), x.nnz(), || options.save_any(output, x))
+}
+
 pub fn convert(x: &Tensor, output: &Path) -> Result<String> {
     let (tensor, is_table) =
         (x.inner(), output.extension().is_some_and(|it| it.eq_ignore_ascii_case("csv")));

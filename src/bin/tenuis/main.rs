@@ -73,7 +73,10 @@ fn run(arguments: &Arguments) -> Result<String> {
             let (x, found) = open(file)?;
             info::report(&x, found, *json)
         }
-        Command::Convert { input, output } => compute::convert(&load(input)?, output),
+        Command::Convert { input, output, unpadded: false } => {
+            compute::convert(&load(input)?, output)
+        }
+        Command::Convert { input, output, .. } => compute::convert_unpadded(&load(input)?, output),
         Command::Einsum { subscripts, inputs, output } => compute::einsum(
             subscripts,
             &inputs.iter().map(|path| load(path)).collect::<tenuis::Result<Vec<_>>>()?,

@@ -50,7 +50,7 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
         "csr" if shape.len() == 1 => compressed(archive, &shape, &[], true)?,
         "csr" => compressed(archive, &scipy::matrix_shape(&shape)?, &[0], true)?,
         "csc" => compressed(archive, &scipy::matrix_shape(&shape)?, &[1], true)?,
-        "bsr" => Loaded::Coordinates(scipy::blocks(archive, scipy::matrix_shape(&shape)?)?, None),
+        "bsr" => Loaded::Blocks(scipy::blocks(archive, scipy::matrix_shape(&shape)?)?),
         "dia" => {
             Loaded::Coordinates(scipy::diagonals(archive, scipy::matrix_shape(&shape)?)?, None)
         }
@@ -61,6 +61,8 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
     Ok(match loaded {
         Loaded::Coordinates(x, axes) => Loaded::Coordinates(x.with_fill_value(fill), axes),
         Loaded::Compressed(x) => Loaded::Compressed(x.into_filled(fill)),
+        blocks if fill.is_identical(T::default()) => blocks,
+        blocks => Loaded::Coordinates(blocks.into_coo().with_fill_value(fill), None),
     })
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::zip_writer::ZipWriter;
 use crate::element::{DType, Element};
 use crate::error::{Result, ensure};
-use crate::format::{Arrangement, Stored};
+use crate::format::{Arrangement, Bsr, Stored};
 use crate::io::npy::{Descr, Header};
 use crate::io::pieces::Part;
 use crate::kernel::keys::offsets;
@@ -32,6 +32,10 @@ pub(in crate::io) fn tensor<T: Element>(
     let scipy_reads_it = match arrangement {
         Arrangement::Matrix(major) => {
             members.compressed(["csr", "csc"][major], &x.entries, &[major])?;
+            true
+        }
+        Arrangement::Blocks(block) => {
+            members.blocks(&Bsr::from_stored(x, block)?)?;
             true
         }
         Arrangement::Compressed(axes) if python_accepts(axes, shape.len()) => {
@@ -129,6 +133,13 @@ impl<'a> Members<'a> {
         self.array("indptr", &[lines + 1], &indptr)?;
         self.columns("indices", &[entries.len()], &[Numbering::flat(&entries.keys, minor)])?;
         self.array("data", &[entries.len()], &entries.values)
+    }
+
+    fn blocks<T: Element>(&mut self, x: &Bsr<T>) -> Result<()> {
+        self.text("format", "bsr")?;
+        self.numbers("indptr", x.indptr())?;
+        self.numbers("indices", x.indices())?;
+        self.array("data", x.values().shape(), &x.tiles.values)
     }
 
     /// An array of `shape` with these row-major `items`.

@@ -1,11 +1,11 @@
-//! SciPy's block (BSR) and diagonal (DIA) layouts. Both pad with zeros, which are dropped.
+//! SciPy's block (BSR) and diagonal (DIA) layouts. Both pad with zeros, which only a block format keeps.
 
 use ndarray::{Array, Axis, Dimension, Ix2, Ix3, ShapeBuilder};
 
 use super::archive::Archive;
 use crate::element::{Element, Number, with_dtype};
 use crate::error::{Result, ensure, error};
-use crate::format::{Coo, check_indptr};
+use crate::format::{Bsr, Coo};
 use crate::kernel::runtime::memory;
 
 pub(super) fn matrix_shape(shape: &[usize]) -> Result<[usize; 2]> {
@@ -46,8 +46,8 @@ fn from_triplets<T: Element>(
     Coo::from_coords(&shape, &[rows, columns], &values)
 }
 
-pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Coo<T>> {
-    let blocks = data::<T, Ix3>(archive)?;
+pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Bsr<T>> {
+    let mut blocks = data::<T, Ix3>(archive)?;
     let (count, height, width) = blocks.dim();
     ensure!(
         shape[0].checked_rem(height) == Some(0) && shape[1].checked_rem(width) == Some(0),
@@ -55,7 +55,7 @@ pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Re
         "blocks of {height} x {width} do not tile shape {shape:?}"
     );
     let (indptr, has_room) = pointers(archive, count)?;
-    let indices = archive.read("indices", |array| array.indices())?;
+    let mut indices = archive.read("indices", |array| array.indices())?;
     ensure!(
         indices.len() == count,
         Structure,
@@ -64,21 +64,9 @@ pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Re
     );
     // The arrays may have room after their last block.
     let count = indptr.last().filter(|_| has_room).map_or(count, |&len| len.min(count));
-    let (indices, blocks) = (&indices[..count], blocks.slice_axis(Axis(0), (..count).into()));
-    check_indptr(&indptr, shape[0] / height, count)?;
-    let limit = shape[1] / width;
-    if let Some(index) = indices.iter().find(|&&index| index >= limit) {
-        return Err(error!(OutOfBounds, "block column {index} must be below {limit}"));
-    }
-    let rows: Vec<usize> = indptr
-        .windows(2)
-        .enumerate()
-        .flat_map(|(row, ends)| (ends[0]..ends[1]).map(move |_| row))
-        .collect();
-    let place = |((block, i, j), &value): ((usize, usize, usize), &T)| {
-        (rows[block] * height + i, indices[block] * width + j, value)
-    };
-    from_triplets(shape, blocks.indexed_iter().map(place))
+    indices.truncate(count);
+    blocks.slice_axis_inplace(Axis(0), (..count).into());
+    Bsr::from_parts(shape, indptr, indices, blocks)
 }
 
 pub(super) fn diagonals<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Coo<T>> {

@@ -128,6 +128,17 @@ impl<'a> TextLines<'a> {
         Ok(Some(line))
     }
 
+    /// Visits each of the remaining lines, however long it is.
+    pub(crate) fn for_rest(&mut self, visit: &mut dyn FnMut(Line) -> Result<()>) -> Result<()> {
+        self.fill(usize::MAX)?;
+        while let rest @ [_, ..] = &self.buffer[self.start..] {
+            let (len, with_end) = first_line(rest);
+            (self.start, self.passed) = (self.start + with_end, self.passed + 1);
+            visit(Line { number: self.passed, text: rest[..len].into() })?;
+        }
+        Ok(())
+    }
+
     /// The number of lines that [`next`](Self::next) has taken.
     pub(crate) fn passed(&self) -> usize {
         self.passed

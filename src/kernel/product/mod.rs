@@ -9,3 +9,4 @@ pub(crate) mod gram;
 pub(crate) mod lanczos;
 pub(crate) mod multiway;
 pub(crate) mod sparse;
+pub(crate) mod tiles;

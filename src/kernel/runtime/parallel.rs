@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
@@ -14,6 +15,12 @@ use crate::kernel::{BLOCK, Item};
 
 /// The entries in one task: tens of microseconds of work, against about one to schedule it.
 pub(crate) const PIECE: usize = 1 << 15;
+
+/// Work that is done before sleeping threads would have woken, shared it and reported back.
+const BRIEF: Duration = Duration::from_micros(250);
+
+/// The items from which the time of a pass is estimated.
+const PROBE: usize = 8 * BLOCK;
 
 /// Consecutive ranges of at most `step` that cover `range`.
 #[inline]
@@ -203,12 +210,22 @@ pub(crate) fn for_chunks<V: Send>(
 
 /// Fills `out` in parallel: `write` gets each block of at most [`BLOCK`] items and its offset.
 pub(crate) fn fill<V: Send>(out: &mut [V], write: &(dyn Fn(usize, &mut [V]) + Sync)) {
-    for_chunks(out, PIECE, &|mut start, out| {
+    let in_turn = |mut start, out: &mut [V]| {
         for block in out.chunks_mut(BLOCK) {
             write(start, block);
             start += BLOCK;
         }
-    });
+    };
+    if out.len() <= PIECE || out.len() > 16 * PIECE {
+        return for_chunks(out, PIECE, &in_turn);
+    }
+    // At such sizes it depends on `write` whether threads pay, so the first items are timed.
+    let (clock, (first, rest)) = (Instant::now(), out.split_at_mut(PROBE));
+    in_turn(0, first);
+    match clock.elapsed() * (rest.len() / PROBE) as u32 <= BRIEF {
+        true => in_turn(PROBE, rest),
+        false => for_chunks(rest, PIECE, &|start, out| in_turn(PROBE + start, out)),
+    }
 }
 
 /// A new vector, zeroed and then written by [`fill`].

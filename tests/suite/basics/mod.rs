@@ -10,5 +10,6 @@ mod generic;
 mod large;
 mod rearrange;
 mod reduce;
+mod support;
 mod tensordot;
 mod threads;

@@ -6,6 +6,7 @@ mod large;
 mod products;
 mod scaling;
 mod structure;
+mod tiled;
 
 use proptest::prelude::*;
 use tenuis::Element;
