@@ -23,7 +23,7 @@ from numpy import (
 )
 
 from . import _numpy as _numpy
-from . import _dask_hook, _threads
+from . import _hooks, _threads
 from . import lib as lib, solve as solve
 from ._errors import FillValueError, FormatError
 from ._formats import COO, CSC, CSR, DOK, GCXS, SparseArray
@@ -102,4 +102,4 @@ __all__ = [
 ]
 
 _threads.configure()
-_dask_hook.install()
+_hooks.install()

@@ -1,5 +1,6 @@
 """What Dask looks up by the type of a chunk."""
 
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ def _known_count(x: SparseArray, **kwargs: Any) -> Any:
     return np.sum(~np.isnan(x), **kwargs).todense()
 
 
-def register() -> None:
+def register(_: ModuleType) -> None:
     from dask.array import backends, chunk_types, dispatch
 
     chunk_types.register_chunk_type(SparseArray)
@@ -33,3 +34,14 @@ def register() -> None:
     dispatch.take_lookup.register(SparseArray, searching.take)
     dispatch.numel_lookup.register(SparseArray, backends._numel_ndarray)
     dispatch.nannumel_lookup.register(SparseArray, _known_count)
+
+
+def allow_peer_to_peer(shuffle: Any) -> None:
+    """The peer-to-peer rechunk sizes a shard as a buffer, and has no lookup by type.
+
+    A sparse array must not be one, or NumPy would take that for its dense items.
+    """
+    if (as_buffer := getattr(shuffle, "_handle_datetime", None)) is not None:
+        shuffle._handle_datetime = lambda x: (
+            np.empty(x.nbytes, np.uint8) if isinstance(x, SparseArray) else as_buffer(x)
+        )

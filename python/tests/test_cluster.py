@@ -29,10 +29,12 @@ def test_fill_values_survive_the_wire(client):
 
 
 @pytest.mark.parametrize("method", ["tasks", "p2p"])
-def test_both_kinds_of_rechunk(client, method):
-    x = da.from_array(X + 1, chunks=(15, 50, 40)).rechunk((60, 10, 20), method=method).compute()
-    assert (x.nnz, x.fill_value) == (X.nnz, 1)
-    assert_same(x, A + 1)
+@pytest.mark.parametrize("density", [0.01, 0.9])
+def test_both_kinds_of_rechunk(client, method, density):
+    given = sparse.random((60, 50, 40), density, random_state=0) + 1
+    x = da.from_array(given, chunks=(15, 50, 40)).rechunk((60, 50, 14), method=method).compute()
+    assert (x.nnz, x.fill_value) == (given.nnz, 1)
+    assert_same(x, given.todense())
 
 
 def test_files_and_products(client, tmp_path):

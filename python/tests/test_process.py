@@ -31,6 +31,17 @@ def test_dask_knows_our_arrays_in_either_order(python, imports):
     assert python(program) == "Array"
 
 
+@pytest.mark.parametrize("imports", ["tenuis, scipy.sparse.linalg", "scipy.sparse.linalg, tenuis"])
+def test_scipys_routines_take_our_arrays_in_either_order(python, imports):
+    program = f"""
+        import {imports}, scipy.sparse.csgraph
+        a = tenuis.asarray([[2.0, 0], [1, 4]], format="csc")
+        inverse = scipy.sparse.linalg.spsolve(a, tenuis.eye(2, format="csc"))
+        print(inverse.todense().tolist(), scipy.sparse.csgraph.dijkstra(a)[1].tolist())
+    """
+    assert python(program) == "[[0.5, 0.0], [-0.125, 0.25]] [1.0, 0.0]"
+
+
 def test_threads_share_arrays():
     x = sparse.random((300, 300, 300), nnz=200_000, random_state=0, data_rvs=np.ones)
     expected = [np.bincount(axis, minlength=300) * 2 for axis in x.coords]

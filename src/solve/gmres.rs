@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::Outcome;
 use super::run::{Ending, Run, Settings, solver};
-use super::system::{add_scaled, dot, pass, pass_of_many};
+use super::system::{add_combination, add_dots, add_scaled, dot, pass, pass_of_many};
 use crate::kernel::combine::map;
 use crate::kernel::runtime::memory;
 
@@ -57,10 +57,7 @@ impl Gmres {
             let (amounts, weights) = (projection.solve(), run.weights);
             let [] = pass([&mut run.x, &mut run.r], |rows, [x, sum]| {
                 sum.fill(0.0);
-                amounts
-                    .iter()
-                    .zip(&basis)
-                    .for_each(|(&amount, it)| add_scaled(sum, amount, &it[rows.clone()]));
+                add_combination(sum, &amounts, &basis, rows.clone());
                 map::update(x, sum, &weights[rows], |x, sum, weight| x + weight * sum);
                 []
             });
@@ -117,13 +114,11 @@ impl Gmres {
 /// Takes from `vector` its parts along the `basis`, adds those to `parts`, and gives the norm of the rest.
 fn orthogonalise(vector: &mut [f64], basis: &[Vec<f64>], parts: &mut [f64]) -> f64 {
     let found = pass_of_many([vector], basis.len(), &|rows, [vector], sums| {
-        sums.iter_mut().zip(basis).for_each(|(sum, it)| *sum += dot(vector, &it[rows.clone()]));
+        add_dots(sums, basis, rows, vector)
     });
+    let opposite: Vec<f64> = found.iter().map(|part| -part).collect();
     let [squares] = pass([vector], |rows, [vector]| {
-        found
-            .iter()
-            .zip(basis)
-            .for_each(|(&part, it)| add_scaled(vector, -part, &it[rows.clone()]));
+        add_combination(vector, &opposite, basis, rows);
         [dot(vector, vector)]
     });
     add_scaled(parts, 1.0, &found);

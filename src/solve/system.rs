@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
-use crate::element::Float;
+use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure, error};
 use crate::format::{Compressed, SparseArray, SparseIndex, Stored, check_matrix};
 use crate::kernel::combine::map;
 use crate::kernel::product::tiles::{Spans, Tiles};
 use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::simd::vectorised;
 
 /// The items of a stretch.
 const STRETCH: usize = 1 << 12;
@@ -30,9 +31,11 @@ pub(super) fn zero_on_diagonal(row: usize) -> crate::error::Error {
     error!(Value, "the diagonal is zero in row {row}, and Jacobi's preconditioner divides by it")
 }
 
+/// A product is bound by reading the matrix, so it is kept in the narrowest types that hold it exactly.
 enum Rows {
-    Narrow(Tiles<f64, u32>),
-    Wide(Tiles<f64, usize>),
+    Single(Tiles<f32, u32>),
+    Double(Tiles<f64, u32>),
+    Large(Tiles<f64, usize>),
 }
 
 pub(super) struct System {
@@ -48,12 +51,18 @@ impl System {
     }
 
     fn of(a: &Stored<f64>, size: usize) -> Result<Self> {
-        fn rows<I: SparseIndex>(a: &Stored<f64>, size: usize) -> Result<(Tiles<f64, I>, Vec<f64>)> {
+        fn rows<T: Float, I: SparseIndex>(
+            a: &Stored<f64>,
+            size: usize,
+            kind: fn(Tiles<T, I>) -> Rows,
+        ) -> Result<System> {
             let rows = Compressed::from_axes(a, &[0], &[1], ["rows", "columns"])?;
             let diagonal = map::tabulate(size, |i| rows.view().get(i, i).unwrap_or(0.0));
-            let (pointers, indices, values) = rows.into_parts();
-            let spans = Spans::Pointers(pointers);
-            Ok((Tiles { shape: [size; 2], block: [1, 1], spans, indices, values }, diagonal))
+            let (spans, values) =
+                (Spans::Pointers(rows.indptr), map::each(&rows.values, Scalar::cast_to));
+            let tiles =
+                Tiles { shape: [size; 2], block: [1, 1], spans, indices: rows.indices, values };
+            Ok(System { rows: kind(tiles), diagonal })
         }
         let values = &a.entries.values;
         ensure!(
@@ -62,12 +71,11 @@ impl System {
             "the matrix holds a NaN or an infinity"
         );
         match u32::try_from(size.max(values.len())) {
-            Ok(_) => {
-                rows(a, size).map(|(rows, diagonal)| Self { rows: Rows::Narrow(rows), diagonal })
+            Ok(_) if map::any(values, |it| f64::from(it as f32) != it) => {
+                rows(a, size, Rows::Double)
             }
-            Err(_) => {
-                rows(a, size).map(|(rows, diagonal)| Self { rows: Rows::Wide(rows), diagonal })
-            }
+            Ok(_) => rows(a, size, Rows::Single),
+            Err(_) => rows(a, size, Rows::Large),
         }
     }
 
@@ -92,8 +100,9 @@ impl System {
     ) -> f64 {
         let [sum] = pass([y], |rows, [y]| {
             match &self.rows {
-                Rows::Narrow(tiles) => tiles.gather_vector(rows.start, x, y),
-                Rows::Wide(tiles) => tiles.gather_vector(rows.start, x, y),
+                Rows::Single(tiles) => tiles.gather_squares::<1, f64>(rows.start, x, y),
+                Rows::Double(tiles) => tiles.gather_squares::<1, f64>(rows.start, x, y),
+                Rows::Large(tiles) => tiles.gather_squares::<1, f64>(rows.start, x, y),
             }
             [then(rows, y)]
         });
@@ -167,4 +176,56 @@ pub(super) fn weighted_squares(a: &[f64], weights: &[f64]) -> f64 {
 /// Adds `factor` times `x` to `y`.
 pub(super) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     map::update(y, x, x, move |y, x, _| y + factor * x);
+}
+
+/// The vectors of a basis that are read side by side, which keeps more of memory's channels busy.
+const STREAMS: usize = 4;
+
+/// Adds to each of `sums` the product of `x` with those `rows` of a vector of the `basis`.
+pub(super) fn add_dots(sums: &mut [f64], basis: &[Vec<f64>], rows: Range<usize>, x: &[f64]) {
+    let ((groups, others), (x_strips, x_rest)) = (basis.as_chunks::<STREAMS>(), x.as_chunks::<8>());
+    for (group, sums) in groups.iter().zip(sums.chunks_mut(STREAMS)) {
+        let parts = group.each_ref().map(|it| it[rows.clone()].as_chunks::<8>());
+        let strips = parts.map(|it| &it.0[..x_strips.len()]);
+        let found = vectorised(
+            #[inline(always)]
+            || {
+                let mut found = [[0.0; 8]; STREAMS];
+                for (i, x) in x_strips.iter().enumerate() {
+                    for (found, strips) in found.iter_mut().zip(strips) {
+                        (0..8).for_each(|l| found[l] += strips[i][l] * x[l]);
+                    }
+                }
+                found
+            },
+        );
+        for ((sum, found), (_, rest)) in sums.iter_mut().zip(found).zip(parts) {
+            *sum += found.iter().sum::<f64>() + dot(rest, x_rest);
+        }
+    }
+    let rest = sums[STREAMS * groups.len()..].iter_mut().zip(others);
+    rest.for_each(|(sum, it)| *sum += dot(x, &it[rows.clone()]));
+}
+
+/// Adds to `y` those `rows` of each vector of the `basis`, times its amount.
+pub(super) fn add_combination(
+    y: &mut [f64],
+    amounts: &[f64],
+    basis: &[Vec<f64>],
+    rows: Range<usize>,
+) {
+    let (groups, others) = amounts.as_chunks::<STREAMS>();
+    for (&[p, q, r, s], group) in groups.iter().zip(basis.as_chunks::<STREAMS>().0) {
+        let [a, b, c, d] = group.each_ref().map(|it| &it[rows.clone()][..y.len()]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((((y, a), b), c), d) in y.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                    *y += (p * a + q * b) + (r * c + s * d);
+                }
+            },
+        );
+    }
+    let rest = others.iter().zip(&basis[STREAMS * groups.len()..]);
+    rest.for_each(|(&amount, it)| add_scaled(y, amount, &it[rows.clone()]));
 }

@@ -123,7 +123,7 @@ fn errors_say_what_would_work() {
         Coo::from_coords(&[1000, 1000], &[vec![7; 1000], Vec::from_iter(0..1000)], &[1.0; 1000])
             .unwrap();
     assert_fails(Ell::<f64>::from_coo(&hub), ErrorKind::TooLarge, &["row 7", "Csr"]);
-    let slots = |length, columns| {
+    let slots = |length, columns: Array2<usize>| {
         Ell::<f64>::from_parts([1, 3], vec![length], &columns, &Array2::ones([1, 2]))
     };
     assert_fails(slots(3, array![[0, 1]]), ErrorKind::Structure, &["3 entries in 2 slots"]);

@@ -49,3 +49,47 @@ pub(super) fn multiply<T: Element, I: Index, const L: usize>(
         });
     }
 }
+
+/// As [`multiply`], for vectors. Their rows are short work, so this leaves out all that it can.
+pub(super) fn multiply_vector<T: Element, I: Index>(
+    a: ScaledMatrix<'_, T, I>,
+    x: &[T],
+    y: &mut [T],
+    first: usize,
+) {
+    #[inline(always)]
+    fn rows<T: Element, I: Index>(
+        a: ScaledMatrix<'_, T, I>,
+        x: &[T],
+        y: &mut [T],
+        first: usize,
+        looks_ahead: bool,
+    ) {
+        let (base, mut start) = (a.indptr[0].get(), a.start(first));
+        for (y, end) in y.iter_mut().zip(&a.indptr[first + 1..]) {
+            let (end, mut sum) = (end.get() - base, T::Wide::default());
+            for (entry, (index, &value)) in
+                (start..).zip(a.indices[start..end].iter().zip(&a.values[start..end]))
+            {
+                if let Some(later) = a.indices.get(entry + 4 * AHEAD).filter(|_| looks_ahead) {
+                    x.prefetch(later.get());
+                }
+                sum = sum.plus(a.weight(value).times(x[index.get()].widened()));
+            }
+            *y = a.kept(*y).plus(if start < end { scaled(a.alpha, sum) } else { sum }).cast_to();
+            start = end;
+        }
+    }
+    let leading = |row: usize| a.indices.get(a.start(first + row)).map_or(0, |index| index.get());
+    match is_banded(y.len(), leading) {
+        true => rows(a, x, y, first, false),
+        false => rows(a, x, y, first, true),
+    }
+}
+
+/// Whether most of a sample of `rows` have their `leading` column near that of the row before, as in a
+/// mesh. Hardware then fetches the operand, and asking for it only costs time.
+pub(in crate::kernel) fn is_banded(rows: usize, leading: impl Fn(usize) -> usize) -> bool {
+    let sample = (1..rows).step_by(rows / 8 + 1);
+    sample.filter(|&row| leading(row).abs_diff(leading(row - 1)) <= 16).count() > 4
+}

@@ -12,6 +12,7 @@ mod scatter;
 
 use std::ops::Range;
 
+pub(super) use gather::is_banded;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
 use operands::{DenseRows, ResultRows};
 pub(crate) use operands::{Index, ScaledMatrix};
@@ -103,9 +104,10 @@ impl<T: Element, I: Index> ScaledMatrix<'_, T, I> {
     fn halve(&self, x: impl DenseRows<T>, mut y: ArrayViewMut2<'_, T>, first: usize, tasks: usize) {
         let (rows, width) = (first..first + y.nrows(), y.ncols());
         if tasks < 2 || rows.len() < 2 {
-            return match y.as_slice_mut() {
-                Some(y) => with_strip!(width, self.multiply(x, (y, width), rows, width)),
-                None => self.multiply::<1>(x, y, rows, width),
+            return match (y.as_slice_mut(), x.as_vector().filter(|_| self.by_rows)) {
+                (Some(y), Some(x)) => gather::multiply_vector(*self, x, y, first),
+                (Some(y), None) => with_strip!(width, self.multiply(x, (y, width), rows, width)),
+                (None, _) => self.multiply::<1>(x, y, rows, width),
             };
         }
         let cut = if self.by_rows { gather::cut } else { scatter::cut };

@@ -32,6 +32,11 @@ pub(crate) struct ScaledMatrix<'a, T, I> {
 pub(super) trait DenseRows<T>: Copy + Sync {
     fn read<const L: usize>(self, row: usize, column: usize) -> [T; L];
     fn prefetch(self, _row: usize) {}
+
+    /// The items, if they are one contiguous column.
+    fn as_vector(&self) -> Option<&[T]> {
+        None
+    }
 }
 
 /// Row-major items, and their width.
@@ -57,6 +62,10 @@ impl<T: Element> DenseRows<T> for &[T] {
     #[inline(always)]
     fn prefetch(self, row: usize) {
         prefetch(self.as_ptr().wrapping_add(row), 0);
+    }
+
+    fn as_vector(&self) -> Option<&[T]> {
+        Some(self)
     }
 }
 

@@ -1,6 +1,6 @@
-"""Telling Dask about our arrays, whichever of the two packages is imported first.
+"""Telling Dask and SciPy about our arrays, whichever package is imported first.
 
-Dask has no entry point for this, and importing it takes longer than everything else here.
+Neither has an entry point for this, and importing them takes longer than everything else here.
 """
 
 import importlib.util
@@ -11,17 +11,26 @@ from types import ModuleType
 from typing import Any
 
 
-def _register() -> None:
-    importlib.import_module("tenuis._dask_chunks").register()
+#: The module and the function of ours to call with each module, once that has run.
+_HOOKS = {
+    "dask.array": ("._dask_chunks", "register"),
+    "distributed.shuffle._core": ("._dask_chunks", "allow_peer_to_peer"),
+    "scipy.sparse._sputils": ("._scipy", "register"),
+}
+
+
+def _register(name: str) -> None:
+    module, function = _HOOKS[name]
+    getattr(importlib.import_module(module, __package__), function)(sys.modules[name])
 
 
 class _Watcher:
-    """Finds `dask.array` as usual, and registers once that has run."""
+    """Finds those modules as usual, and registers once each has run."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name != "dask.array":
+        if name not in _HOOKS:
             return None
         others = (finder for finder in sys.meta_path if not isinstance(finder, _Watcher))
         spec = next(filter(None, (it.find_spec(name, path, target) for it in others)), None)
@@ -40,11 +49,11 @@ class _Loader:
     def exec_module(self, module: Any) -> None:
         module.__loader__ = module.__spec__.loader = self._loader
         self._loader.exec_module(module)
-        _register()
+        _register(module.__name__)
 
 
 def install() -> None:
-    if "dask.array" in sys.modules:
-        _register()
-    else:
+    for name in _HOOKS.keys() & sys.modules.keys():
+        _register(name)
+    if not _HOOKS.keys() <= sys.modules.keys():
         sys.meta_path.insert(0, _Watcher())
