@@ -17,6 +17,9 @@ from .package_calls import CALLS, operands
 
 COUNTS = (100, 100_000, 5_000_000)
 
+#: A call that takes the peer longer is left out at the next size.
+CAP_SECONDS = 2
+
 _FIRST_CALLS = """
 import time, timeit
 import numpy as np
@@ -82,9 +85,15 @@ def compare(names: Sequence[str] | None, scale: float) -> None:
     if missing := functions - types - CALLS.keys():
         sys.exit(f"there are no calls of {sorted(missing)}")
 
-    cells, differing = [], []
+    cells, differing, names = [], [], list(names or CALLS)
+    shown = 10 if len(names) == len(CALLS) else None
     for count in (max(100, round(count * scale)) for count in COUNTS):
-        ours, theirs = (_apart(it, count, names or list(CALLS)) for it in ("tenuis", "sparse"))
+        ours, theirs = (_apart(it, count, names) for it in ("tenuis", "sparse"))
+        if slow := [
+            name for name in names if theirs[name][0] > CAP_SECONDS and count != COUNTS[-1]
+        ]:
+            print(f"\npydata/sparse takes too long for {slow} past {count:,} entries")
+            names = [name for name in names if name not in slow]
         for name, (seconds, digest) in ours.items():
             cells.append((theirs[name][0] / seconds, name, count, seconds))
             if not np.isclose(digest, theirs[name][1], rtol=1e-6):
@@ -94,7 +103,7 @@ def compare(names: Sequence[str] | None, scale: float) -> None:
         print(f"\n{count:,} entries: {lead}, by a median of {np.median(ratios):.1f}", flush=True)
 
     print("\n| call | entries | tenuis ms | ratio |\n|---|---|---|---|")
-    for ratio, name, count, seconds in sorted(cells)[: None if names else 10]:
+    for ratio, name, count, seconds in sorted(cells)[:shown]:
         print(f"| `{CALLS[name]}` | {count:,} | {seconds * 1e3:.3g} | {ratio:.2f} |")
     if differing:
         sys.exit("\n".join(differing))

@@ -29,7 +29,7 @@ CALLS = {
     **{name: f"s.{name}(x)" for name in ("unique_counts", "unique_values", "nonzero", "argwhere")},
     **{name: f"s.{name}(x)" for name in ("tril", "triu", "flip", "matrix_transpose", "sort")},
     **{name: f"s.{name}([x, y], axis=1)" for name in ("concat", "concatenate", "stack")},
-    **{name: f"s.{name}(m, axis=1)" for name in ("std", "var")},
+    **{name: f"s.{name}(picture, axis=1)" for name in ("std", "var")},
     **{name: f"s.{name}(m, m)" for name in ("dot", "matmul")},
     "COO": "s.COO(coords, values, shape=shape)",
     "DOK": "s.DOK(few.shape, items)",

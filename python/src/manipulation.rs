@@ -1,6 +1,7 @@
 //! Moving entries, which is the same for every type of a width.
 
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 use tenuis::{Coo, SparseArray};
 
 use crate::call::{LONG, run, size};
@@ -16,6 +17,7 @@ crate::export!(
     triu,
     diagonal,
     diagonalize,
+    broadcast_shapes,
     broadcast_to,
     tile,
     repeat,
@@ -49,6 +51,16 @@ moves! {
     tile(x, counts: Vec<usize>) [size(&counts)] = tenuis::tile(x, &counts);
     repeat(x, counts: Vec<usize>, axis: usize) [counts.iter().copied().max().unwrap_or(0)] =
         tenuis::repeat(x, &counts, axis);
+}
+
+/// `None` if they do not broadcast.
+#[pyfunction]
+fn broadcast_shapes(
+    py: Python<'_>,
+    shapes: Vec<Vec<usize>>,
+) -> PyResult<Option<Bound<'_, PyTuple>>> {
+    let shape = tenuis::broadcast_shapes(&shapes.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    shape.ok().map(|shape| PyTuple::new(py, shape)).transpose()
 }
 
 fn join(py: Python<'_>, parts: &[Any], axis: usize, is_new: bool) -> PyResult<Any> {

@@ -1,14 +1,15 @@
 //! Reducing, accumulating and sorting along axes. Python converts other types to those listed.
 
+use numpy::IntoPyArray;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tenuis::{Axes, Side, SortOrder, SparseArray};
 
-use crate::arrays::{Held, to_numpy, typed};
+use crate::arrays::{Held, indices_to_numpy, to_numpy, typed};
 use crate::call::{LONG, run};
 use crate::tensor::{Any, each};
 
-crate::export!(reduce, variance, accumulate, sort, argsort, searchsorted);
+crate::export!(reduce, variance, accumulate, sort, argsort, searchsorted, unique);
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -96,5 +97,15 @@ fn searchsorted(py: Python<'_>, sorted: Any, values: &Object<'_>, right: bool) -
         let (sorted, values) = (<T as crate::tensor::Carrier>::unwrap(&sorted)?, Held::<T>::new(values)?);
         let values = values.input();
         run(py, LONG, || Ok(tenuis::searchsorted(sorted, values.operand(), side)?.into()))
+    })
+}
+
+/// The distinct values and their counts, of a tensor whose size fits in those.
+#[pyfunction]
+fn unique(py: Python<'_>, x: Any) -> PyResult<[Object<'_>; 2]> {
+    each!(&x, [I64 F64] x => {
+        let (values, counts) = run(py, x.nnz(), || tenuis::unique_counts(x))?;
+        let counts = indices_to_numpy(py, counts.iter().map(|&count| count as usize).collect());
+        Ok([values.into_pyarray(py).into_any(), counts])
     })
 }

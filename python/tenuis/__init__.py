@@ -15,7 +15,7 @@ from numpy import (
     abs, acos, acosh, add, asin, asinh, atan, atan2, atanh, bitwise_and, bitwise_invert,
     bitwise_left_shift, bitwise_not, bitwise_or, bitwise_right_shift, bitwise_xor, bool, ceil,
     complex128, complex64, conj, copysign, cos, cosh, divide, e, equal, exp, float16, float32,
-    float64, floor, greater, greater_equal, hypot, inf, int16, int32, int64, int8, isdtype,
+    float64, floor, greater, greater_equal, hypot, inf, int16, int32, int64, int8,
     isfinite, isinf, isnan, less, less_equal, log, log10, log1p, log2, logaddexp, logical_and,
     logical_not, logical_or, logical_xor, maximum, minimum, multiply, nan, negative, newaxis,
     nextafter, not_equal, pi, positive, pow, reciprocal, remainder, sign, signbit, sin, sinh, sqrt,
@@ -36,7 +36,7 @@ from ._functions.creation import (
     full_like, linspace, meshgrid, ones, ones_like, random, tril, triu, zeros, zeros_like,
 )
 from ._functions.dtypes import (
-    __array_namespace_info__, astype, can_cast, finfo, iinfo, result_type,
+    __array_namespace_info__, astype, can_cast, finfo, iinfo, isdtype, result_type,
 )
 from ._functions.elementwise import (
     clip, elemwise, expm1, floor_divide, imag, interp, isclose, isneginf, isposinf, nan_to_num,

@@ -49,7 +49,10 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
     /// Checks the bounds of the indices in `piece`, and finds a line in which they do not rise.
     fn check_lines(&self, piece: Range<usize>) -> Result<Option<usize>> {
         let outside = |index: &I| index.as_usize() >= self.line_len;
-        if let Some(i) = self.indices[piece.clone()].iter().position(outside) {
+        let own = &self.indices[piece.clone()];
+        if map::any(own, |index| outside(&index))
+            && let Some(i) = own.iter().position(outside)
+        {
             let (entry, limit) = (piece.start + i, self.line_len);
             let index = self.indices[entry];
             return Err(error!(
@@ -57,8 +60,14 @@ impl<T: Element, I: SparseIndex> Lines<'_, T, I> {
                 "indices[{entry}] is {index}, but must be below {limit}"
             ));
         }
-        let mut unsorted = None;
-        self.for_lines(piece.start.saturating_sub(1)..piece.end, |line, entries| {
+        // Where all is well, an index fails to rise only at the start of a line.
+        let (pairs, mut unsorted) = (piece.start.saturating_sub(1)..piece.end, None);
+        let falls = |pair: &[I]| usize::from(pair[0] >= pair[1]);
+        let mut unexplained: usize = self.indices[pairs.clone()].windows(2).map(falls).sum();
+        self.for_lines(pairs.clone(), |_, entries| {
+            unexplained -= self.indices[entries.end - 1..pairs.end].get(..2).map_or(0, falls);
+        });
+        self.for_lines(if unexplained > 0 { pairs } else { 0..0 }, |line, entries| {
             if !self.indices[entries].is_sorted_by(|a, b| a < b) {
                 unsorted.get_or_insert(line);
             }

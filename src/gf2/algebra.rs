@@ -3,11 +3,11 @@
 use ndarray::{Array1, ArrayRef1};
 
 use super::eliminate::{self, Row, peeling_order};
-use super::packed;
 use super::pattern::Pattern;
 use crate::contract::linalg;
 use crate::error::Result;
 use crate::format::{Coo, Csr, SparseArray, check_matrix};
+use crate::kernel::Ones;
 use crate::kernel::runtime::{copy, memory, parallel};
 
 /// The words of null vectors that are solved for together.
@@ -107,7 +107,7 @@ fn nullspace_of(x: &Pattern) -> Result<Csr<bool>> {
         let for_ones = |visit: &mut dyn FnMut(usize, usize)| {
             for (&name, &place) in x.names[1].iter().zip(&places) {
                 for (i, &word) in values[place].iter().enumerate() {
-                    packed::ones(word).for_each(|bit| visit(64 * i + bit, name));
+                    Ones(word).for_each(|bit| visit(64 * i + bit, name));
                 }
             }
         };

@@ -3,6 +3,7 @@
 //! The pivots of one word of columns are found from that word alone. Every other row is then cleared by
 //! adding a few rows from tables of the pivots' sums.
 
+use crate::kernel::Ones;
 use crate::kernel::combine::map;
 use crate::kernel::runtime::{interrupt, memory, parallel};
 
@@ -45,16 +46,8 @@ impl Bits {
         let start = (column / 64).max(self.first);
         (start..)
             .zip(self.from(start))
-            .flat_map(|(at, &word)| ones(word).map(move |bit| 64 * at + bit))
+            .flat_map(|(at, &word)| Ones(word).map(move |bit| 64 * at + bit))
     }
-}
-
-pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(bit)
-    })
 }
 
 /// The rows of an echelon form, in order.

@@ -71,8 +71,16 @@ fn choose(plain: &[u8]) -> io::Result<(Setting, f64)> {
 }
 
 fn deflate((level, strategy): Setting, window: &[u8], plain: &[u8]) -> io::Result<Vec<u8>> {
-    // Negative window bits leave out the zlib wrapper.
-    let config = DeflateConfig { level, strategy, window_bits: -15, ..DeflateConfig::default() };
+    // Setting up the largest window takes longer than deflating a header. Negative window bits leave out
+    // the zlib wrapper.
+    let bits = (window.len() + plain.len() + 262).next_power_of_two().ilog2().clamp(10, 15) as i32;
+    let config = DeflateConfig {
+        level,
+        strategy,
+        window_bits: -bits,
+        mem_level: bits - 7,
+        ..DeflateConfig::default()
+    };
     let mut deflater = Deflate::new_with_config(config);
     let failure = |error: DeflateError| io::Error::other(error.as_str());
     if !window.is_empty() {

@@ -9,7 +9,7 @@ pub(crate) mod sort;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use combine::mask::Mask;
+pub(crate) use combine::mask::{Mask, Ones};
 pub(crate) use combine::merge::Alignment;
 pub(crate) use keys::entries::Entries;
 pub(crate) use keys::list::Keys;

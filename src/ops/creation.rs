@@ -7,7 +7,7 @@ use crate::format::{Coo, SparseArray};
 use crate::kernel::combine::map;
 use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys};
-use crate::shape::{self, IndexInt};
+use crate::shape::{self, IndexInt, Layout};
 
 /// A tensor of zeros, with no entries.
 ///
@@ -116,12 +116,18 @@ pub fn eye<T: Element>(rows: usize, columns: usize, offset: isize) -> Result<Coo
         shape::check_shape(&[rows, columns])?;
         let (start, len) = shape::diagonal_extent([rows, columns], offset);
         memory::ensure_room(len as f64, 16 + size_of::<T>(), "the diagonal")?;
-        let [row, column] = start.map(|first| {
-            move |at: usize, out: &mut [u64]| {
-                (first + at..).zip(out).for_each(|(index, out)| *out = index as u64);
-            }
+        let layout = Layout::new(&[rows, columns]);
+        let words = (0..layout.words()).map(|word| {
+            let packed = |at: [usize; 2]| {
+                layout
+                    .axes_in(word)
+                    .map(|axis| (at[axis] as u64) << layout.field(axis).shift)
+                    .sum::<u64>()
+            };
+            let (first, step) = if len > 0 { (packed(start), packed([1, 1])) } else { (0, 0) };
+            map::tabulate(len, move |i| first + i as u64 * step)
         });
-        let keys = Keys::unflatten(&[rows, columns], 1, len, [&row, &column]);
+        let keys = Keys::new(layout.clone(), words);
         Ok(Coo::from_entries(Entries::new(keys, map::tabulate(len, |_| T::one())), T::default()))
     })
 }

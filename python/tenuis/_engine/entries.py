@@ -8,8 +8,10 @@ NumPy table, and the tensor holds their places in it.
 from __future__ import annotations
 
 import math
+import pickle
+import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -308,13 +310,21 @@ class Entries:
         """This, with the value of an array of no axes as its fill value, so that it broadcasts."""
         return self if self.shape or not self.nnz else Entries.constant((), self.item())
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # NumPy hands these arrays to protocol 5 as out-of-band buffers, unless they hold times.
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         values = _native.values(self.tensor) if self.table is None else self.values
-        return restore, (self.shape, _native.words(self.support), values, self.fill)
+        words = _native.words(self.support)
+        if self.table is not None or protocol.__index__() < 5 or sys.byteorder != "little":
+            return restore, (self.shape, words, values, self.fill)
+        buffers = map(pickle.PickleBuffer, (values, *words))
+        return restore_buffers, (self.shape, self.dtype.str, self.fill.tobytes(), *buffers)
 
 
 def restore(shape: Shape, words: list[Array], values: Array, fill: Array) -> Entries:
-    """Saved pickles name this function, so it has to stay."""
+    """Saved pickles name this function and the next, so they have to stay."""
     support = _native.from_words(shape, [in_native_order(word) for word in words])
     return Entries.make(support, values.view(fill.dtype), fill, prune=False)
+
+
+def restore_buffers(shape: Shape, dtype: str, fill: bytes, values: Any, *words: Any) -> Entries:
+    arrays = np.frombuffer(values, dtype), np.frombuffer(fill, dtype)
+    return restore(shape, [np.frombuffer(word, "<u8") for word in words], *arrays)

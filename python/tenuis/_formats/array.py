@@ -157,6 +157,8 @@ class SparseArray(Format):
         return self.asformat("dok")
 
     def _check_fill(self, accepted: Any = None) -> None:
+        if accepted is None and self.fill_value == 0:
+            return
         accepted = np.atleast_1d(0 if accepted is None else accepted)
         if not is_equal(self._entries.fill, accepted).any():
             raise FillValueError(
@@ -325,7 +327,7 @@ class SparseArray(Format):
         from dask.tokenize import normalize_token
 
         layout = getattr(self, "compressed_axes", None)
-        return normalize_token((type(self).__name__, layout, self._entries.__reduce__()[1]))
+        return normalize_token((type(self).__name__, layout, self._entries.__reduce_ex__(4)[1]))
 
     # Operators.
 

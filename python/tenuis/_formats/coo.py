@@ -213,8 +213,10 @@ class COO(SparseArray):
 
     def _to_scipy(self, format: str) -> Any:
         cache = {} if self._cache is None else self._cache
+        if self.ndim != 2:
+            raise ValueError(f"a compressed SciPy array has two axes, not {self.ndim}")
         if format not in cache:
-            cache[format] = self.asformat(format).to_scipy_sparse()
+            cache[format] = base.format_class(format)._of(self._entries).to_scipy_sparse()
         return cache[format]
 
     def tocsr(self) -> Any:

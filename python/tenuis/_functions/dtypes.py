@@ -9,14 +9,18 @@ from .._formats import SparseArray
 from .._types import DType
 from .creation import check_device
 
-__all__ = ["__array_namespace_info__", "astype", "can_cast", "finfo", "iinfo", "result_type"]
+__all__ = [
+    "__array_namespace_info__",
+    "astype",
+    "can_cast",
+    "finfo",
+    "iinfo",
+    "isdtype",
+    "result_type",
+]
 
 
 _ARRAYS = (SparseArray, np.ndarray)
-
-
-def _type_of(x: Any) -> Any:
-    return x.dtype if isinstance(x, _ARRAYS) else x
 
 
 def astype(x: Any, dtype: Any, /, *, copy: bool = True, device: str | None = None) -> Any:
@@ -36,6 +40,18 @@ def can_cast(from_: Any, to: Any, /, casting: Any = "safe") -> bool:
     False
     """
     return np.can_cast(from_.dtype if isinstance(from_, SparseArray) else from_, to, casting)
+
+
+_is_of_kind = functools.lru_cache(typed=True)(np.isdtype)
+
+
+def isdtype(dtype: Any, kind: Any) -> bool:
+    """Whether a type is of a kind, or of any in a tuple, as `numpy.isdtype` has it.
+
+    >>> sparse.isdtype(sparse.int8, "integral")
+    True
+    """
+    return _is_of_kind(dtype, kind)
 
 
 def result_type(*arrays_and_dtypes: Any) -> DType:
@@ -72,7 +88,7 @@ def finfo(type: Any, /) -> FloatInfo:
     >>> sparse.finfo(sparse.float32).bits
     32
     """
-    return _float_info(_type_of(type))
+    return _float_info(type.dtype if isinstance(type, _ARRAYS) else type)
 
 
 def iinfo(type: Any, /) -> Any:
@@ -81,7 +97,7 @@ def iinfo(type: Any, /) -> Any:
     >>> sparse.iinfo(sparse.int8).max
     127
     """
-    return _integer_info(_type_of(type))
+    return _integer_info(type.dtype if isinstance(type, _ARRAYS) else type)
 
 
 class NamespaceInfo:

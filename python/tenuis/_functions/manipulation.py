@@ -105,9 +105,10 @@ def broadcast_shapes(*shapes: ShapeLike) -> Shape:
     (5, 3)
     """
     try:
-        return np.broadcast_shapes(*shapes)
-    except ValueError:  # NumPy limits the size and the number of axes.
-        return _shapes.broadcast(*map(_shapes.shape_of, shapes))
+        shape = _native.broadcast_shapes(shapes)
+    except (TypeError, OverflowError):
+        shape = None
+    return shape or _shapes.broadcast(*map(_shapes.shape_of, shapes))
 
 
 def broadcast_to(x: Any, /, shape: ShapeLike, subok: bool = False) -> Any:

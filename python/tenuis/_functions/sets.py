@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _shapes
-from .._engine.entries import Entries
+from .. import _native, _shapes
+from .._engine.entries import F64, I64, Entries
 from .._formats import SparseArray, base
 from .._types import Array
 from .elementwise import applied
@@ -65,6 +65,8 @@ def unique_counts(x: Any, /) -> UniqueCountsResult:
     array([1, 2])
     """
     held = _with_nans_stored(base.required(x))
+    if held.dtype in (F64, I64) and held.size <= _shapes.LONGEST:
+        return UniqueCountsResult(*_native.unique(held.tensor))
     values, is_first = _distinct(held)
     starts = np.append(is_first, True).nonzero()[0]
     counts = starts[1:] - starts[:-1]

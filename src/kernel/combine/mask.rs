@@ -9,7 +9,7 @@ use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{BLOCK, Item};
 
 /// The places of the set bits in a word, lowest first.
-pub(in crate::kernel) struct Ones(pub(in crate::kernel) u64);
+pub(crate) struct Ones(pub(crate) u64);
 
 impl Iterator for Ones {
     type Item = usize;
@@ -36,7 +36,7 @@ impl Mask {
     /// `mark` gets the index of a block's first entry and a cleared flag for each of its entries.
     pub(crate) fn new(len: usize, mark: &(dyn Fn(usize, &mut [bool]) + Sync)) -> Self {
         let mut bits = vec![0; len.div_ceil(64)];
-        parallel::for_chunks(&mut bits, PIECE_WORDS, &|first_word, bits| {
+        parallel::for_even_chunks(&mut bits, PIECE_WORDS, &|first_word, bits| {
             let blocks = parallel::ranges(first_word * 64..len, BLOCK);
             for (bits, block) in bits.chunks_mut(BLOCK / 64).zip(blocks) {
                 let mut flags = [false; BLOCK];

@@ -19,9 +19,6 @@ pub(crate) const PIECE: usize = 1 << 15;
 /// Work that is done before sleeping threads would have woken, shared it and reported back.
 const BRIEF: Duration = Duration::from_micros(250);
 
-/// The items from which the time of a pass is estimated.
-const PROBE: usize = 8 * BLOCK;
-
 /// Consecutive ranges of at most `step` that cover `range`.
 #[inline]
 pub(crate) fn ranges(range: Range<usize>, step: usize) -> Ranges {
@@ -210,21 +207,31 @@ pub(crate) fn for_chunks<V: Send>(
 
 /// Fills `out` in parallel: `write` gets each block of at most [`BLOCK`] items and its offset.
 pub(crate) fn fill<V: Send>(out: &mut [V], write: &(dyn Fn(usize, &mut [V]) + Sync)) {
-    let in_turn = |mut start, out: &mut [V]| {
+    for_even_chunks(out, PIECE, &|mut start, out| {
         for block in out.chunks_mut(BLOCK) {
             write(start, block);
             start += BLOCK;
         }
-    };
-    if out.len() <= PIECE || out.len() > 16 * PIECE {
-        return for_chunks(out, PIECE, &in_turn);
+    });
+}
+
+/// As [`for_chunks`], for a `task` that costs the same for each item and takes any run of eighths of a
+/// `step`.
+///
+/// With only a few chunks it depends on the task whether threads pay, so the first items are timed.
+pub(crate) fn for_even_chunks<V: Send>(
+    out: &mut [V],
+    step: usize,
+    task: &(dyn Fn(usize, &mut [V]) + Sync),
+) {
+    if out.len() <= step || out.len() > 16 * step {
+        return for_chunks(out, step, task);
     }
-    // At such sizes it depends on `write` whether threads pay, so the first items are timed.
-    let (clock, (first, rest)) = (Instant::now(), out.split_at_mut(PROBE));
-    in_turn(0, first);
-    match clock.elapsed() * (rest.len() / PROBE) as u32 <= BRIEF {
-        true => in_turn(PROBE, rest),
-        false => for_chunks(rest, PIECE, &|start, out| in_turn(PROBE + start, out)),
+    let (clock, (first, rest)) = (Instant::now(), out.split_at_mut(step / 8));
+    task(0, first);
+    match clock.elapsed() * (rest.len() / first.len()) as u32 <= BRIEF {
+        true => task(step / 8, rest),
+        false => for_chunks(rest, step, &|start, out| task(step / 8 + start, out)),
     }
 }
 

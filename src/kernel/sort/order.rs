@@ -19,7 +19,7 @@ impl Keys {
                     let (this, next) = (&word[block.start..], &word[block.start + 1..]);
                     map::update(rises, this, next, |lower, a, b| (a < b) | ((a == b) & lower));
                 }
-                !rises.contains(&false)
+                !map::any(rises, |rises| !rises)
             })
         };
         parallel::map_pieces(self.len().saturating_sub(1), &rises).iter().all(|&it| it)
