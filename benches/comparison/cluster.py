@@ -103,7 +103,7 @@ def with_a_worker_killed(blocks: int) -> None:
         killer.start()
         again, result = timed(work)
         assert not killer.is_alive(), "the work ended before the worker was killed"
-        np.testing.assert_allclose(result, expected, rtol=1e-10)
+        np.testing.assert_allclose(result, expected, rtol=1e-10, atol=1e-14)
         print(f"{work.__name__}: the same result, in {again:.1f} s for {seconds:.1f}", flush=True)
         client.wait_for_workers(2)
 

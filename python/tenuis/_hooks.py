@@ -10,7 +10,6 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-
 #: The module and the function of ours to call with each module, once that has run.
 _HOOKS = {
     "dask.array": ("._dask_chunks", "register"),

@@ -315,7 +315,8 @@ class Entries:
         words = _native.words(self.support)
         if self.table is not None or protocol.__index__() < 5 or sys.byteorder != "little":
             return restore, (self.shape, words, values, self.fill)
-        buffers = map(pickle.PickleBuffer, (values, *words))
+        arrays: list[Any] = [values, *words]
+        buffers = map(pickle.PickleBuffer, arrays)
         return restore_buffers, (self.shape, self.dtype.str, self.fill.tobytes(), *buffers)
 
 

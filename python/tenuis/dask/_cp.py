@@ -6,7 +6,7 @@ spans.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -115,12 +115,18 @@ class _Products:
         #: Each factor as it was last sent, and its parts by their rows.
         self.sent: dict[int, tuple[Array, dict[range, Any]]] = {}
 
-    def _workers(self) -> list[Any]:
-        """Where each block is, so that partial results are added before they travel."""
+    def _homes(self) -> list[str | None]:
+        """A worker that holds each block. Left to itself, Dask would often move the block."""
         if self.client is None:
             return [None] * len(self.blocks)
         holders = self.client.who_has([block for block, _ in self.blocks])
-        return [min(holders.get(block.key, ()), default=None) for block, _ in self.blocks]
+        choices = [sorted(holders.get(block.key, ())) for block, _ in self.blocks]
+        loads: Counter[str | None] = Counter(it[0] for it in choices if len(it) == 1)
+        homes: list[str | None] = []
+        for workers in choices:
+            homes.append(min(workers, key=loads.__getitem__, default=None))
+            loads[homes[-1]] += len(workers) > 1
+        return homes
 
     def __call__(self, factors: list[Array], mode: int) -> Array:
         graph, others = Graph(), _shapes.others((mode,), len(factors))
@@ -134,12 +140,12 @@ class _Products:
             parts = {it: graph.data(factors[axis][it.start : it.stop]) for it in spans}
             self.sent[axis] = factors[axis], parts
         groups: dict[tuple[range, Any], list[Ref]] = defaultdict(list)
-        for (block, frame), worker in zip(self.blocks, self._workers(), strict=True):
+        for (block, frame), home in zip(self.blocks, self._homes(), strict=True):
             rows, own = [self.sent[axis][1][frame[axis]] for axis in others], frame[mode]
-            groups[own, worker].append(graph.add(_mttkrp, block, mode, len(own), *rows))
+            groups[own, home].append(graph.add(_mttkrp, block, mode, len(own), *rows, home=home))
         sums: dict[range, list[Ref]] = defaultdict(list)
-        for (span, _), refs in groups.items():
-            sums[span].append(graph.tree(_add, refs))
+        for (span, home), refs in groups.items():
+            sums[span].append(graph.tree(_add, refs, home))
         # A few workers' sums come straight here, which saves a step.
         wanted = [
             (span, ref)

@@ -2,6 +2,7 @@
 
 import itertools
 import uuid
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -66,14 +67,18 @@ class Graph:
     def __init__(self, *collections: Any) -> None:
         self._collections = collections
         self._tasks: dict[Any, Any] = {}
+        self._homes: dict[Any, list[str]] = defaultdict(list)
         self._token = uuid.uuid4().hex
 
     def _key(self, title: str) -> tuple[str, int]:
         return f"{title.strip('_')}-{self._token}", len(self._tasks)
 
-    def add(self, function: Callable[..., Any], *arguments: Any) -> Ref:
+    def add(self, function: Callable[..., Any], *arguments: Any, home: str | None = None) -> Ref:
+        """A task. `persist` gives it to the worker `home`, unless that is gone or far behind."""
         key = self._key(function.__name__)
         self._tasks[key] = Task(key, function, *arguments)
+        if home is not None:
+            self._homes[key] = [home]
         return TaskRef(key)
 
     def data(self, value: Any) -> Ref:
@@ -82,11 +87,13 @@ class Graph:
         self._tasks[key] = DataNode(key, value)
         return TaskRef(key)
 
-    def tree(self, function: Callable[..., Any], parts: Sequence[Ref]) -> Ref:
+    def tree(
+        self, function: Callable[..., Any], parts: Sequence[Ref], home: str | None = None
+    ) -> Ref:
         """Combines one or more parts in order, with a function that takes any number of them."""
         while len(parts) > 1:
             batches = [parts[at : at + FAN] for at in range(0, len(parts), FAN)]
-            parts = [self.add(function, *it) if len(it) > 1 else it[0] for it in batches]
+            parts = [self.add(function, *it, home=home) if len(it) > 1 else it[0] for it in batches]
         return parts[0]
 
     def _layered(self, name: str, more: Mapping[Any, Any]) -> Any:
@@ -109,5 +116,7 @@ class Graph:
 
     def persist(self, refs: Sequence[Ref]) -> list[Any]:
         """Results that later graphs take as arguments: futures on a cluster, or else values."""
-        client = current_client()
-        return self.compute(refs) if client is None else self._run(client.get, refs, sync=False)
+        if (client := current_client()) is None:
+            return self.compute(refs)
+        with dask.annotate(workers=self._homes.__getitem__, allow_other_workers=True):
+            return self._run(client.get, refs, sync=False)
