@@ -75,6 +75,7 @@ def past_memory(blocks: int, folder: Path) -> None:
         seconds, result = timed(work)
         if expected is not None:
             np.testing.assert_allclose(result, expected, rtol=1e-8)
+        assert client.run(os.getpid) == processes, f"a worker was restarted in: {name}"
         print(f"| {name} | {seconds:.1f} |", flush=True)
 
     def contracted(subscripts: str, x: Any) -> Any:
@@ -91,7 +92,6 @@ def past_memory(blocks: int, folder: Path) -> None:
         step("load and contract", lambda: contracted("ijk,j,k->i", x), np.hstack(products))
         step("load, permute, cut anew and contract", permuted, np.hstack(products))
         step("load and two iterations of CP", lambda: td.cp(x, RANK, iterations=2).fits, fits)
-        assert client.run(os.getpid) == processes, "a worker was restarted"
     shutil.rmtree(folder)
 
 
@@ -125,7 +125,7 @@ def loopback_bytes() -> int:
     return next(int(fields[1]) for fields in lines if fields[0] == "lo:")
 
 
-def scaling(blocks: int) -> None:
+def scaling(blocks: int, count: int = 5_000_000) -> None:
     b, c = (np.random.default_rng(0).random((length, RANK)) for length in BLOCK[1:])
 
     def row(name: str, module: Any, x: Any) -> None:
@@ -141,12 +141,12 @@ def scaling(blocks: int) -> None:
         cells = f"{timed(mttkrp, 5)[0] * 1e3:.0f} | {seconds * 1e3:.0f} | {moved / 1e6:.1f}"
         print(f"| {name} | {cells} |", flush=True)
 
-    print(f"\n| {blocks * ENTRIES:,} entries | MTTKRP, ms | CP iteration, ms | MB moved in one |")
+    print(f"\n| {blocks} blocks of {count:,} | MTTKRP, ms | CP iteration, ms | MB moved in one |")
     print("|---|---|---|---|")
-    row("two threads, no Dask", tenuis, stacked(blocks).compute())
-    for count in (1, 2):
-        with workers(count):
-            row(f"{count} worker{'s' * (count > 1)}", td, stacked(blocks).persist())
+    row("two threads, no Dask", tenuis, stacked(blocks, count=count).compute())
+    for size in (1, 2):
+        with workers(size):
+            row(f"{size} worker{'s' * (size > 1)}", td, stacked(blocks, count=count).persist())
 
 
 #: Plain Dask, on two arrays of one shape and a dense vector.
@@ -182,6 +182,6 @@ def against_pydata(count: int) -> None:
 
 def compare(folder: Path, scale: float) -> None:
     against_pydata(round(600_000 * scale))
-    scaling(max(round(20 * scale), 2))
+    scaling(max(round(16 * scale), 2))
     with_a_worker_killed(max(round(20 * scale), 2))
     past_memory(max(round(80 * scale), 2), folder)

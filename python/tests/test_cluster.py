@@ -10,6 +10,7 @@ from distributed import Client, LocalCluster
 
 import tenuis as sparse
 import tenuis.dask as td
+from tenuis.dask._graph import Graph
 
 X = sparse.random((60, 50, 40), nnz=6000, random_state=0)
 A = X.todense()
@@ -44,6 +45,14 @@ def test_files_and_products(client, tmp_path):
     assert_same(td.einsum("ijk,kr->jr", x, w).compute(), np.einsum("ijk,kr->jr", A, w))
     assert_same(td.reshape(x, (25, -1)).compute(), A.reshape(25, -1))
     assert_same(x.argmax(axis=0).compute(), A.argmax(axis=0))
+
+
+def test_a_task_goes_to_its_home_unless_that_is_gone(client):
+    processes, graph = client.run(os.getpid), Graph()
+    for home, process in processes.items():
+        assert client.gather(graph.persist([graph.add(os.getpid, home=home)])) == [process]
+    [orphan] = graph.persist([graph.add(os.getpid, home="retired")])
+    assert orphan.result() in processes.values()
 
 
 def test_cp_outlives_a_worker(client):

@@ -115,7 +115,7 @@ fn failures_are_named() {
     each_solver!(solver => {
         assert_eq!(outcome(solver.solve(&huge, &array![1.0, 1.0])), Outcome::NotFinite);
         assert_fails(solver.solve(&turn, &b), ErrorKind::Value, &["diagonal is zero in row 0"]);
-        assert_fails(solver.solve(&(&ones * f64::NAN).to_coo().with_fill_value(0.0), &b), ErrorKind::Value, &["NaN"]);
+        assert_fails(solver.solve(&matrix(array![[1.0, f64::NAN], [0.0, 1.0]]), &b), ErrorKind::Value, &["NaN"]);
         assert_fails(solver.solve(&ones, &array![1.0, f64::NAN]), ErrorKind::Value, &["NaN"]);
         assert_fails(solver.solve(&ones, &array![1.0]), ErrorKind::Shape, &["1 items"]);
         assert_fails(solver.solve(&matrix(Array2::ones([2, 3])), &b), ErrorKind::Shape, &["square"]);

@@ -135,12 +135,13 @@ class _Products:
             for axis in others
             if axis not in self.sent or not np.array_equal(self.sent[axis][0], factors[axis])
         ]
+        placed = list(zip(self.blocks, self._homes(), strict=True))
         for axis in changed:
-            spans = {frame[axis] for _, frame in self.blocks}
-            parts = {it: graph.data(factors[axis][it.start : it.stop]) for it in spans}
+            spans = {frame[axis]: home for (_, frame), home in placed}.items()
+            parts = {it: graph.data(factors[axis][it.start : it.stop], home) for it, home in spans}
             self.sent[axis] = factors[axis], parts
         groups: dict[tuple[range, Any], list[Ref]] = defaultdict(list)
-        for (block, frame), home in zip(self.blocks, self._homes(), strict=True):
+        for (block, frame), home in placed:
             rows, own = [self.sent[axis][1][frame[axis]] for axis in others], frame[mode]
             groups[own, home].append(graph.add(_mttkrp, block, mode, len(own), *rows, home=home))
         sums: dict[range, list[Ref]] = defaultdict(list)

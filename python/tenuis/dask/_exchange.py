@@ -5,6 +5,7 @@ and each region goes on alone. So even where every piece feeds every block, the 
 n` in the blocks. Where pieces overlap, as partial sums do, the same merges form a tree.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +19,7 @@ from .._engine import elementwise
 from .._engine.entries import Entries, is_equal
 from .._errors import FillValueError
 from .._formats import COO, base
+from .._functions import manipulation
 from .._types import Array, DType, Shape
 from . import _cuts
 from ._graph import FAN, Box, DaskArray, Edges, Graph, Ref, blocks, boxes, overlap, shape_of, whole
@@ -27,6 +29,10 @@ ENTRIES = 5_000_000
 
 #: The positions of another fill value that a block may store, however few its entries are.
 _FEW = 1 << 16
+
+#: Blocks of more entries travel in halves, so that a worker that spills has room for several in
+#: transit. For smaller ones, the extra tasks would cost more.
+_LARGE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,22 @@ def _sum(parts: Sequence[Entries]) -> Entries:
     return total.with_zero_fill("a sum of blocks")
 
 
+def _joined(region: Box, frames: Sequence[Box], arrays: Sequence[COO]) -> Any:
+    """Arrays that follow each other along some axis, or else `None`.
+
+    Joining them takes less time and memory than sorting their coordinates.
+    """
+    for axis, span in enumerate(region):
+        if all(a[axis].stop <= b[axis].start for a, b in itertools.pairwise(frames)):
+            bounds = [span.start, *(frame[axis].start for frame in frames[1:]), span.stop]
+            slabs = [
+                (*region[:axis], it, *region[axis + 1 :]) for it in map(range, bounds, bounds[1:])
+            ]
+            parts = map(placed, (x._entries for x in arrays), frames, slabs)
+            return manipulation.concat([COO._of(part) for part in parts], axis)
+    return None
+
+
 def _merge(region: Box, frames: Sequence[Box], combine: Any, *arrays: Any) -> Any:
     if isinstance(arrays[0], np.ndarray):
         total = np.zeros(shape_of(region), arrays[0].dtype)
@@ -91,8 +113,12 @@ def _merge(region: Box, frames: Sequence[Box], combine: Any, *arrays: Any) -> An
             part = crop(total, region, frame)
             part += array
         return total
+    if len(arrays) == 1:
+        return COO._of(placed(arrays[0]._entries, frames[0], region))
+    if (joined := _joined(region, frames, arrays)) is not None:
+        return joined
     parts = [placed(x._entries, frame, region) for x, frame in zip(arrays, frames, strict=True)]
-    if len(parts) == 1 or (combine is np.add and parts[0].has_zero_fill):
+    if combine is np.add and parts[0].has_zero_fill:
         return COO._of(_sum(parts))
     values = np.concatenate([part.values for part in parts])
     coords, start = np.empty((len(region), len(values)), np.int64), 0
@@ -109,6 +135,8 @@ class _Router:
     edges: Edges
     combine: Any
     fan: int
+    #: The most that a piece weighs between two stages.
+    room: float
 
     def region(self, cells: Box) -> Box:
         pairs = zip(self.edges, cells, strict=True)
@@ -161,11 +189,13 @@ class _Router:
         for group, inside in zip(groups, parts, strict=True):
             if inside:
                 is_last = math.prod(shape_of(group)) == 1
-                yield from self.route(inside if is_last else self.gathered(inside, 1.01), group)
+                yield from self.route(
+                    inside if is_last else self.gathered(inside, self.room), group
+                )
 
 
 def exchange(
-    graph: Graph, pieces: Sequence[Piece], edges: Edges, combine: Any = None
+    graph: Graph, pieces: Sequence[Piece], edges: Edges, combine: Any = None, room: float = 1
 ) -> dict[Shape, Ref]:
     """The blocks that any piece reaches. Repeats are combined by a ufunc, or the last one counts.
 
@@ -174,7 +204,7 @@ def exchange(
     cells = tuple(range(len(axis) - 1) for axis in edges)
     count = math.prod(shape_of(cells))
     stages = max(math.ceil(math.log(count, FAN)), 1)
-    router = _Router(graph, edges, combine, max(math.ceil(count ** (1 / stages)), 2))
+    router = _Router(graph, edges, combine, max(math.ceil(count ** (1 / stages)), 2), 1.01 * room)
     pieces = [piece for piece in pieces if all(piece.box)]
     if count == 1:
         pieces = [router.cropped(it, overlap(it.frame, router.region(cells)), 1) for it in pieces]
@@ -241,7 +271,8 @@ def assemble(
         shifts = np.array(corner, np.int64)[:, None]
         samples.append(replace(it.sample, coords=it.sample.coords + shifts))
     edges, fill = _cuts.even_edges(shape, samples, entries), found[0][2].fill.astype(dtype)
-    return as_array(title, graph, exchange(graph, pieces, edges, combine), edges, fill)
+    parts = exchange(graph, pieces, edges, combine, 0.5 if entries > _LARGE else 1)
+    return as_array(title, graph, parts, edges, fill)
 
 
 def _fill(x: Any) -> Array:

@@ -70,20 +70,21 @@ class Graph:
         self._homes: dict[Any, list[str]] = defaultdict(list)
         self._token = uuid.uuid4().hex
 
-    def _key(self, title: str) -> tuple[str, int]:
-        return f"{title.strip('_')}-{self._token}", len(self._tasks)
+    def _key(self, title: str, home: str | None) -> tuple[str, int]:
+        key = f"{title.strip('_')}-{self._token}", len(self._tasks)
+        if home is not None:
+            self._homes[key] = [home]
+        return key
 
     def add(self, function: Callable[..., Any], *arguments: Any, home: str | None = None) -> Ref:
         """A task. `persist` gives it to the worker `home`, unless that is gone or far behind."""
-        key = self._key(function.__name__)
+        key = self._key(function.__name__, home)
         self._tasks[key] = Task(key, function, *arguments)
-        if home is not None:
-            self._homes[key] = [home]
         return TaskRef(key)
 
-    def data(self, value: Any) -> Ref:
+    def data(self, value: Any, home: str | None = None) -> Ref:
         """A value that goes to a worker once, however many tasks there use it."""
-        key = self._key("data")
+        key = self._key("data", home)
         self._tasks[key] = DataNode(key, value)
         return TaskRef(key)
 
