@@ -141,3 +141,14 @@ def test_bad_input_raises_numpys_exceptions(call, error):
 def test_the_notebook_display_shows_values_as_text():
     page = sparse.COO(np.array(["", "<script>"]))._repr_html_()
     assert "&lt;script&gt;" in page and "<script>" not in page
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.complex128])
+@pytest.mark.parametrize("fill", [0, np.nan])
+@pytest.mark.parametrize("items", [[np.nan, 2, 0, np.nan, 2, np.nan], [np.nan], [np.inf, 0], []])
+def test_each_nan_is_a_distinct_value(items, fill, dtype):
+    a = np.array(items, dtype)
+    x, expected = sparse.COO.from_numpy(a, fill_value=fill), np.unique_all(a)
+    np.testing.assert_equal(sparse.unique_values(x), expected.values)
+    np.testing.assert_equal(tuple(sparse.unique_counts(x)), (expected.values, expected.counts))
+    np.testing.assert_equal(sparse.unique_all(x).counts, expected.counts)

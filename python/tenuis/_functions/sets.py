@@ -66,7 +66,12 @@ def unique_counts(x: Any, /) -> UniqueCountsResult:
     """
     held = _with_nans_stored(base.required(x))
     if held.dtype in (F64, I64) and held.size <= _shapes.LONGEST:
-        return UniqueCountsResult(*_native.unique(held.tensor))
+        values, counts = _native.unique(held.tensor)
+        if len(values) and np.isnan(values[-1]):
+            # Rust counts all NaNs as one value.
+            values = np.append(values, np.full(counts[-1] - 1, np.nan))
+            counts = np.append(counts[:-1], np.ones(counts[-1], counts.dtype))
+        return UniqueCountsResult(values, counts)
     values, is_first = _distinct(held)
     starts = np.append(is_first, True).nonzero()[0]
     counts = starts[1:] - starts[:-1]
