@@ -144,6 +144,18 @@ def test_any_array_is_cut_and_rebalanced(array):
     assert_equal(td.rebalance(x.T, entries=11), array.T)
 
 
+@pytest.mark.parametrize("chunks", [(1, 13, 11), (17, 13, 1), (5, 4, 3)])
+@pytest.mark.parametrize(("dtype", "fill"), [("f4", np.nan), ("i2", 3), ("M8[s]", 0)])
+def test_blocks_that_travel_in_halves_arrive_whole(chunks, dtype, fill, monkeypatch):
+    monkeypatch.setattr("tenuis.dask._exchange._LARGE", 0)
+    drawn = np.random.default_rng(0).integers(40, size=(17, 13, 11))
+    a, fill = np.where(drawn < 9, drawn, fill).astype(dtype), np.array(fill).astype(dtype)
+    x = da.from_array(sparse.COO.from_numpy(a, fill_value=fill), chunks=chunks)
+    dealt = td.rebalance(td.permute_dims(x, (1, 2, 0)), entries=30)
+    assert dealt.npartitions > 10
+    np.testing.assert_array_equal(dealt.compute().todense(), a.transpose(1, 2, 0))
+
+
 def test_an_exchange_of_all_with_all_has_few_tasks():
     x = skewed((5000, 5000), 40_000, power=1)
     blocks = td.from_array(x, entries=400).T
