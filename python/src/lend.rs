@@ -13,10 +13,11 @@ use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::call::run;
+use crate::matrix::Unfolding;
 use crate::support::Support;
 use crate::tensor::{Any, Tensor, each};
 
-crate::export!(values, lend, words);
+crate::export!(values, lend, words, pattern);
 
 /// The addresses of the values that are lent for writing. It is only locked under the GIL, so a `fork`
 /// never finds it locked.
@@ -52,7 +53,7 @@ impl Drop for Loan {
 
 /// An array over `items`, which belong to `owner`.
 fn read_only<'py, T: numpy::Element>(items: &[T], owner: Bound<'py, PyAny>) -> Bound<'py, PyAny> {
-    // SAFETY: both callers pass a frozen owner that shares the buffer of `items`, and a shared buffer is
+    // SAFETY: each caller passes a frozen owner that holds the buffer of `items`, so that it is
     // never freed, moved or written to by Rust. NumPy will not make the array writable again, since its
     // base offers no buffer.
     let array = unsafe { PyArray1::borrow_from_array(&ArrayView1::from(items), owner) };
@@ -71,6 +72,13 @@ fn values(py: Python<'_>, x: Any) -> PyResult<Bound<'_, PyAny>> {
 #[pyfunction]
 fn words<'py>(support: &Bound<'py, Support>) -> Vec<Bound<'py, PyAny>> {
     support.get().0.words().map(|word| read_only(word, support.clone().into_any())).collect()
+}
+
+/// The `indptr` and `indices`, to read.
+#[pyfunction]
+fn pattern<'py>(matrix: &Bound<'py, Unfolding>) -> [Bound<'py, PyAny>; 2] {
+    let arrays = matrix.get().0.pattern();
+    arrays.map(|it| read_only::<i64>(bytemuck::cast_slice(it), matrix.clone().into_any()))
 }
 
 /// The values, to read and write. No other Python object may hold `tensor`.

@@ -39,6 +39,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<support::Support>()?;
     module.add_class::<files::Counter>()?;
     module.add_class::<matrix::Matrix>()?;
+    module.add_class::<matrix::Unfolding>()?;
     let topics = [
         arithmetic::register,
         call::register,
@@ -47,6 +48,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         indexing::register,
         lend::register,
         manipulation::register,
+        matrix::register,
         products::register,
         reductions::register,
         solve::register,

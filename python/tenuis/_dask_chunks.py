@@ -5,35 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ._formats import COO, SparseArray, base
-from ._functions import manipulation, products, searching
-
-
-def _concatenate(arrays: Any, axis: int = 0) -> Any:
-    """Dask mixes in dense blocks of its own, as it does in padding."""
-    return manipulation.concat(
-        [x if isinstance(x, SparseArray) else _sparse(x) for x in arrays], axis
-    )
-
-
-def _sparse(x: Any) -> COO:
-    return COO._of(base.from_numpy(x))
-
-
-def _known_count(x: SparseArray, **kwargs: Any) -> Any:
-    """The values that are not NaN. Their counts have no common fill value, so they are dense."""
-    return np.sum(~np.isnan(x), **kwargs).todense()
+from . import _dask_reductions as reductions
+from ._formats import SparseArray
+from ._functions import products, searching
 
 
 def register(_: ModuleType) -> None:
-    from dask.array import backends, chunk_types, dispatch
+    from dask.array import chunk_types, dispatch
 
     chunk_types.register_chunk_type(SparseArray)
-    dispatch.concatenate_lookup.register(SparseArray, _concatenate)
+    dispatch.concatenate_lookup.register(SparseArray, reductions.concatenate)
+    dispatch.concatenate_lookup.register(reductions.Counts, reductions.concatenate_counts)
     dispatch.tensordot_lookup.register(SparseArray, products.tensordot)
     dispatch.take_lookup.register(SparseArray, searching.take)
-    dispatch.numel_lookup.register(SparseArray, backends._numel_ndarray)
-    dispatch.nannumel_lookup.register(SparseArray, _known_count)
+    dispatch.numel_lookup.register(SparseArray, reductions.count)
+    dispatch.nannumel_lookup.register(SparseArray, reductions.count_known)
 
 
 def allow_peer_to_peer(shuffle: Any) -> None:

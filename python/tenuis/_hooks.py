@@ -1,6 +1,6 @@
-"""Telling Dask and SciPy about our arrays, whichever package is imported first.
+"""Telling Dask, SciPy and xarray about our arrays, whichever package is imported first.
 
-Neither has an entry point for this, and importing them takes longer than everything else here.
+None has an entry point for this, and importing them takes longer than everything else here.
 """
 
 import importlib.util
@@ -15,6 +15,7 @@ _HOOKS = {
     "dask.array": ("._dask_chunks", "register"),
     "distributed.shuffle._core": ("._dask_chunks", "allow_peer_to_peer"),
     "scipy.sparse._sputils": ("._scipy", "register"),
+    "xarray.core.indexing": ("._xarray", "register"),
 }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._formats import SparseArray
-from ._functions import elementwise, manipulation, searching, sets
+from ._functions import elementwise, manipulation, quantiles, searching, sets
 from .lib import stride_tricks
 
 
@@ -29,7 +29,7 @@ def _unique(x: Any, return_counts: bool = False) -> Any:
     if not nans:
         return tuple(sets.unique_counts(x)) if return_counts else sets.unique_values(x)
     values, counts = sets.unique_counts(x[~is_nan])
-    values = np.append(values, np.array(np.nan, x.dtype))
+    values = np.append(values, np.array("NaT" if x.dtype.kind in "mM" else np.nan, x.dtype))
     return (values, np.append(counts, nans)) if return_counts else values
 
 
@@ -43,6 +43,19 @@ def _join(function: Callable[..., Any]) -> Callable[..., Any]:
         return result if dtype is None else result.astype(dtype, casting or "same_kind", False)
 
     return join
+
+
+def _in_percent(function: Callable[..., Any]) -> Callable[..., Any]:
+    def percentile(a: Any, q: Any, *args: Any, **kwargs: Any) -> Any:
+        return function(
+            a, q / 100 if type(q) in (int, float) else np.divide(q, 100), *args, **kwargs
+        )
+
+    return percentile
+
+
+def _isin(x: Any, candidates: Any, assume_unique: bool = False, invert: bool = False) -> Any:
+    return sets.isin(x, candidates, invert=invert)
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **bounds: Any) -> Any:
@@ -67,10 +80,14 @@ _OTHERS: dict[Any, Callable[..., Any] | str] = {
     np.flatnonzero: lambda a: a.reshape(-1).nonzero()[0],
     np.hstack: lambda arrays: manipulation.concat(arrays, min(arrays[0].ndim - 1, 1)),
     np.iscomplexobj: lambda x: x.dtype.kind == "c",
+    np.isin: _isin,
     np.isrealobj: lambda x: x.dtype.kind != "c",
     np.linalg.diagonal: lambda x, offset=0: manipulation.diagonal(x, offset, -2, -1),
     np.linalg.trace: lambda x, offset=0: manipulation.diagonal(x, offset, -2, -1).sum(-1),
+    np.nanpercentile: _in_percent(quantiles.nanquantile),
     np.ndim: lambda a: a.ndim,
+    np.percentile: _in_percent(quantiles.quantile),
+    np.ptp: lambda a, axis=None, keepdims=False: a.max(axis, keepdims) - a.min(axis, keepdims),
     np.ravel: lambda a, order="C": a.ravel(order),
     np.shape: lambda a: a.shape,
     np.size: lambda a, axis=None: a.size if axis is None else a.shape[axis],

@@ -1,7 +1,7 @@
 """Iterative solvers of `a @ x == b`, for a square sparse or SciPy matrix of real numbers.
 
 A solver stops when `norm(b - a @ x) / norm(b)` is within `tolerance`, which by default is 1e-8, or
-about 1e-5 for `float32`. It starts from `initial` or from zero, and `callback(iteration, residual)`
+1e-4 for `float32`. It starts from `initial` or from zero, and `callback(iteration, residual)`
 stops it by returning true. A run that fails gives a `RuntimeWarning`, and a `Solution` that says
 why.
 
@@ -19,6 +19,7 @@ import numpy as np
 
 from . import _native, _shapes
 from ._decompose import Callback, real
+from ._engine import indexing
 from ._engine.entries import F32, F64
 from ._formats import base
 from ._types import Array, DType
@@ -56,7 +57,7 @@ def _vector(given: Any, dtype: DType) -> Array:
 def _solve(a: Any, b: Any, initial: Any, **settings: Any) -> Solution:
     held = base.required(a, "a")
     dtype = F32 if held.dtype == F32 == np.asarray(b).dtype else F64
-    if min(settings["iterations"], settings["restart"]) < 0:
+    if min(_shapes.integers((settings["iterations"], settings["restart"]))) < 0:
         raise ValueError("a number of iterations cannot be negative")
     settings["initial"] = None if initial is None else _vector(initial, F64)
     tensor = held.tensor if held.dtype == dtype else real(base.coo(held))
@@ -136,7 +137,8 @@ def entry(
     2.0
     """
     vector, (rounds,) = _vector(b, F64), _shapes.shape_of(iterations)
-    return _native.solve_entry(real(a), vector, range(len(vector))[index], (tolerance, rounds))
+    (place,) = indexing.wrapped(np.array(_shapes.integers(index)), 0, len(vector))
+    return _native.solve_entry(real(a), vector, place, (tolerance, rounds))
 
 
 def spectral_radius(a: Any) -> float:

@@ -19,7 +19,7 @@ A = X.todense()
 @pytest.fixture(scope="module")
 def client():
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    sizes = {"n_workers": 2, "threads_per_worker": 1}
+    sizes = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "700MB"}
     with LocalCluster(host="127.0.0.1", **quiet, **sizes) as cluster, Client(cluster) as client:
         yield client
 
@@ -45,6 +45,10 @@ def test_files_and_products(client, tmp_path):
     assert_same(td.einsum("ijk,kr->jr", x, w).compute(), np.einsum("ijk,kr->jr", A, w))
     assert_same(td.reshape(x, (25, -1)).compute(), A.reshape(25, -1))
     assert_same(x.argmax(axis=0).compute(), A.argmax(axis=0))
+
+
+def test_blocks_suit_the_memory_of_the_workers_by_default(client):
+    assert td.from_array(sparse.eye(4_000_000, dtype=bool)).npartitions == 2
 
 
 def test_a_task_goes_to_its_home_unless_that_is_gone(client):

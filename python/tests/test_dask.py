@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import pickle
 
 import dask
 import dask.array as da
@@ -387,3 +388,123 @@ def test_cp_resumes_from_a_saved_model(tmp_path):
     td.cp(x, 3, iterations=3, tolerance=0).save(tmp_path / "model.npz")
     resumed = td.cp(x, 3, iterations=3, tolerance=0, init=sparse.load_model(tmp_path / "model.npz"))
     np.testing.assert_allclose(resumed.fits, sparse.cp(X, 3, iterations=6, tolerance=0).fits[3:])
+
+
+#: Its slices have more positions than are simply joined.
+WIDE = drawn((7, 3, 260, 260), density=0.002)
+
+ALONG_CUTS = {
+    "argmax": lambda x: np.argmax(x, axis=0),
+    "argmin, kept": lambda x: np.argmin(-x, axis=1, keepdims=True),
+    "argmax, not cut": lambda x: np.argmax(x, axis=2),
+    "mean": lambda x: np.mean(x, axis=0),
+    "mean of two": lambda x: np.mean(x + 1, axis=(0, 1)),
+    "nanmean": lambda x: np.nanmean(np.where(x == 3, np.nan, x), axis=(0, 1)),
+    "nanmean, few NaNs": lambda x: np.nanmean(np.concatenate([x, np.sqrt(3 - x[:1])]), axis=0),
+    "var": lambda x: np.var(x + 1, axis=(0, 1), ddof=1),
+    "nanstd": lambda x: np.nanstd(np.where(x == 3, np.nan, x), axis=0),
+    "var of zeros": lambda x: np.var(x, axis=(0, 1)),
+    "sum": lambda x: np.sum(x == 0, axis=(0, 1)),
+    "prod": lambda x: np.prod(x + 2, axis=0, keepdims=True),
+    "padded": lambda x: np.mean(np.pad(x, [(1, 1), (0, 0), (0, 0), (0, 0)]), axis=0),
+    "stacked": lambda x: np.stack([x[0, 0], x[1, 0] + 1]),
+}
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.parametrize("split_every", [2, 16])
+@pytest.mark.parametrize("name", ALONG_CUTS)
+def test_partial_results_may_differ_in_their_fill_values(name, split_every):
+    x = da.from_array(sparse.COO(WIDE), chunks=((3, 1, 2, 1), (2, 1), -1, -1))
+    with dask.config.set(split_every=split_every):
+        result = ALONG_CUTS[name](x).compute()
+    assert_same(pickle.loads(pickle.dumps(result)), ALONG_CUTS[name](WIDE))
+
+
+def test_reductions_of_a_vast_array_stay_sparse():
+    side, coords = 10**6, [[0, 5, 10**5, 10**5], [1, 1, 1, 2], [3, 3, 3, 4]]
+    x = td.from_array(sparse.COO(coords, [1.0, 2.0, 5.0, 4.0], (side,) * 3), 2)
+    gaps, means = np.where(x == 4, np.nan, x), np.array([8, 4]) / side
+    for result, fill, values in [
+        (x.mean(0), 0, means),
+        (xarray.DataArray(x).mean("dim_0").data, 0, means),
+        (np.nanmean(gaps, 0), 0, means[:1]),
+        ((x + 1).sum(0), side, side + means * side),
+        (x.argmax(0), 0, [10**5, 10**5]),
+        (x.argmax(2), 0, [3, 3, 3, 4]),
+        (td.var(x, 0), 0, np.array([30, 16]) / side - means**2),
+    ]:
+        computed = result.compute()
+        assert computed.fill_value == fill
+        np.testing.assert_allclose(computed.data, values, rtol=1e-12)
+
+
+@pytest.mark.parametrize("axis", [None, 0, 2, (0, 1), ()])
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "c16"])
+def test_variances_are_merged_from_those_of_the_blocks(axis, dtype):
+    array = (A * (1 + 2j) + 3 if dtype == "c16" else A + 3).astype(dtype)
+    x = da.from_array(sparse.COO(array, fill_value=3), chunks=((0, 3, 5), (1, 5), 5))
+    assert_equal(td.var(x, axis), array.var(axis))
+    ddof = int(axis != ())
+    assert_equal(
+        td.std(x, axis, ddof=ddof, keepdims=True), array.std(axis, ddof=ddof, keepdims=True)
+    )
+
+
+@pytest.mark.parametrize("ndim", [2, 3, 4])
+def test_hubs_on_every_axis_leave_the_blocks_in_proportion_to_the_entries(ndim):
+    coords = np.minimum(np.random.default_rng(0).zipf(1.3, (ndim, 20_000)), 10**6) - 1
+    x = sparse.COO(coords, 1.0, (10**6,) * ndim)
+    cut = td.from_array(x, x.nnz // 60)
+    assert cut.npartitions <= 20 * 60
+    assert max(counts(cut)) <= 2 * x.nnz // 60
+    assert_same_entries(cut.compute(), x)
+
+
+def test_an_array_that_no_grid_cuts_evenly_gets_larger_blocks_and_a_warning():
+    star = sparse.COO(np.kron(np.eye(3, dtype=int), np.arange(1, 2001)), 1.0, (2001,) * 3)
+    with pytest.warns(RuntimeWarning, match="evenly"):
+        cut = td.from_array(star, 40)
+    assert cut.npartitions <= 20 * 150
+    assert cut.sum().compute() == 6000
+
+
+def test_permute_dims_reverses_by_default():
+    assert_equal(td.permute_dims(td.rebalance(sparse.COO(A), 20)), A.T)
+
+
+def test_einsum_takes_a_dense_operand_as_it_is_at_the_call():
+    weights = W.copy()
+    product = td.einsum("ijk,kr->ir", td.from_array(sparse.COO(A), 20), weights)
+    weights[:] = 0
+    assert_equal(product, np.einsum("ijk,kr->ir", A, W))
+
+
+def test_einsum_of_dense_blocks_sums_in_the_type_of_the_result():
+    product = td.einsum("ij,k->i", da.ones((1, 1)), np.full(4, 100, "i1"))
+    assert_equal(product, [400.0])
+
+
+@pytest.mark.parametrize("scale", [1e-170, 1e160])
+def test_cp_does_not_depend_on_the_scale(scale):
+    expected = sparse.cp(sparse.COO(A), 2, iterations=3)
+    found = td.cp(td.from_array(sparse.COO(A * scale), 20), 2, iterations=3)
+    np.testing.assert_allclose(found.weights / scale, expected.weights, rtol=1e-8)
+    np.testing.assert_allclose(found.fit, expected.fit, rtol=1e-8)
+
+
+@pytest.mark.parametrize("change", [{"blocks": []}, {"fill_bytes": "000000000000f03f"}])
+def test_a_manifest_that_was_changed_is_an_error(tmp_path, change):
+    td.save(tmp_path, td.from_array(sparse.COO(A), 20))
+    path = tmp_path / "manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(sparse.FormatError, match="is damaged"):
+        td.load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "function", [sparse.sum, lambda x: sparse.cp(x, 2), lambda x: sparse.dot(x, W)]
+)
+def test_a_function_of_arrays_in_memory_points_to_its_dask_version(function):
+    with pytest.raises(ValueError, match=r"tenuis\.dask"):
+        function(td.from_array(sparse.COO(A), 20))

@@ -152,3 +152,103 @@ def test_each_nan_is_a_distinct_value(items, fill, dtype):
     np.testing.assert_equal(sparse.unique_values(x), expected.values)
     np.testing.assert_equal(tuple(sparse.unique_counts(x)), (expected.values, expected.counts))
     np.testing.assert_equal(sparse.unique_all(x).counts, expected.counts)
+
+
+@pytest.mark.parametrize("data_first", [False, True])
+@pytest.mark.parametrize("kept", [[3, 1, 0, 2], [2, 0], []])
+def test_coords_and_data_are_assigned_one_after_the_other(kept, data_first):
+    x, expected = sparse.COO(MATRIX), np.zeros((3, 4))
+    rows, columns = (it[kept] for it in MATRIX.nonzero())
+    expected[rows, columns] = MATRIX[rows, columns]
+    if data_first:
+        x.data = x.data[kept]
+    x.coords = x.coords[:, kept]
+    if not data_first:
+        x.data = x.data[kept]
+    assert_same(x, expected)
+    assert_same(x.coords, np.array(expected.nonzero()))
+
+
+def test_coords_that_do_not_suit_the_data_are_an_error_until_they_do():
+    x = sparse.COO(MATRIX)
+    x.coords = [[0, 7], [0, 0]]
+    with pytest.raises(ValueError, match="data length is 4"):
+        x.todense()
+    x.data, x.shape = [1, 2], (8, 1)
+    assert_same(x, np.array([[1, 0, 0, 0, 0, 0, 0, 2]]).T)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_assigning_a_shape_keeps_the_entries_in_place(format):
+    x = sparse.asarray(MATRIX, format=format)
+    x.shape = (4, 5)
+    assert_same(x, np.pad(MATRIX, (0, 1)))
+    for shape in [(4, 3), (20,)]:
+        with pytest.raises(ValueError, match="do not fit"):
+            x.shape = shape
+    with pytest.raises(AttributeError):
+        x.dtype = np.dtype("f4")
+    assert_same(x, np.pad(MATRIX, (0, 1)))
+
+
+def test_flatten_copies():
+    x = sparse.COO(MATRIX[1])
+    x.flatten()[0] = 9
+    assert_same(x, MATRIX[1])
+
+
+def test_cached_results_follow_what_is_written_to_data():
+    x = sparse.COO(MATRIX, cache=True)
+    assert x.tocsr() is x.tocsr()
+    x.T.data[:] = 1
+    assert_same(x.T, MATRIX.T)
+    data = x.data
+    for factor in (2, 4):
+        data *= 2
+        assert_same(x.tocsr().toarray(), factor * MATRIX)
+        assert_same(x.T, factor * MATRIX.T)
+
+
+def test_a_dok_acts_as_a_dict_of_its_entries():
+    rng, x, expected = np.random.default_rng(0), sparse.DOK((3, 4)), np.zeros((3, 4))
+    for step in range(200):
+        key = (int(rng.integers(-3, 3)), slice(2) if step % 17 == 0 else int(rng.integers(-4, 4)))
+        x[key] = expected[key] = rng.integers(2) * step
+        assert x.nnz == len(x.data) == np.count_nonzero(expected)
+    items = {at: value for at, value in np.ndenumerate(expected) if value}
+    assert dict(x.data.items()) == x.data.copy() == x.data | {} == {} | x.data == items
+    assert (-1, -1) not in x.data
+    with pytest.raises(IndexError):
+        x[-4, 0] = 1
+    x.data = {(2, 3): 1.5}
+    assert (x.nnz, x[-1, -1]) == (1, 1.5)
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("rows", [(1,), (2, 0)])
+def test_an_unfolding_is_a_whole_csr_whatever_is_asked_of_it_first(dtype, rows):
+    array = np.nan_to_num(small_numbers(np.random.default_rng(0), (3, 4, 2), dtype, 0.8), posinf=1)
+    moved = np.moveaxis(array, rows, range(len(rows)))
+    expected = moved.reshape(-1, np.prod(moved.shape[len(rows) :]))
+    x = sparse.COO(array)
+    first, second = sparse.unfold(x, rows), sparse.unfold(x, rows)
+    indptr, indices = first.indptr, first.indices
+    first.data[:] = second.data[:] = 1
+    assert_same(second, (expected != 0).astype(dtype))
+    del first
+    assert_same(np.diff(indptr), np.count_nonzero(expected, axis=1))
+    assert_same(indices, expected.nonzero()[1])
+    assert_same(second.indices, indices)
+    assert_same(sparse.unfold(x, rows).T, expected.T)
+    assert_same(x, array)
+
+
+@pytest.mark.parametrize("format", ["coo", "csr", "csc"])
+def test_scipy_gets_arrays_of_its_own_with_the_indices_that_it_would_choose(format):
+    x = sparse.asarray(MATRIX, format=format)
+    for made in [x.tocsr(), x.tocsc()] if format == "coo" else [x.to_scipy_sparse()]:
+        assert_same(made.toarray(), MATRIX)
+        assert made.indices.dtype == made.indptr.dtype == np.int32
+        made.data[:] = made.indices[:] = 0
+    assert_same(x, MATRIX)
+    assert sparse.eye(1, 2**40, k=2**39).tocsr().indices.tolist() == [2**39]

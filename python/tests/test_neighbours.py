@@ -84,3 +84,18 @@ def test_tensorly_gives_what_it_does_on_numpy(fit):
         actual = fit(sparse.COO(ARRAY))
     assert tensorly.get_backend() == "numpy"
     np.testing.assert_allclose(actual, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("fill", [0.0, np.nan])
+def test_xarray_reindexes_and_aligns_without_a_dense_mask(fill):
+    def labelled(data):
+        return xarray.DataArray(data, dims=("a", "b"), coords={"a": np.arange(len(data))})
+
+    small = np.where(np.eye(4, 3), 2, fill)
+    for labels in ({"a": [3, 7, 1]}, {"a": [2, 1]}):
+        for value in (fill, 5.0):
+            ours = labelled(sparse.COO(small, fill_value=fill)).reindex(labels, fill_value=value)
+            assert_same(ours.data, labelled(small).reindex(labels, fill_value=value).data)
+    vast = labelled(sparse.COO([[0, 9], [5, 6]], [1.0, 2.0], (10**6, 10**6), fill_value=fill))
+    first, second = xarray.align(vast[:-5], vast[5:], join="outer", fill_value=fill)
+    assert (first.data.data.tolist(), second.data.data.tolist()) == ([1, 2], [2])

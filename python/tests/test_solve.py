@@ -40,3 +40,32 @@ def test_a_failure_warns_and_bad_input_raises():
         solve.cg(OFF, B)
     with pytest.raises(TypeError):
         solve.cg(A, B * 1j)
+
+
+def test_entry_converges_wherever_the_series_does():
+    a = np.array([[1, -0.4, 0.9], [-0.9, 1, -0.4], [-0.9, -0.7, 1]])
+    expected = np.linalg.solve(a, np.ones(3))
+    found = solve.entry(sparse.COO(a), np.ones(3), 0)
+    assert abs(found - expected[0]) <= 1e-8 * abs(expected).max()
+
+
+def poisson(side, dtype=float):
+    line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    return scipy.sparse.kronsum(line, line).astype(dtype)
+
+
+def test_a_tolerance_below_rounding_stagnates():
+    with pytest.warns(RuntimeWarning, match="stagnated"):
+        solve.cg(poisson(12), np.sin(np.arange(144)), tolerance=0)
+
+
+def test_the_default_tolerance_is_within_reach_of_float32():
+    assert solve.cg(poisson(100, "f4"), np.ones(10_000, "f4")).converged
+
+
+@pytest.mark.parametrize("scale", [1e-170, 1e170])
+@pytest.mark.parametrize("method", [solve.cg, solve.gmres])
+def test_the_scale_of_the_matrix_does_not_matter(method, scale):
+    a, b = poisson(5), np.sin(np.arange(25))
+    found = method(a * scale, b, jacobi=False).solution
+    np.testing.assert_allclose(found * scale, np.linalg.solve(a.toarray(), b), atol=1e-6)

@@ -1,5 +1,6 @@
 """`x[key] = value`, as a new tensor."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,15 +22,33 @@ def assigned(x: Entries, key: Any, value: Entries | Array) -> Entries:
 
     index = indexing.parse(key, x.shape)
     new = _spread(value, index, x.fill)
-    if not index.arrays and is_equal(new.fill, x.fill)[0]:
+    if is_equal(new.fill, x.fill)[0]:
+        if not new.nnz:
+            return _cleared(x, index)
         coords, values = new.support.coords(), new.values
+        if index.arrays:
+            counts = _is_last(index, coords)
+            coords, values = coords[:, counts], values[counts]
     else:
-        # An advanced index may repeat a position, and then the last value counts even if it is the
-        # fill.
         values = new.to_dense().reshape(-1)
         coords = np.indices(new.shape).reshape(new.ndim, len(values))
     sources = source_coords(index, coords)
     return overlaid(_cleared(x, index), Entries.from_coords(x.shape, sources, values, x.fill, None))
+
+
+def _is_last(index: Index, coords: Array) -> Array:
+    """Which of some positions in what `index` selects have no later one that repeats them."""
+    arrays, in_block = index.arrays, tuple(coords[index.place : index.place + len(index.block)])
+    # Arrays that vary along different axes, as those of `numpy.ix_` do, are never broadcast.
+    is_outer = math.prod(it.size for it in arrays.values()) == math.prod(index.block)
+    is_last = np.ones(coords.shape[1], BOOL)
+    for axes in [(axis,) for axis in arrays] if is_outer else [tuple(arrays)]:
+        own = np.broadcast_arrays(*(arrays[axis] for axis in axes))
+        lengths, flags = _shapes.pick(index.picked_shape, axes), np.zeros(own[0].size, BOOL)
+        flat, numbers = [it.reshape(-1) for it in own], np.arange(len(flags))
+        flags[Entries.from_coords(lengths, flat, numbers, numbers[:1], None).values] = True
+        is_last &= np.broadcast_to(flags.reshape(own[0].shape), index.block)[in_block]
+    return is_last
 
 
 def _spread(value: Entries | Array, index: Index, fill: Array) -> Entries:

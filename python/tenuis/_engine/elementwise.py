@@ -8,11 +8,11 @@ cases. The commonest arithmetic has a shortcut that stays in Rust.
 import functools
 import itertools
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
-from .. import _native, _shapes
+from .. import _native, _shapes, _threads
 from .._errors import FillValueError
 from .._native import Support
 from .._types import Array, DType, Shape
@@ -55,6 +55,11 @@ def _compiled(ufunc: np.ufunc, a: Any, b: Any) -> Entries | None:
         # A dense operand of the result's shape may make the result dense.
         if other.shape and _shapes.broadcast(x.shape, other.shape) == other.shape:
             return None
+        if other.size > 1:
+            with np.errstate(all="ignore"):
+                fills = ufunc(x.fill, other) if is_first else ufunc(other, x.fill)
+            if not is_equal(fills, fills.flat[:1]).all():
+                return None
         operands = (x.tensor, other) if is_first else (other, x.tensor)
         return Entries(_native.binary(_COMPILED[ufunc], *operands), loop[1])
     except OverflowError:
@@ -103,11 +108,23 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
         return _each(lambda fill: Entries.constant(shape, fill), fills)
     if len(sparse) == 1 and not dense and sparse[0].shape == shape:
         support = sparse[0].support
-        values = function(*[x.values if type(x) is Entries else x for x in given])
+        aligned = [x.values if type(x) is Entries else x for x in given]
     else:
         support = _support(function, given, shape, fills)
-        values = function(*[_sampled(x, support) for x in given])
+        aligned = [_sampled(x, support) for x in given]
+    if _threads.shares(len(support)) > 1 and _is_numeric(function, aligned):
+        values = _threads.spread(function, aligned, len(support), fills.dtype)
+    else:
+        values = function(*aligned)
     return _each(functools.partial(_assembled, support), values, fills)
+
+
+def _is_numeric(function: Any, operands: Sequence[Any]) -> TypeGuard[np.ufunc]:
+    """Whether it is one of NumPy's own loops on numbers, which run without the GIL."""
+    is_own = type(function) is np.ufunc and getattr(np, function.__name__, None) is function
+    return (
+        is_own and function.nout == 1 and all(np.asarray(x).dtype.kind in "biufc" for x in operands)
+    )
 
 
 def _each(function: Callable[..., Any], *outputs: Any) -> Any:

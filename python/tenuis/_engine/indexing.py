@@ -203,6 +203,30 @@ def _points(x: Entries, axes: Shape, arrays: list[Array]) -> Entries:
     return taken(x, flat, 0)
 
 
+def along_axis(x: Entries, indices: Entries, axis: int) -> Entries:
+    """As `numpy.take_along_axis`."""
+    boxed = x.boxed()
+    return boxed.moved(
+        _native.take_along_axis(boxed.tensor, indices.cast(I64).tensor, axis)
+    ).unboxed()
+
+
+def chosen_axis(key: Any, shape: Shape) -> int | None:
+    """The axis that a sparse array of integers indexes, if `numpy.ogrid` spans all the others."""
+    if type(key) is not tuple or len(key) != len(shape) or Entries not in map(type, key):
+        return None
+    axis = list(map(type, key)).index(Entries)
+    rest, grid = shape[:axis] + shape[axis + 1 :], key[:axis] + key[axis + 1 :]
+    if not rest or 0 in shape or key[axis].shape != rest or key[axis].dtype.kind not in "iu":
+        return None
+    for at, (length, it) in enumerate(zip(rest, grid, strict=True)):
+        own = tuple(length if other == at else 1 for other in range(len(rest)))
+        is_alike = type(it) is np.ndarray and it.shape == own and it.dtype.kind in "iu"
+        if not is_alike or (it.reshape(-1) != np.arange(length)).any():
+            return None
+    return axis
+
+
 def get(x: Entries, key: Any) -> Any:
     """`x[key]`, as `Entries` or a scalar."""
     if type(key) is Entries and key.dtype == BOOL and key.shape and not key.has_zero_fill:
@@ -212,6 +236,9 @@ def get(x: Entries, key: Any) -> Any:
         return boxed.moved(_native.boolean_mask(boxed.tensor, key.tensor)).unboxed()
     if type(key) is str and x.dtype.names:
         return _field(x, key)
+    if (axis := chosen_axis(key, x.shape)) is not None:
+        indices = key[axis].reshaped((*x.shape[:axis], 1, *x.shape[axis + 1 :]))
+        return along_axis(x, indices, axis).reshaped(key[axis].shape)
     index = parse(key, x.shape)
     if index.is_scalar:
         return x.decoded(x.tensor.get(index.picks))[0]  # type: ignore[arg-type]

@@ -12,12 +12,12 @@ from .entries import I64, Entries, is_equal
 _FEW = 1 << 16
 
 
-def join(parts: Sequence[Entries], axis: int, is_new: bool) -> Entries:
+def join(parts: Sequence[Entries], axis: int, is_new: bool, few: int = _FEW) -> Entries:
     dtypes = {part.dtype for part in parts}
     if len(dtypes) > 1:
         dtype = np.result_type(*dtypes)
         parts = [part.cast(dtype) for part in parts]
-    parts = _with_one_fill(parts)
+    parts = _with_one_fill(parts, few)
     call, first = _native.stack if is_new else _native.concat, parts[0]
     if first.table is None:
         return first.moved(call([part.tensor for part in parts], axis))
@@ -31,14 +31,14 @@ def join(parts: Sequence[Entries], axis: int, is_new: bool) -> Entries:
     return Entries(call(tensors, axis), table.dtype, table)
 
 
-def _with_one_fill(parts: Sequence[Entries]) -> Sequence[Entries]:
+def _with_one_fill(parts: Sequence[Entries], few: int) -> Sequence[Entries]:
     """The parts with the commonest fill value, unless that densifies one of them."""
     if len({part.fill.tobytes() for part in parts}) == 1:
         return parts
     mixed = [part for part in parts if 0 < part.nnz < part.size]
     fill = max(mixed or parts, key=lambda part: part.size - part.nnz).fill
     # A constant part is there to be stored.
-    room = max(_FEW, sum(part.nnz for part in parts))
+    room = max(few, sum(part.nnz for part in parts))
     for part in mixed:
         if part.size - part.nnz > room and not is_equal(part.fill, fill)[0]:
             raise FillValueError(

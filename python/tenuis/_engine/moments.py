@@ -40,17 +40,18 @@ def mean(x: Entries, axes: Shape, keepdims: bool, dtype: Any) -> Entries:
     dtype, count = _float_type(x, dtype), _count(x, axes)
     if count == 0:
         _warn("Mean of empty slice")
-    if widest(dtype) == F64 and x.dtype.kind != "c":
+    if widest(dtype) is F64 and x.dtype.kind != "c":
         return compiled("mean", x.cast(F64), axes, keepdims, F64).cast(dtype).scalar()
+    divisor = count if count <= _shapes.LONGEST else float(count)
     with np.errstate(invalid="ignore"):
-        result: Entries = apply(np.divide, reduce(x, np.add, axes, keepdims, dtype), float(count))
+        result: Entries = apply(np.divide, reduce(x, np.add, axes, keepdims, dtype), divisor)
     return result.cast(dtype)
 
 
 def nanmean(x: Entries, axes: Shape, keepdims: bool, dtype: Any) -> Entries:
     if x.dtype.kind not in "fc":
         return mean(x, axes, keepdims, dtype)
-    if widest(x.dtype) == F64:
+    if widest(x.dtype) is F64:
         result = compiled("nanmean", x.cast(F64), axes, keepdims, F64)
     else:
         total = reduce(replace_nan(x, 0), np.add, axes, keepdims)

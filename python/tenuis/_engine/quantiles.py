@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native, _shapes
+from .. import _shapes
 from .._types import Shape
 from . import ordering
 from .elementwise import apply
-from .entries import F64, I64, Entries
+from .entries import F64, Entries
+from .indexing import along_axis
 from .reduction import reduce, reduced_shape
 
 
@@ -29,7 +30,9 @@ def quantile(x: Entries, share: float, axes: Shape, keepdims: bool, skip_nan: bo
     kept, count = _shapes.others(axes, x.ndim), math.prod(_shapes.pick(x.shape, axes))
     if count == 0 or 0 in shape:
         return Entries.constant(shape, np.full(1, np.nan, dtype))
-    last, lanes = len(kept), _shapes.shape_of((*_shapes.pick(x.shape, kept), count))
+    if count > _shapes.LONGEST:
+        raise ValueError(f"a quantile is of fewer than 2**63 values, not {count}; give an axis")
+    last, lanes = len(kept), (*_shapes.pick(x.shape, kept), count)
     in_order = ordering.sort(x.cast(F64).permuted(kept + axes).reshaped(lanes), last, False)
 
     # NaNs are sorted to the end, which is where a lane that is spoilt by one looks.
@@ -37,10 +40,6 @@ def quantile(x: Entries, share: float, axes: Shape, keepdims: bool, skip_nan: bo
     places = apply(
         lambda n: np.where(skip_nan | (n == count), np.maximum(n - 1, 0) * share, count - 1), known
     )
-    boxed = in_order.boxed()
-    low, high = (
-        boxed.moved(_native.take_along_axis(boxed.tensor, apply(it, places).cast(I64).tensor, last))
-        for it in (np.floor, np.ceil)
-    )
-    result: Entries = apply(_between, low.unboxed(), high.unboxed(), apply(np.mod, places, 1))
+    low, high = (along_axis(in_order, apply(it, places), last) for it in (np.floor, np.ceil))
+    result: Entries = apply(_between, low, high, apply(np.mod, places, 1))
     return result.reshaped(shape).cast(dtype).scalar()

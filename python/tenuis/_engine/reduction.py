@@ -13,7 +13,10 @@ from .entries import BOOL, C128, F32, F64, I64, Entries, is_equal
 
 
 def widest(dtype: DType) -> DType | None:
-    """The type in which Rust adds and multiplies `dtype`, if there is one."""
+    """The type in which Rust adds and multiplies `dtype`, if there is one.
+
+    Compare it with `is`, since NumPy takes `None` for equal to `float64`.
+    """
     if dtype.kind in "biu":
         return I64
     if dtype.kind == "f" and dtype.itemsize <= 8:
@@ -23,7 +26,9 @@ def widest(dtype: DType) -> DType | None:
 
 @functools.cache
 def _result_type(ufunc: np.ufunc, dtype: DType, wanted: DType | None) -> DType:
-    return ufunc.reduce(np.zeros(1, dtype), dtype=wanted, keepdims=True).dtype  # type: ignore[no-any-return]
+    kind = None if wanted is None else wanted.type
+    result: Array = ufunc.reduce(np.zeros(1, dtype), dtype=kind, keepdims=True)
+    return result.dtype
 
 
 def compiled(name: str, x: Entries, axes: Shape, keepdims: bool, dtype: DType) -> Entries:
@@ -62,18 +67,18 @@ def _reduce(x: Entries, ufunc: np.ufunc, axes: Shape, keepdims: bool, dtype: DTy
         if ufunc is not np.minimum or x.size:
             return compiled("all", truths(x), axes, keepdims, BOOL)
     elif wide is not None and ufunc is np.add:
-        if x.dtype == BOOL and wide == I64:
+        if x.dtype == BOOL and wide is I64:
             return compiled("count_nonzero", x, axes, keepdims, I64).cast(dtype)
         wide = F32 if dtype == F32 else wide
         return compiled("sum", x.cast(dtype).cast(wide), axes, keepdims, wide).cast(dtype)
     elif wide is not None and ufunc is np.multiply:
         return compiled("prod", x.cast(dtype).cast(wide), axes, keepdims, wide).cast(dtype)
-    elif wide in (I64, F64) and ufunc in (np.maximum, np.minimum, np.fmax, np.fmin):
+    elif wide is not C128 and ufunc in (np.maximum, np.minimum, np.fmax, np.fmin):
         name = "max" if ufunc in (np.maximum, np.fmax) else "min"
-        name = "nan" + name if wide == F64 and ufunc in (np.fmax, np.fmin) else name
+        name = "nan" + name if wide is F64 and ufunc in (np.fmax, np.fmin) else name
         if x.dtype == dtype == F32 and len(name) == 3:
             return compiled(name, x, axes, keepdims, F32)
-        y, back = ordering.ordered(x.cast(dtype))
+        y, back = ordering.ordered(x.cast(dtype), nan_first=ufunc in (np.minimum, np.fmax))
         return back(compiled(name, y, axes, keepdims, y.dtype))
     return _by_runs(x.cast(dtype), ufunc, axes).reshaped(reduced_shape(x.shape, axes, keepdims))
 
@@ -88,7 +93,7 @@ def _by_runs(x: Entries, ufunc: np.ufunc, axes: Shape) -> Entries:
     kept = _shapes.others(axes, x.ndim)
     shape, count = _shapes.pick(x.shape, kept), math.prod(_shapes.pick(x.shape, axes))
     if count == 0:
-        return Entries.constant(shape, ufunc.reduce(x.fill[:0], keepdims=True, dtype=x.dtype))
+        return Entries.constant(shape, ufunc.reduce(x.fill[:0], keepdims=True, dtype=x.dtype.type))
     try:
         ufunc.reduce(x.fill.reshape(1, 1), axis=None)
     except ValueError:
@@ -102,7 +107,7 @@ def _by_runs(x: Entries, ufunc: np.ufunc, axes: Shape) -> Entries:
     is_start = np.ones(x.nnz, BOOL)
     is_start[1:] = (coords[:, 1:] != coords[:, :-1]).any(axis=0)
     starts = np.flatnonzero(is_start)
-    values = ufunc.reduceat(x.values, starts, dtype=x.dtype)
+    values = ufunc.reduceat(x.values, starts, dtype=x.dtype.type)
     # The last item stands for a run with no entries, which starts from one fill value.
     stored = np.append(np.diff(starts, append=x.nnz), 1)
     values = np.concatenate([values, x.fill])

@@ -27,7 +27,7 @@ def _namespace() -> Any:
     return sys.modules["tenuis"]
 
 
-def _key(key: Any) -> Any:
+def index_of(key: Any) -> Any:
     """An index, with its sparse arrays as `Entries`."""
     if type(key) is tuple:
         key = tuple([it._entries if isinstance(it, Format) else it for it in key])
@@ -224,6 +224,9 @@ class SparseArray(Format):
     def __complex__(self) -> complex:
         return complex(self.item())
 
+    def __round__(self, digits: int | None = None) -> Any:
+        return round(self.item()) if digits is None else self.round(digits)
+
     def __index__(self) -> int:
         if self.shape or self.dtype.kind not in "iu":
             raise TypeError("only an array of integers with no axes is an index")
@@ -233,13 +236,13 @@ class SparseArray(Format):
         return format(self.item(), spec) if spec and not self.shape else super().__format__(spec)
 
     def __getitem__(self, key: Any) -> Any:
-        result = indexing.get(self._entries, _key(key))
+        result = indexing.get(self._entries, index_of(key))
         return self._like(result) if type(result) is Entries else result
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if isinstance(value, int | float | complex | list | tuple) and type(key) is not str:
             value = np.asarray(value, self.dtype)
-        self._hold(assignment.assigned(self._entries, _key(key), operand(value)))
+        self._hold(assignment.assigned(self._entries, index_of(key), operand(value)))
 
     def __copy__(self) -> Self:
         return self.copy()
@@ -536,7 +539,8 @@ class SparseArray(Format):
 
     def flatten(self, order: str | None = "C") -> Any:
         """The values along one axis, in row-major order, or with `F` in column-major order."""
-        return self.T.reshape(-1) if order == "F" else self.reshape(-1, order=order)
+        flat = self.T.reshape(-1) if order == "F" else self.reshape(-1, order=order)
+        return self.copy() if flat is self else flat
 
     ravel = flatten
 
@@ -547,9 +551,10 @@ class SparseArray(Format):
         (3, 4, 2)
         """
         order = self._permutation((axes, *more) if more else axes)
-        x = self._entries
-        result = x.permuted(order)
-        return self if result is x else self._like(result)
+        return self if list(order) == sorted(order) else self._like(self._permuted(order))
+
+    def _permuted(self, order: tuple[int, ...]) -> Entries:
+        return self._entries.permuted(order)
 
     def _permutation(self, axes: Any) -> tuple[int, ...]:
         order = _shapes.axes_of(axes, len(self.shape))

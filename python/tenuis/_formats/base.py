@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from .. import _native
+from .. import _native, _shapes
 from .._engine.entries import Entries, single
 from .._errors import NotSparseError
-from .._types import Array, DType, Shape
+from .._types import Array, DType, Shape, ShapeLike
 
 
 class Format:
@@ -20,14 +20,35 @@ class Format:
     #: The classes by their names in lower case.
     _classes: ClassVar[dict[str, Any]] = {}
 
-    shape: Shape
-    dtype: DType
+    _shape: Shape
+    _dtype: DType
     _entries: Entries
     #: The type of the coordinates that are shown, if the user chose one.
     _idx_dtype: DType | None = None
 
     def __init_subclass__(cls) -> None:
         Format._classes.setdefault(cls.__name__.lower(), cls)
+
+    @property
+    def shape(self) -> Shape:
+        """The length of each axis. Assigning other lengths keeps each entry at its position."""
+        return self._shape
+
+    @shape.setter
+    def shape(self, shape: ShapeLike) -> None:
+        self._resize(_shapes.shape_of(shape))
+
+    @property
+    def dtype(self) -> DType:
+        """The type of the values."""
+        return self._dtype
+
+    def _resize(self, shape: Shape) -> None:
+        x = self._entries
+        coords = x.support.coords()
+        if len(shape) != x.ndim or (x.nnz and (coords.max(axis=1) >= shape).any()):
+            raise ValueError(f"the entries do not fit in shape {shape}; use reshape, or a slice")
+        self._hold(Entries.from_coords(shape, list(coords), x.values, x.fill))
 
     def _hold(self, x: Entries) -> None:
         """Makes this array `x`, and forgets whatever came from its old entries."""
@@ -114,8 +135,21 @@ def indices(*arrays: Any) -> list[Array]:
     return [array.astype(np.int64, copy=False) for array in given]
 
 
+def _refuse_dask(x: Any) -> None:
+    if isinstance(getattr(x, "_meta", None), Format):
+        raise NotSparseError(
+            "this takes an array in memory; for a Dask array use tenuis.dask or dask.array, or "
+            "call its compute method"
+        )
+
+
+def dense(x: Any) -> Array:
+    _refuse_dask(x)
+    return np.asarray(x)
+
+
 def from_numpy(x: Any, fill_value: Any = None) -> Entries:
-    array = np.asarray(x)
+    array = dense(x)
     if fill_value is None and array.ndim == 0:
         return Entries.constant((), array.reshape(1).copy())
     return Entries.from_dense(array, single(fill_value, array.dtype))
@@ -125,7 +159,7 @@ def operand(x: Any) -> Entries | Array:
     """`x` as `Entries` if it is sparse, and else as a NumPy array."""
     if isinstance(x, Format):
         return x._entries
-    return from_scipy(x) if is_scipy(x) else np.asarray(x)
+    return from_scipy(x) if is_scipy(x) else dense(x)
 
 
 def entries(x: Any) -> Entries:
@@ -138,6 +172,7 @@ def entries(x: Any) -> Entries:
 def required(x: Any, name: str = "x") -> Entries:
     """`x` as `Entries`, for a function that has no use on a dense array."""
     if not (isinstance(x, Format | np.generic) or is_scipy(x)):
+        _refuse_dask(x)
         raise NotSparseError(
             f"`{name}` must be a SparseArray, not {type(x).__name__}; convert it with asarray"
         )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -99,7 +99,9 @@ class COO(SparseArray):
 
     _data: Array | None
     _coords: Array | None
-    _cache: dict[str, Any] | None = None
+    _cache: dict[Any, Any] | None = None
+    #: The `coords`, `data` and fill value, while they are being assigned one after the other.
+    _given: tuple[Array, Array, Any] | None = None
 
     def __init__(
         self,
@@ -126,10 +128,28 @@ class COO(SparseArray):
             self.enable_caching()
 
     def _hold(self, x: Entries) -> None:
-        self._entries, self.shape, self.dtype = base.unshared(x), x.shape, x.dtype
-        self._data = self._coords = None
+        self._entries, self._shape, self._dtype = base.unshared(x), x.shape, x.dtype
+        self._data = self._coords = self._given = None
         if self._cache:
             self._cache.clear()
+
+    @cached_property
+    def _entries(self) -> Entries:  # type: ignore[override]
+        assert self._given is not None
+        self._hold(from_coords(self.shape, *self._given))
+        return self._entries
+
+    def _assign(self, coords: Array, data: Array) -> None:
+        """Keeps both as they are until the array is used, since the other may be assigned next."""
+        fill = self.fill_value if self._given is None else self._given[2]
+        self._given, self._dtype = (coords, data, np.asarray(fill).astype(data.dtype)), data.dtype
+        vars(self).pop("_entries", None)
+
+    def _resize(self, shape: Shape) -> None:
+        if self._given is None:
+            return super()._resize(shape)
+        self._shape = shape
+        return None
 
     @classmethod
     def from_numpy(cls, x: Any, fill_value: Any = None, idx_dtype: Any = None) -> Self:
@@ -163,43 +183,73 @@ class COO(SparseArray):
     @property
     def data(self) -> Array:
         """The stored values. Writing to them changes this array, and no other."""
+        if self._given is not None:
+            return self._given[1]
         if self._data is None:
             self._data = base.lend(self, "_entries")
         return self._data
 
     @data.setter
     def data(self, values: Any) -> None:
-        if values is not self._data:
+        if self._given is not None or np.shape(values) != (self.nnz,):
+            self._assign(self.coords, np.array(values))
+        elif values is not self._data:
             values = np.asarray(values)
             fill = self._entries.fill.astype(values.dtype)
             self._hold(self._entries.with_values(values, fill, prune=False))
 
     @property
     def coords(self) -> Array:
-        """The stored positions, with a row for each axis. They are read-only."""
+        """The stored positions, with a row for each axis. They are read-only.
+
+        New `coords` and `data` may be assigned in either order. They are checked and sorted when
+        the array is next used.
+        """
+        if self._given is not None:
+            return self._given[0]
         if self._idx_dtype is None:
             return self._coordinates()
         dtype = base.index_type(self._idx_dtype, max(self.shape, default=0))
-        return base.read_only(self._coordinates().astype(dtype))
+        if self._coords is None or self._coords.dtype != dtype:
+            self._coords = base.read_only(self._coordinates().astype(dtype))
+        return self._coords
 
     @coords.setter
     def coords(self, coords: Any) -> None:
-        coords = np.asarray(coords)
-        self._hold(from_coords(self.shape, coords, self._entries.values, self.fill_value))
-        self._idx_dtype = coords.dtype
+        coords = base.read_only(np.array(coords))
+        base.indices(coords)
+        self._assign(coords, self.data)
+        self._idx_dtype = coords.dtype if coords.size else None
 
     def _coordinates(self) -> Array:
+        x = self._entries
         if self._coords is None:
-            self._coords = base.read_only(self._entries.support.coords())
-        return self._coords
+            self._coords = base.read_only(x.support.coords())
+        return self._coords.astype(np.intp, copy=False)
 
     def linear_loc(self) -> Array:
         """The index of each stored position in the flattened array."""
         return _native.words(self._entries.flat().support)[0].astype(np.intp)
 
     def enable_caching(self) -> None:
-        """Keeps the results of `tocsr` and `tocsc`, until this array is assigned to."""
+        """Keeps the results of `transpose`, `tocsr` and `tocsc`, for as long as they hold."""
         self._cache = {}
+
+    def _cached(self, key: Any, make: Callable[[Entries], Any]) -> Any:
+        x = self._entries
+        if self._cache is None:
+            return make(x)
+        # Values that are lent may have been written to since.
+        stamp = None if self._data is None else self._data.tobytes()
+        if self._cache.get("values") != stamp:
+            self._cache = {"values": stamp}
+        if key not in self._cache:
+            self._cache[key] = make(x)
+        return self._cache[key]
+
+    def _permuted(self, order: Shape) -> Entries:
+        result: Entries = self._cached(order, lambda x: x.permuted(order))
+        return result
 
     def to_scipy_sparse(self, /, *, accept_fv: Any = None) -> Any:
         """A `scipy.sparse.coo_array`. The fill value has to be zero, or one of `accept_fv`."""
@@ -212,12 +262,9 @@ class COO(SparseArray):
         return result
 
     def _to_scipy(self, format: str) -> Any:
-        cache = {} if self._cache is None else self._cache
         if self.ndim != 2:
             raise ValueError(f"a compressed SciPy array has two axes, not {self.ndim}")
-        if format not in cache:
-            cache[format] = base.format_class(format)._of(self._entries).to_scipy_sparse()
-        return cache[format]
+        return self._cached(format, lambda x: base.format_class(format)._of(x).to_scipy_sparse())
 
     def tocsr(self) -> Any:
         """A `scipy.sparse.csr_array`."""
@@ -228,4 +275,4 @@ class COO(SparseArray):
         return self._to_scipy("csc")
 
     def __sizeof__(self) -> int:
-        return self.nbytes + (0 if self._coords is None else math.prod(self._coords.shape) * 8)
+        return self.nbytes + (0 if self._coords is None else self._coords.nbytes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import ItemsView, Iterator, Mapping, MutableMapping, ValuesView
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -38,6 +38,8 @@ class DOK(SparseArray):
 
     _merged: Entries
     _pending: dict[Shape, Any]
+    #: The number of entries, which is kept up once it has been asked for.
+    _count: int | None
 
     def __init__(
         self,
@@ -69,8 +71,8 @@ class DOK(SparseArray):
             self[key] = value
 
     def _hold(self, x: Entries) -> None:
-        self._merged, self._pending = base.unshared(x), {}
-        self.shape, self.dtype = x.shape, x.dtype
+        self._merged, self._pending, self._count = base.unshared(x), {}, None
+        self._shape, self._dtype = x.shape, x.dtype
 
     @property
     def _entries(self) -> Entries:  # type: ignore[override]
@@ -80,6 +82,16 @@ class DOK(SparseArray):
             new = Entries.from_coords(self.shape, list(coords), values, self._merged.fill)
             self._hold(assignment.overlaid(self._merged, new))
         return self._merged
+
+    @property
+    def nnz(self) -> int:
+        """The number of values that are not the fill value."""
+        if self._count is None:
+            self._count = self._entries.pruned().nnz
+        return self._count
+
+    def _is_stored(self, value: Any) -> bool:
+        return not is_same(single(value, self.dtype), self._merged.fill)[0]
 
     @classmethod
     def from_numpy(cls, x: Any, fill_value: Any = None) -> Self:
@@ -109,16 +121,26 @@ class DOK(SparseArray):
         """The stored values by their positions, as a view that acts as a dict."""
         return _Items(self)
 
+    @data.setter
+    def data(self, items: Mapping[Shape, Any]) -> None:
+        self._hold(DOK(self.shape, dict(items.items()), self.dtype, self.fill_value)._entries)
+
     def _position(self, key: Any) -> Shape | None:
         """The position that a key names, if it is a plain one."""
         key = key if type(key) is tuple else (key,)
-        if len(key) != len(self.shape):
+        if len(key) != len(self._shape):
             return None
-        for index, length in zip(key, self.shape, strict=True):
-            if not ((type(index) is int or isinstance(index, np.integer)) and 0 <= index < length):
-                return None
         position: Shape = key
-        return position
+        for index, length in zip(key, self._shape, strict=True):
+            if not (type(index) is int or isinstance(index, np.integer)) or index >= length:
+                return None
+            if index < 0:
+                position = ()
+        if position or not key:
+            return position
+        # Some indices count from the end.
+        position = tuple(int(i) + n * int(i < 0) for i, n in zip(key, self._shape, strict=True))
+        return position if min(position) >= 0 else None
 
     def __getitem__(self, key: Any) -> Any:
         position = self._position(key)
@@ -134,6 +156,8 @@ class DOK(SparseArray):
             return super().__setitem__(key, value)
         position, value = self._position(key), np.array(value, self.dtype)
         if position is not None and value.ndim == 0:
+            if self._count is not None:
+                self._count += self._is_stored(value) - self._is_stored(self[position])
             self._pending[position] = value[()]
             return None
         if any(isinstance(it, SparseArray) for it in items):
@@ -146,6 +170,7 @@ class DOK(SparseArray):
         coords = assignment.source_coords(index, np.indices(shape).reshape(len(shape), len(values)))
         positions = zip(*(axis.tolist() for axis in coords), strict=True)
         self._pending.update(zip(positions, values, strict=True))
+        self._count = None
         return None
 
 
@@ -154,9 +179,9 @@ class _Items(MutableMapping[Shape, Any]):
         self._x = x
 
     def __getitem__(self, key: Shape) -> Any:
-        if self._x._position(key) is not None:
+        if self._x._position(key) == (key if type(key) is tuple else (key,)):
             value = self._x[key]
-            if not is_same(single(value, self._x.dtype), self._x._merged.fill)[0]:
+            if self._x._is_stored(value):
                 return value
         raise KeyError(key)
 
@@ -169,10 +194,30 @@ class _Items(MutableMapping[Shape, Any]):
         self._x[key] = self._x._merged.fill[0]
 
     def __iter__(self) -> Iterator[Shape]:
-        return map(tuple, self._x._entries.pruned().support.coords().T.tolist())
+        return _positions(self._x._entries.pruned())
 
     def __len__(self) -> int:
-        return self._x._entries.pruned().nnz
+        return self._x.nnz
+
+    def copy(self) -> dict[Shape, Any]:
+        x = self._x._entries.pruned()
+        return dict(zip(_positions(x), x.values, strict=True))
+
+    def items(self) -> ItemsView[Shape, Any]:
+        return self.copy().items()
+
+    def values(self) -> ValuesView[Any]:
+        return self.copy().values()
+
+    def __or__(self, other: Mapping[Shape, Any]) -> dict[Shape, Any]:
+        return self.copy() | dict(other.items())
+
+    def __ror__(self, other: Mapping[Shape, Any]) -> dict[Shape, Any]:
+        return dict(other.items()) | self.copy()
 
     def __repr__(self) -> str:
-        return repr(dict(self))
+        return repr(self.copy())
+
+
+def _positions(x: Entries) -> Iterator[Shape]:
+    return zip(*x.support.coords().tolist(), strict=True) if x.shape else iter([()] * x.nnz)

@@ -18,16 +18,7 @@ from .._engine.entries import F64, Entries, single
 from .._types import Array, Axes, Shape, ShapeLike
 from . import base, coo
 from .array import SparseArray
-
-
-class _Rows:
-    """Entries with the compressed axes first. A matrix shares them with its transpose."""
-
-    def __init__(self, entries: Entries) -> None:
-        self.entries = entries
-        self.data: Array | None = None
-        self.indptr_and_indices: list[Array] | None = None
-        self.matrix: _native.Matrix | None = None
+from .rows import Rows
 
 
 def _checked_axes(given: Any, shape: Shape) -> Shape:
@@ -89,7 +80,7 @@ class GCXS(SparseArray):
 
     _axes: Shape | None = None
     _in_order: Entries | None
-    _stored: _Rows | None
+    _stored: Rows | None
 
     def __init__(
         self,
@@ -106,13 +97,13 @@ class GCXS(SparseArray):
             shape = _shapes.shape_of(shape)
             if compressed_axes is None and len(shape) > 1:
                 compressed_axes = _inferred_axes(shape, len(arg[2]) - 1)
-            self.shape, self._axes = shape, _checked_axes(compressed_axes, shape)
+            self._shape, self._axes = shape, _checked_axes(compressed_axes, shape)
             x = _from_parts(arg, _shapes.pick(shape, self._order), len(self._axes), fill_value)
-            self._hold_rows(_Rows(x.pruned() if prune else x))
+            self._hold_rows(Rows(x.pruned() if prune else x))
         elif base.is_scipy(arg) and arg.format == "csc" and compressed_axes in (None, (1,)):
-            self.shape, self._axes = arg.shape, (1,)
+            self._shape, self._axes = arg.shape, (1,)
             x = base.from_scipy(arg.T, fill_value)
-            self._hold_rows(_Rows(x.pruned() if prune else x))
+            self._hold_rows(Rows(x.pruned() if prune else x))
         else:
             if compressed_axes is None and base.is_scipy(arg) and arg.ndim == 2:
                 compressed_axes = (0,)
@@ -127,10 +118,10 @@ class GCXS(SparseArray):
 
     def _hold(self, x: Entries) -> None:
         self._in_order, self._stored = base.unshared(x), None
-        self.shape, self.dtype = x.shape, x.dtype
+        self._shape, self._dtype = x.shape, x.dtype
 
-    def _hold_rows(self, rows: _Rows) -> None:
-        self._in_order, self._stored, self.dtype = None, rows, rows.entries.dtype
+    def _hold_rows(self, rows: Rows) -> None:
+        self._in_order, self._stored, self._dtype = None, rows, rows.dtype
 
     def _like(self, x: Entries) -> Any:
         is_alike = len(x.shape) == len(self.shape)
@@ -152,9 +143,9 @@ class GCXS(SparseArray):
         return self._in_order
 
     @property
-    def _rows(self) -> _Rows:
+    def _rows(self) -> Rows:
         if self._stored is None:
-            self._stored = _Rows(self._entries.permuted(self._order))
+            self._stored = Rows(self._entries.permuted(self._order))
         return self._stored
 
     @property
@@ -232,7 +223,7 @@ class GCXS(SparseArray):
     @property
     def nnz(self) -> int:
         """The number of stored entries."""
-        return self._either.nnz
+        return (self._stored or self._entries).nnz
 
     @property
     def nbytes(self) -> int:
@@ -242,11 +233,11 @@ class GCXS(SparseArray):
     @property
     def fill_value(self) -> Any:
         """The value at every position that is not stored."""
-        return self._either.fill[0]
+        return (self._stored or self._entries).fill[0]
 
     @fill_value.setter
     def fill_value(self, value: Any) -> None:
-        self._hold_rows(_Rows(self._rows.entries.with_fill(single(value, self.dtype))))
+        self._hold_rows(Rows(self._rows.entries.with_fill(single(value, self.dtype))))
 
     @property
     def data(self) -> Array:
@@ -261,13 +252,13 @@ class GCXS(SparseArray):
     def data(self, values: Any) -> None:
         if values is not self._rows.data:
             values, old = np.asarray(values), self._rows.entries
-            self._hold_rows(_Rows(old.with_values(values, old.fill.astype(values.dtype), False)))
+            self._hold_rows(Rows(old.with_values(values, old.fill.astype(values.dtype), False)))
 
     def _structure(self) -> list[Array]:
         rows = self._rows
         if rows.indptr_and_indices is None:
             dtype = base.index_type(self._idx_dtype, self._largest_index)
-            arrays = rows.entries.support.compressed(len(self.compressed_axes))
+            arrays = rows.pattern(len(self.compressed_axes))
             rows.indptr_and_indices = [
                 base.read_only(it.astype(dtype, copy=False)) for it in arrays
             ]
@@ -296,9 +287,15 @@ class GCXS(SparseArray):
         if self.ndim != 2:
             raise ValueError(f"a compressed SciPy array has two axes, not {self.ndim}")
         cls = scipy.sparse.csr_array if self.compressed_axes == (0,) else scipy.sparse.csc_array
-        rows = self._rows.entries
-        indptr, indices = rows.support.compressed(1)
-        return cls((rows.values.copy(), indices, indptr), shape=self.shape)
+        x, axis = self._either, self.compressed_axes[0] if self._stored is None else 0
+        if max(*x.shape, x.nnz) < 2**31:
+            values, indices, indptr = _native.narrow_parts(x.tensor, axis)
+            values = x.decoded(values)
+        else:
+            values, (indptr, indices) = self._rows.entries.values.copy(), self._rows.pattern(1)
+        result = cls((values, indices, indptr), shape=self.shape)
+        result.has_canonical_format = True
+        return result
 
     def _times(self, dense: Array, transposed: bool) -> Array | None:
         """The product of a matrix of `float64` or its transpose with a dense one."""
@@ -349,7 +346,7 @@ class GCXS(SparseArray):
         if order == (1, 0):
             opposites: dict[type, type[GCXS]] = {CSR: CSC, CSC: CSR}
             result = object.__new__(opposites.get(type(self), GCXS))
-            result.shape, result._axes = self.shape[::-1], (1 - self.compressed_axes[0],)
+            result._shape, result._axes = self.shape[::-1], (1 - self.compressed_axes[0],)
             result._idx_dtype = self._idx_dtype
             result._hold_rows(source._rows)
         else:
@@ -392,6 +389,13 @@ class _Matrix(GCXS):
         if compressed_axes is not None and _shapes.integers(compressed_axes) != own:
             raise ValueError(f"a {name} compresses the axes {own}, not {compressed_axes}")
         super().__init__(arg, shape, own, prune, fill_value, idx_dtype)
+
+    @classmethod
+    def _of_rows(cls, rows: Rows, shape: Shape) -> Self:
+        self = object.__new__(cls)
+        self._shape = shape
+        self._hold_rows(rows)
+        return self
 
     @classmethod
     def from_numpy(cls, x: Any, fill_value: Any = None, idx_dtype: Any = None) -> Self:  # type: ignore[override]

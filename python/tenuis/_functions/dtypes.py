@@ -22,6 +22,10 @@ __all__ = [
 
 _ARRAYS = (SparseArray, np.ndarray)
 
+# Array API code asks these questions on nearly every call.
+_can_cast = functools.lru_cache(typed=True)(np.can_cast)
+_is_of_kind = functools.lru_cache(typed=True)(np.isdtype)
+
 
 def astype(x: Any, dtype: Any, /, *, copy: bool = True, device: str | None = None) -> Any:
     """The array with its values converted.
@@ -39,10 +43,11 @@ def can_cast(from_: Any, to: Any, /, casting: Any = "safe") -> bool:
     >>> sparse.can_cast(sparse.eye(2), sparse.float32)
     False
     """
-    return np.can_cast(from_.dtype if isinstance(from_, SparseArray) else from_, to, casting)
-
-
-_is_of_kind = functools.lru_cache(typed=True)(np.isdtype)
+    try:
+        return _can_cast(from_, to, casting)
+    except TypeError:
+        # An array has no hash.
+        return np.can_cast(from_.dtype if isinstance(from_, _ARRAYS) else from_, to, casting)
 
 
 def isdtype(dtype: Any, kind: Any) -> bool:
@@ -60,6 +65,10 @@ def result_type(*arrays_and_dtypes: Any) -> DType:
     >>> sparse.result_type(sparse.eye(2, dtype="int8"), 1.5)
     dtype('float64')
     """
+    if len(arrays_and_dtypes) == 2:
+        a, b = arrays_and_dtypes
+        if isinstance(a, SparseArray) and isinstance(b, SparseArray):
+            return np.promote_types(a.dtype, b.dtype)
     return np.result_type(*[x.dtype if isinstance(x, _ARRAYS) else x for x in arrays_and_dtypes])
 
 
@@ -88,7 +97,10 @@ def finfo(type: Any, /) -> FloatInfo:
     >>> sparse.finfo(sparse.float32).bits
     32
     """
-    return _float_info(type.dtype if isinstance(type, _ARRAYS) else type)
+    try:
+        return _float_info(type)
+    except TypeError:
+        return _float_info(type.dtype if isinstance(type, _ARRAYS) else type)
 
 
 def iinfo(type: Any, /) -> Any:
@@ -97,7 +109,10 @@ def iinfo(type: Any, /) -> Any:
     >>> sparse.iinfo(sparse.int8).max
     127
     """
-    return _integer_info(type.dtype if isinstance(type, _ARRAYS) else type)
+    try:
+        return _integer_info(type)
+    except TypeError:
+        return _integer_info(type.dtype if isinstance(type, _ARRAYS) else type)
 
 
 class NamespaceInfo:

@@ -268,21 +268,23 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", **kwargs: Any) -> Sp
             if any(width):
                 x = indexing.taken(x, np.pad(np.arange(x.shape[axis]), width, mode), axis)  # type: ignore[call-overload]
         return _like(array, x)
-    value = np.asarray(kwargs.pop("constant_values", np.zeros((), x.dtype))).astype(x.dtype).ravel()
+    constants = np.asarray(kwargs.pop("constant_values", np.zeros((), x.dtype))).astype(x.dtype)
     if mode != "constant" or kwargs:
         raise NotImplementedError(f"pad has no mode {mode!r} with the options {list(kwargs)}")
+    value = constants.ravel()
     if x.nnz == x.size:
         x = x.with_fill(value[:1])
-    if is_equal(value, x.fill).all():
+    is_fill = is_equal(value, x.fill)
+    if is_fill.all():
         return _like(array, x.moved(_native.pad(x.tensor, widths)))
-    if x.dtype.kind != "b" and not (value != value).all():
+    if x.dtype.kind != "b" and not (is_fill | (value != value)).all():
         raise FillValueError(
             f"constant_values has to be the fill value, {x.fill[0]}; to store another, concat "
             "with full"
         )
     # xarray marks with NaN or False what shifting and rolling windows leave unknown.
-    for axis, width in enumerate(widths):
-        before, after = ((*x.shape[:axis], it, *x.shape[axis + 1 :]) for it in width)
-        borders = [Entries.constant(shape, value[:1]).refilled(x.fill) for shape in (before, after)]
-        x = joining.join([borders[0], x, borders[1]], axis, False)
+    for axis, values in enumerate(np.broadcast_to(constants, (x.ndim, 2))[..., None]):
+        shapes = ((*x.shape[:axis], it, *x.shape[axis + 1 :]) for it in widths[axis])
+        before, after = (it.refilled(x.fill) for it in map(Entries.constant, shapes, values))
+        x = joining.join([before, x, after], axis, False)
     return _like(array, x)

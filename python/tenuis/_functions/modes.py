@@ -9,6 +9,7 @@ import numpy as np
 from .. import _native, _shapes
 from .._engine.products import prepared
 from .._formats import COO, CSR, SparseArray, base
+from .._formats.rows import Unfolded
 from .._types import Array, Shape, ShapeLike
 from .products import einsum
 
@@ -33,6 +34,8 @@ def unfold(x: Any, mode: ShapeLike) -> CSR:
     """
     held = base.required(x)
     order, shape = arrangement(held.shape, mode)
+    if list(order) != sorted(order) and shape[0] <= held.nnz and Unfolded.takes(held):
+        return CSR._of_rows(Unfolded(held, _shapes.axes_of(mode, held.ndim)), shape)
     return CSR._of(held.permuted(order).reshaped(shape))
 
 

@@ -16,6 +16,8 @@ def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan:
     if method != "linear":
         raise NotImplementedError(f"the method of a quantile is 'linear', not {method!r}")
     held, shares = base.entries(x), np.asarray(q, float)
+    if held.dtype.kind == "f" and type(q) not in (int, float):
+        held = held.cast(np.result_type(held.dtype, np.asarray(q)))
     axes = _shapes.axes_of(axis, held.ndim)
     parts = [quantiles.quantile(held, it, axes, keepdims, skip_nan) for it in shares.flat]
     if shares.ndim:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native, _shapes
+from .. import _shapes
 from .._engine import indexing, moments, ordering
 from .._engine.entries import I64
 from .._formats import SparseArray, base, ufuncs
@@ -127,9 +127,7 @@ def take_along_axis(x: Any, indices: Any, /, axis: int | None = -1) -> Any:
     held, axis = held.along(axis)
     if wanted.dtype.kind not in "iu":
         raise IndexError(f"indices are integers, not {wanted.dtype}")
-    boxed = held.boxed()
-    places = _native.take_along_axis(boxed.tensor, wanted.cast(I64).tensor, axis)
-    return base.like(x, boxed.moved(places).unboxed())
+    return base.like(x, indexing.along_axis(held, wanted, axis))
 
 
 def sort(x: Any, /, axis: int | None = -1, *, descending: bool = False, stable: Any = True) -> Any:

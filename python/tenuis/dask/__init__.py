@@ -15,10 +15,11 @@ from ._arrays import from_array, permute_dims, rebalance, reshape, unfold
 from ._cp import cp
 from ._folder import load, save
 from ._frames import from_frame
+from ._moments import std, var
 from ._products import einsum, tensordot
 from ._read import read
 
 __all__ = [
     "cp", "einsum", "from_array", "from_frame", "load", "permute_dims", "read", "rebalance",
-    "reshape", "save", "tensordot", "unfold",
+    "reshape", "save", "std", "tensordot", "unfold", "var",
 ]  # fmt: skip

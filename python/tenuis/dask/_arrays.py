@@ -15,7 +15,7 @@ from ._exchange import ENTRIES, Piece, checked_entries, meta_of
 from ._graph import Box, DaskArray, Graph, blocks, boxes, edges_of, shape_of, whole
 
 
-def from_array(x: Any, entries: int = ENTRIES) -> DaskArray:
+def from_array(x: Any, entries: int | None = None) -> DaskArray:
     """An array in memory, in blocks of up to about `entries` stored entries.
 
     >>> import tenuis.dask as td
@@ -34,7 +34,7 @@ def from_array(x: Any, entries: int = ENTRIES) -> DaskArray:
     return _exchange.as_array("from_array", graph, found, edges, held.fill)
 
 
-def rebalance(x: DaskArray, entries: int = ENTRIES) -> DaskArray:
+def rebalance(x: DaskArray, entries: int | None = None) -> DaskArray:
     """The same array in blocks of up to about `entries` stored entries.
 
     It computes `x` now to choose the cuts, and again with the result, unless `x` is persisted.
@@ -43,6 +43,8 @@ def rebalance(x: DaskArray, entries: int = ENTRIES) -> DaskArray:
     >>> td.rebalance(dask.array.from_array(sparse.eye(8), chunks=2), entries=4).chunks
     ((4, 4), (8,))
     """
+    if not isinstance(x, dask.array.Array):
+        return from_array(x, entries)
     graph, entries = Graph(x), checked_entries(entries)
     pieces = _exchange.alike(graph, x)
     surveys = graph.compute([graph.add(_exchange.survey, it.ref, entries) for it in pieces])
@@ -63,7 +65,7 @@ def permute_dims(x: DaskArray, axes: Axes = None) -> DaskArray:
     (4, 2, 3)
     """
     x = as_dask(x)
-    return x.transpose(None if axes is None else _shapes.axes_of(axes, x.ndim))
+    return x.T if axes is None else x.transpose(_shapes.axes_of(axes, x.ndim))
 
 
 def _matching_edges(old: Sequence[Sequence[int]], shape: Shape) -> list[list[int]] | None:

@@ -26,6 +26,9 @@ from ._graph import Box, DaskArray, Graph, Ref, blocks, current_client
 #: An axis with fewer entries than this for each slice loses its empty slices within a block.
 _SPARSE_AXIS = 4
 
+#: The norms, up to this and down to its reciprocal, at which no step overflows.
+_TAME = 1e90
+
 
 @dataclass(frozen=True)
 class _Block:
@@ -65,12 +68,15 @@ def _prepare(block: Any) -> _Block:
 
 
 def _outline(block: _Block) -> tuple[float, list[Array]]:
-    """The squared norm of a block, and the slices on each axis that are not all zeros."""
+    """The norm of a block, and the slices on each axis that are not all zeros."""
     x, occupied = block.x._entries.pruned(), []
     for rows, coords in zip(block.rows, x.support.coords(), strict=True):
         found = np.flatnonzero(np.bincount(coords))
         occupied.append(found if rows is None else rows[found])
-    return float(x.values @ x.values), occupied
+    largest = float(np.abs(x.values).max(initial=0))
+    if not 0 < largest < math.inf:
+        return largest, occupied
+    return largest * float(np.linalg.norm(x.values / largest)), occupied
 
 
 def _mttkrp(block: _Block, mode: int, length: int, *others: Array) -> _Partial:
@@ -104,7 +110,10 @@ class _Products:
         held = graph.persist([graph.add(_prepare, ref) for ref in refs])
         graph = Graph()
         outlines = graph.compute([graph.add(_outline, block) for block in held])
-        self.norm = math.sqrt(sum(energy for energy, _ in outlines))
+        norm = math.hypot(*(it for it, _ in outlines))
+        #: A power of two by which the tensor is divided, if its squares would be out of range.
+        self.scale = 1.0 if _TAME**-1 < norm < _TAME else math.ldexp(0.5, math.frexp(norm)[1])
+        self.norm = norm / self.scale
         self.occupied = [np.zeros(length, np.uint8) for length in x.shape]
         self.blocks: list[tuple[Any, Box]] = []
         for block, frame, (_, slices) in zip(held, frames, outlines, strict=True):
@@ -161,7 +170,7 @@ class _Products:
         partials = partials if self.client is None else self.client.gather(partials)
         for (span, _), partial in zip(wanted, partials, strict=True):
             partial.add_to(total[span.start : span.stop])
-        return total
+        return total if self.scale == 1 else total / self.scale
 
 
 def cp(
@@ -193,6 +202,5 @@ def cp(
     settings = cp_settings(rank, iterations, tolerance, seed, restarts, non_negative, init)
     with watched("cp", iterations, callback, progress) as report:
         products = _Products(x)
-        return CPModel(
-            **_native.cp_by(products.occupied, products.norm, products, settings, report)
-        )
+        fields = _native.cp_by(products.occupied, products.norm, products, settings, report)
+    return CPModel(**fields | {"weights": fields["weights"] * products.scale})

@@ -2,12 +2,15 @@
 
 The cuts come from a sample of the positions. One axis serves if none of its slices is too heavy.
 Otherwise each further axis is swept in turn, and cut wherever a block would overflow (Nicol,
-*Rectilinear partitioning of irregular data parallel computations*, 1994).
+*Rectilinear partitioning of irregular data parallel computations*, 1994). Where hubs on several
+axes would make that grid too large, every axis is cut at its quantiles instead.
 """
 
 import math
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -20,6 +23,9 @@ _SAMPLES = 2048
 
 #: How far above its share a block may be, rather than cut another axis.
 _SLACK = 1.25
+
+#: The most blocks in a grid for each one that the entries would fill, and beside those.
+_MOST_EACH, _FEW = 16, 256
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,27 @@ def _grid(shape: Shape, coords: Array, limit: int, is_fine: bool) -> tuple[list[
             return edges, int(counts.max())
 
 
+def _quantile_grids(shape: Shape, coords: Array) -> Iterator[tuple[list[list[int]], int]]:
+    """As `_grid`, with ever more stripes of even weight on each axis."""
+    in_order, count, stripes = np.sort(coords, axis=1), coords.shape[1], 1
+    while stripes < count:
+        stripes = math.ceil(1.15 * stripes)
+        edges, groups = [], np.zeros(count, np.intp)
+        for length, own, marks in zip(shape, coords, in_order, strict=True):
+            cuts, repeats = np.unique(
+                marks[np.arange(stripes) * count // stripes], return_counts=True
+            )
+            # A slice that outweighs a stripe stands alone.
+            cuts = np.union1d(cuts[1:], cuts[(repeats > 1) & (cuts < marks[-1])] + 1)
+            edges.append([0, *cuts.tolist(), length])
+            groups = groups * (len(cuts) + 1) + cuts.searchsorted(own, "right")
+        yield edges, int(np.unique(groups, return_counts=True)[1].max())
+
+
+def _cells(edges: Sequence[Sequence[int]]) -> int:
+    return math.prod(len(axis) - 1 for axis in edges)
+
+
 def even_edges(shape: Shape, samples: Sequence[Sample], entries: int) -> list[list[int]]:
     """A grid whose blocks have up to about `entries` entries."""
     total, stride = sum(it.count for it in samples), max(entries / _SAMPLES, 1)
@@ -100,5 +127,24 @@ def even_edges(shape: Shape, samples: Sequence[Sample], entries: int) -> list[li
     coords = np.hstack([it.coords[:, _spaced(it.coords.shape[1], share)] for it, share in pairs])
     # A little room keeps a last block of a few entries from being left over.
     limit = math.ceil(coords.shape[1] / math.ceil(total / entries)) * 103 // 100
-    edges, heaviest = _grid(shape, coords, limit, False)
-    return edges if heaviest <= _SLACK * limit else _grid(shape, coords, limit, True)[0]
+    wanted, allowed = math.ceil(total / entries), _SLACK * limit
+    most, grids = _MOST_EACH * wanted + _FEW, [_grid(shape, coords, limit, False)]
+    if grids[0][1] > allowed:
+        grids.append(_grid(shape, coords, limit, True))
+    if _cells(grids[-1][0]) > 2 * wanted:
+        for grid in takewhile(lambda it: _cells(it[0]) <= most, _quantile_grids(shape, coords)):
+            grids.append(grid)
+            if grid[1] <= allowed:
+                break
+    # Of the grids that are not too large, the smallest that is even, or else the most even.
+    edges, heaviest = min(
+        grids, key=lambda it: (_cells(it[0]) > most, max(it[1], allowed), _cells(it[0]))
+    )
+    if heaviest > 2 * limit and len(shape) > 1:
+        warnings.warn(
+            f"no grid of up to {most} blocks cuts this array evenly, so the largest has about "
+            f"{heaviest * total // coords.shape[1]} entries",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return edges

@@ -22,10 +22,26 @@ from .._formats import COO, base
 from .._functions import manipulation
 from .._types import Array, DType, Shape
 from . import _cuts
-from ._graph import FAN, Box, DaskArray, Edges, Graph, Ref, blocks, boxes, overlap, shape_of, whole
+from ._graph import (
+    FAN,
+    Box,
+    DaskArray,
+    Edges,
+    Graph,
+    Ref,
+    blocks,
+    boxes,
+    current_client,
+    overlap,
+    shape_of,
+    whole,
+)
 
-#: The entries of a block, unless the caller chooses.
+#: The most entries of a block, unless the caller chooses.
 ENTRIES = 5_000_000
+
+#: The bytes that a thread of a worker needs for each entry of a block.
+_ROOM = 350
 
 #: The positions of another fill value that a block may store, however few its entries are.
 _FEW = 1 << 16
@@ -50,7 +66,13 @@ def pieces_of(x: DaskArray) -> list[Piece]:
     return [Piece(ref, box, box) for ref, box in blocks(x)]
 
 
-def checked_entries(entries: int) -> int:
+def checked_entries(entries: int | None) -> int:
+    """The size of a block. By default it suits the cluster's smallest worker."""
+    if entries is None:
+        client = current_client()
+        workers = client.scheduler_info(n_workers=-1)["workers"].values() if client else ()
+        rooms = [it["memory_limit"] // it["nthreads"] for it in workers if it["memory_limit"]]
+        return min([ENTRIES, *(math.ceil(room / _ROOM) for room in rooms)])
     if index(entries) < 1:
         raise ValueError(f"a block holds one or more entries, not {entries}")
     return index(entries)

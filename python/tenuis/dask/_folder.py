@@ -45,6 +45,11 @@ def _save_block(block: Any, path: pathlib.Path, fill: Array, compressed: bool) -
     }
 
 
+def _checksum(manifest: dict[str, Any]) -> int:
+    rest = {key: value for key, value in manifest.items() if key != "crc32"}
+    return zlib.crc32(json.dumps(rest, sort_keys=True, separators=(",", ":")).encode())
+
+
 def _remove(folder: pathlib.Path, names: set[str]) -> None:
     for name in names:
         (folder / name).unlink(missing_ok=True)
@@ -65,7 +70,10 @@ def save(folder: Path, x: DaskArray, *, compressed: bool = True) -> None:
     graph, edges, fill = Graph(x), edges_of(x), base.entries(x._meta).fill.astype(x.dtype)
     root.mkdir(parents=True, exist_ok=True)
     if (root / _MANIFEST).exists():
-        _parsed(root)
+        try:
+            _parsed(root)
+        except FormatError as error:
+            raise FormatError(f"{error}; remove it, or save to another folder") from None
     before = {name for name in os.listdir(root) if _BLOCK_NAME.fullmatch(name)}
     prefix, indices = f"block-{uuid.uuid4().hex[:12]}", [at for at, _ in boxes(edges)]
     names = ["-".join([prefix, *map(str, at)]) + ".npz" for at in indices]
@@ -83,6 +91,7 @@ def save(folder: Path, x: DaskArray, *, compressed: bool = True) -> None:
         "format": _FORMAT, "version": _VERSION, "dtype": fill.dtype.str,
         "fill_bytes": fill.tobytes().hex(), "edges": edges, "blocks": listed,
     }  # fmt: skip
+    manifest["crc32"] = _checksum(manifest)
     _native.replace(root / _MANIFEST, json.dumps(manifest).encode())
     _remove(root, before)
 
@@ -95,7 +104,7 @@ class _File:
 
     def check(self) -> None:
         if not self.path.is_file():
-            raise FormatError(f"the block {self.path} is missing")
+            raise FormatError(f"the block {self.path} is missing, or was replaced by a later save")
         if (size := self.path.stat().st_size) != self.size:
             raise FormatError(f"the block {self.path} has {size} bytes, not {self.size}")
 
@@ -146,6 +155,8 @@ def load(folder: Path) -> DaskArray:
             if at not in grid or at in files or not _BLOCK_NAME.fullmatch(name):
                 raise ValueError(f"{name!r} at {at} is not a block of this array")
             files[at] = _File(root / name, block["bytes"], block["crc32"])
+        if "crc32" in manifest and manifest["crc32"] != _checksum(manifest):
+            raise ValueError("its checksum is wrong")
     except (ValueError, KeyError, TypeError) as error:
         raise FormatError(f"{root / _MANIFEST} is damaged: {error}") from None
     for file in files.values():

@@ -1,6 +1,7 @@
 """A labelled array from a Dask data frame."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from .._formats import COO
 from .._frames import Labels
 from .._types import Array
 from . import _exchange
-from ._exchange import ENTRIES
 from ._graph import DaskArray, Graph
 
 #: The distinct labels of each axis, the number of rows, and how many of those lack something.
@@ -36,12 +36,15 @@ def _tensor(table: Any, labels: Labels, value: Any, combine: str) -> COO:
     if combine != "mean":
         return _frames.combined(shape, coords, values, combine)
     # The imaginary parts count the rows.
-    return _frames.combined(shape, coords, values.astype(float, casting="same_kind") + 1j, "sum")
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"a mean over a Dask frame is of real numbers, not of {values.dtype}")
+    return _frames.combined(shape, coords, values.astype(float) + 1j, "sum")
 
 
-def _means(sums: COO) -> COO:
+def _means(sums: COO, fill: Array) -> COO:
     x = sums._entries
-    return COO._of(x.with_values(x.values.real / x.values.imag, np.zeros(1), prune=False))
+    means = (x.values.real / x.values.imag).astype(fill.dtype, copy=False)
+    return COO._of(x.with_values(means, fill, prune=False))
 
 
 def from_frame(
@@ -51,7 +54,7 @@ def from_frame(
     *,
     combine: str = "sum",
     same: Sequence[Sequence[Any]] = (),
-    entries: int = ENTRIES,
+    entries: int | None = None,
 ) -> tuple[DaskArray, Labels]:
     """As `tenuis.from_frame`, of a Dask data frame, in blocks of up to about `entries` entries.
 
@@ -64,6 +67,10 @@ def from_frame(
     >>> x.compute().todense(), labels["to"].tolist()
     (array([2, 5]), ['a', 'b'])
     """
+    if not hasattr(frame, "to_delayed"):
+        raise TypeError(
+            f"this takes a Dask frame; for a {type(frame).__name__} use tenuis.from_frame"
+        )
     axes, entries = _frames.checked_axes(axes), _exchange.checked_entries(entries)
     ufunc, names = (
         _frames.combiner(combine),
@@ -83,5 +90,6 @@ def from_frame(
     found = [(ref, (0,) * len(shape), it) for ref, it in zip(refs, surveys, strict=True)]
     x = _exchange.assemble("from_frame", graph, found, shape, entries, ufunc)
     if combine == "mean":
-        x = x.map_blocks(_means, meta=_exchange.meta_of(x.ndim, np.zeros(1)))
+        fill = np.zeros(1, np.result_type(_frames.amounts(frame._meta, value, 0), 1.0))
+        x = x.map_blocks(partial(_means, fill=fill), meta=_exchange.meta_of(x.ndim, fill))
     return x, labels

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _shapes
-from .._engine.entries import single
+from .._engine.entries import is_equal, single
 from .._errors import FormatError
 from .._formats import COO, coo
 from .._types import Array, DType, Shape
@@ -95,6 +95,8 @@ def layout(path: str) -> _Layout | None:
             format = format or ("coo" if "indptr" not in nodes else "gcxs")
             shape, data = _shapes.shape_of(nodes["shape"]), _member(path, archive, "data")
             fill = single(nodes.get("fill_value"), data.dtype.newbyteorder("="))
+            if "fill_value" in nodes and not is_equal(fill, nodes["fill_value"]).all():
+                return None
             if format == "coo" and shape:
                 names = ["coords"] if "coords" in nodes else ["row", "col"]
                 found = _Layout(shape, fill, data, [_member(path, archive, it) for it in names])
@@ -109,6 +111,7 @@ def layout(path: str) -> _Layout | None:
     except (KeyError, ValueError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         return None  # The usual reader knows more layouts, and says better what is wrong.
     is_regular = all(len(it.shape) <= 2 and it.shape[-1:] == data.shape for it in found.indices)
+    is_regular &= all(it.dtype.kind in "iu" for it in found.indices)
     return found if is_regular and len(data.shape) == 1 and data.shape[0] else None
 
 

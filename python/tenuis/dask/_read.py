@@ -8,7 +8,6 @@ from .. import _files, _shapes
 from .._formats import COO
 from .._types import Path
 from . import _exchange, _npz, _tns
-from ._exchange import ENTRIES
 from ._graph import DaskArray, Graph
 from ._stream import GZIP, Stream, stamp
 
@@ -29,7 +28,7 @@ def _is_long_tns(stream: Stream) -> bool:
 
 def read(
     path: Path,
-    entries: int = ENTRIES,
+    entries: int | None = None,
     *,
     shape: Sequence[int] | None = None,
     index_base: int | None = None,
