@@ -160,7 +160,8 @@ fn calls(row: &str, paths: &[PathBuf]) -> Result<Work<'static>> {
             work(move || Ok(Coo::from_dense(&array)))
         }
         "to_dense" => work(move || x.to_dense()),
-        "blocks_csr" | "blocks_bsr" | "stencil_csr" | "stencil_ell" | "cg" | "gmres" => {
+        "blocks_csr" | "blocks_bsr" | "stencil_csr" | "stencil_ell" | "cg" | "gmres"
+        | "neumann" => {
             algebra(row, Csr::from_coo(&x)?, second.ok_or("no vector")?.into_dimensionality()?)?
         }
         "gf2_rank" | "gf2_rank_large" => {
@@ -185,7 +186,7 @@ fn calls(row: &str, paths: &[PathBuf]) -> Result<Work<'static>> {
 
 /// The rows of a matrix and a vector. The solvers run a fixed number of iterations.
 fn algebra(row: &str, a: Csr<f64, u32>, v: Array1<f64>) -> Result<Work<'static>> {
-    use tenuis::solve::{ConjugateGradient, Gmres};
+    use tenuis::solve::{ConjugateGradient, Gmres, Neumann};
     Ok(match row {
         "blocks_bsr" => {
             let a = tenuis::Bsr::from_csr(&a, [3, 3])?;
@@ -201,6 +202,10 @@ fn algebra(row: &str, a: Csr<f64, u32>, v: Array1<f64>) -> Result<Work<'static>>
         }
         "gmres" => {
             let solver = Gmres::new().tolerance(0.0).max_iterations(60);
+            work(move || Ok(solver.solve(&a, &v)?.into_solution()))
+        }
+        "neumann" => {
+            let solver = Neumann::new().tolerance(0.0).max_iterations(100);
             work(move || Ok(solver.solve(&a, &v)?.into_solution()))
         }
         _ => work(move || a.dot(&v)),

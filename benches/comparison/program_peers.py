@@ -101,6 +101,16 @@ def scipy_programs(folder: Path) -> Rows:
         jacobi = scipy.sparse.diags_array(1 / a.diagonal())
         return scipy.sparse.linalg.gmres(a, b, rtol=0, restart=30, maxiter=2, M=jacobi)[0]
 
+    def neumann(a: Any, b: Any) -> Any:
+        """SciPy has none, so this is the loop that its users write."""
+        weights, x, residual = 1 / a.diagonal(), np.zeros_like(b), b
+        for _ in range(100):
+            x += weights * residual
+            residual = b - a @ x
+            if not np.linalg.norm(residual):
+                break
+        return x
+
     return {
         "blocks_csr": given.call(lambda a, v: a @ v, "mesh", "*mesh_vector"),
         "blocks_bsr": blocks_bsr,
@@ -108,6 +118,7 @@ def scipy_programs(folder: Path) -> Rows:
         "stencil_ell": given.call(lambda a, v: a @ v, "poisson", "*source"),
         "cg": given.call(cg, "poisson", "*source"),
         "gmres": given.call(gmres, "poisson", "*source"),
+        "neumann": given.call(neumann, "poisson", "*source"),
         "svd": given.call(svd, "ratings"),
         "svd_flat": given.call(svd, "noise"),
         "hub_chain": given.call(

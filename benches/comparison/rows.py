@@ -122,6 +122,7 @@ ROWS = (
     program("stencil_ell", 1, "SciPy", "poisson source.npy"),
     program("cg", 2, "SciPy", "poisson source.npy"),
     program("gmres", 2, "SciPy", "poisson source.npy"),
+    program("neumann", 2, "SciPy", "poisson source.npy"),
     program("gf2_rank", 1, "ldpc", "code"),
     program("gf2_rank_large", 1, "ldpc", "long_code"),
     program("build_table", 1, "DuckDB Polars pandas", "purchases.csv"),

@@ -89,7 +89,7 @@ impl<T: Element, I: SparseIndex> Tiles<T, I> {
             }
         });
         let shape = [lines.lines(), lines.line_len];
-        Ok(Self { shape, block, spans: Spans::Pointers(pointers), indices, values })
+        Ok(Self::new([shape, block], Spans::Pointers(pointers), indices, values))
     }
 
     fn of_stored(x: &Stored<T>, block: [usize; 2], major: usize) -> Result<Self> {
@@ -125,7 +125,7 @@ impl<T: Element, I: SparseIndex> Tiles<T, I> {
             false => blocks.iter().copied().collect(),
         };
         let (block, spans) = ([height, width], Spans::Pointers(indptr));
-        let tiles = Self { shape, block, spans, indices, values };
+        let tiles = Self::new([shape, block], spans, indices, values);
         if unsorted.is_none() {
             return Ok(tiles);
         }

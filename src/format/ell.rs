@@ -17,7 +17,8 @@ const FEW: usize = 1 << 16;
 
 /// A matrix with the same number of slots for each row, which suits stencils.
 ///
-/// A row's entries take its first slots. The others are never read, so they are not entries.
+/// A row's entries take its first slots. The others are never read, so they are not entries. Where most
+/// rows have the columns of the row before, each plus one, a product by a vector skips their indices.
 ///
 /// ```
 /// # use tenuis::{prelude::*, Ell, ndarray::array};
@@ -58,16 +59,15 @@ impl<T: Element, I: SparseIndex> Ell<T, I> {
             values.shape()
         );
         super::dense::checked_size::<(I, T)>(values.shape())?;
-        let (indices, values) =
+        let (indices, values): (Vec<I>, _) =
             (indices.iter().copied().collect(), values.iter().copied().collect());
-        let matrix = Self::of(shape, width, lengths, indices, values);
-        for (row, length) in matrix.lengths().iter().enumerate() {
+        for (row, length) in lengths.iter().enumerate() {
             ensure!(
                 length.as_usize() <= width,
                 Structure,
                 "row {row} has {length} entries in {width} slots"
             );
-            let columns = &matrix.tiles.indices[matrix.tiles.span(row)];
+            let columns = &indices[row * width..][..length.as_usize()];
             ensure!(
                 columns.is_sorted_by(|a, b| a < b),
                 Structure,
@@ -77,7 +77,7 @@ impl<T: Element, I: SparseIndex> Ell<T, I> {
                 shape::check_index(&[row, last.as_usize()], &shape)?;
             }
         }
-        Ok(matrix)
+        memory::checked(|| Ok(Self::of(shape, width, lengths, indices, values)))
     }
 
     fn of(
@@ -90,7 +90,7 @@ impl<T: Element, I: SparseIndex> Ell<T, I> {
         let nnz =
             lengths.iter().fold(0, |sum: usize, length| sum.saturating_add(length.as_usize()));
         let spans = Spans::Slots { width, lengths };
-        Self { shape, nnz, tiles: Tiles { shape, block: [1, 1], spans, indices, values } }
+        Self { shape, nnz, tiles: Tiles::new([shape, [1, 1]], spans, indices, values) }
     }
 
     /// The entries of a `Csr`, with as many slots as its longest row needs.

@@ -31,6 +31,7 @@ pub use coo::Coo;
 pub use dok::Dok;
 pub use ell::Ell;
 pub use gcxs::Gcxs;
+pub(crate) use index::Pattern;
 pub use index::SparseIndex;
 pub(crate) use iter::indexed_iterator;
 pub use iter::{Iter, Position};

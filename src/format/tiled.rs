@@ -62,7 +62,9 @@ impl<T: Element, I: SparseIndex> Tiles<T, I> {
 
     pub(super) fn nbytes(&self) -> usize {
         let (Spans::Pointers(spans) | Spans::Slots { lengths: spans, .. }) = &self.spans;
-        (spans.len() + self.indices.len()) * size_of::<I>() + size_of_val(&self.values[..])
+        (spans.len() + self.indices.len()) * size_of::<I>()
+            + size_of_val(&self.values[..])
+            + size_of_val(&self.stretches[..])
     }
 
     /// Replaces each stored value by `f` of it, its line and its place in the line.

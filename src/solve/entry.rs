@@ -118,9 +118,12 @@ pub(super) fn estimate(
             region.read(&wanted, &rows(wanted.clone()), b)?;
         }
         work += region.weights.len();
-        for place in heavy {
+        // All are taken before any is pushed on, or this would be Gauss-Seidel, which can diverge where
+        // the series does not.
+        let taken: Vec<_> =
+            heavy.iter().map(|&it| std::mem::take(&mut region.weights[it])).collect();
+        for (place, weight) in heavy.into_iter().zip(taken) {
             let (constant, terms) = region.rows[place].as_ref().expect("it has been read");
-            let weight = std::mem::take(&mut region.weights[place]);
             estimate += weight * constant;
             terms.iter().for_each(|&(other, factor)| region.weights[other] += weight * factor);
             work += terms.len();

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use ndarray::ArrayRef1;
 
 use super::solution::{Outcome, Progress, Solution};
-use super::system::{System, check_square, dot};
+use super::system::{System, check_square, dot, largest, power_near};
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
@@ -14,6 +14,9 @@ use crate::kernel::runtime::memory;
 
 /// The growth of a residual past which no digit of the solution can come back.
 pub(super) const DIVERGED: f64 = 1e15;
+
+/// A recurrence that claims less than this has lost touch with the true residual, and would underflow.
+const NEGLIGIBLE: f64 = f64::EPSILON * f64::EPSILON;
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
@@ -58,7 +61,7 @@ impl Run<'_> {
             _ if !residual.is_finite() => Break(Outcome::NotFinite),
             _ if residual > DIVERGED * self.first_residual => Break(Outcome::Diverged),
             Break(()) => Break(Outcome::Stopped),
-            _ if residual <= self.tolerance => Break(Outcome::Converged),
+            _ if residual <= self.tolerance.max(NEGLIGIBLE) => Break(Outcome::Converged),
             _ if self.progress.iterations >= self.limit => Break(Outcome::IterationLimit),
             _ => Continue(()),
         }
@@ -97,7 +100,7 @@ impl Run<'_> {
 
 impl Settings {
     pub(super) fn tolerance<T: Float>(&self) -> Result<f64> {
-        let usual = (100.0 * T::epsilon().cast_to::<f64>()).max(1e-8);
+        let usual = 10f64.powi(T::epsilon().cast_to::<f64>().sqrt().log10().floor() as i32);
         let tolerance = self.tolerance.unwrap_or(usual);
         ensure!(tolerance >= 0.0, Value, "a tolerance is zero or more, not {tolerance}");
         Ok(tolerance)
@@ -133,20 +136,16 @@ impl Settings {
         let initial = self.initial.clone().unwrap_or_else(zeros);
         for (name, vector) in [("the right-hand side", b), ("the initial solution", &initial)] {
             check_length(name, vector.len(), system.size())?;
-            ensure!(
-                !map::any(vector, |it| !it.is_finite()),
-                Value,
-                "{name} holds a NaN or an infinity"
-            );
+            ensure!(largest(vector).is_finite(), Value, "{name} holds a NaN or an infinity");
         }
-        let weights = &if self.jacobi { system.jacobi()? } else { vec![1.0; system.size()] };
+        let weights =
+            &if self.jacobi { system.jacobi()? } else { vec![system.scale.recip(); system.size()] };
         let progress = Progress { iterations: 0, residual: 0.0 };
-        let largest = b.iter().fold(0.0, |largest: f64, it| largest.max(it.abs()));
+        let largest = largest(b);
         if largest == 0.0 {
             return Ok(Solution { x: zeros().into(), progress, outcome: Outcome::Converged });
         }
-        // A power of two changes no digit, and keeps the squares in range.
-        let scale = 2f64.powi(largest.log2().clamp(-1000.0, 1000.0) as i32);
+        let scale = power_near(largest);
         let [b, x] = [b, &initial].map(|vector| map::each(vector, |it| it / scale));
         let (norm, limit, r) = (dot(&b, &b).sqrt(), self.max_iterations, zeros());
         let mut run = Run {
@@ -185,8 +184,8 @@ macro_rules! solver {
                 Self::default()
             }
 
-            /// The residual to reach, relative to the norm of the right-hand side. By default it is 1e-8,
-            /// or a hundred times the type's epsilon if that is more.
+            /// The residual to reach, relative to the norm of the right-hand side. By default it is half
+            /// the type's digits: 1e-8 for `f64`, and 1e-4 for `f32`.
             #[must_use]
             pub fn tolerance(mut self, tolerance: f64) -> Self {
                 self.settings.tolerance = Some(tolerance);

@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure, error};
-use crate::format::{Compressed, SparseArray, SparseIndex, Stored, check_matrix};
+use crate::format::{
+    Arrangement, Compressed, Lines, Pattern, SparseArray, SparseIndex, check_matrix,
+};
 use crate::kernel::combine::map;
 use crate::kernel::product::tiles::{Spans, Tiles};
 use crate::kernel::runtime::parallel;
@@ -31,6 +33,21 @@ pub(super) fn zero_on_diagonal(row: usize) -> crate::error::Error {
     error!(Value, "the diagonal is zero in row {row}, and Jacobi's preconditioner divides by it")
 }
 
+/// The largest magnitude, or NaN if there is one.
+pub(super) fn largest<T: Float>(values: &[T]) -> f64 {
+    // Magnitudes order as their bits do, with NaN above all.
+    let bits = values.iter().map(|it| it.cast_to::<f64>().abs().to_bits());
+    f64::from_bits(vectorised(
+        #[inline(always)]
+        || bits.fold(0, u64::max),
+    ))
+}
+
+/// A power of two near a magnitude. Dividing by it changes no digit, and keeps squares in range.
+pub(super) fn power_near(magnitude: f64) -> f64 {
+    2f64.powi(magnitude.log2().clamp(-1000.0, 1000.0) as i32)
+}
+
 /// A product is bound by reading the matrix, so it is kept in the narrowest types that hold it exactly.
 enum Rows {
     Single(Tiles<f32, u32>),
@@ -41,42 +58,55 @@ enum Rows {
 pub(super) struct System {
     rows: Rows,
     pub(super) diagonal: Vec<f64>,
+    /// About the largest magnitude in the matrix.
+    pub(super) scale: f64,
 }
 
 impl System {
     pub(super) fn new<T: Float>(a: &impl SparseArray<T>) -> Result<Self> {
-        let size = check_square(a)?;
-        let Stored { entries, places, .. } = a.stored();
-        Self::of(&Stored { entries: entries.cast(), fill: 0.0, places }, size)
+        let (size, values) = (check_square(a)?, a.bare_values());
+        let surveys = parallel::map_pieces(values.len(), &|piece| {
+            let is_wide = |it: f64| f64::from(it as f32) != it;
+            (largest(&values[piece.clone()]), map::any(&values[piece], |it| is_wide(it.cast_to())))
+        });
+        let (magnitudes, are_wide): (Vec<_>, Vec<_>) = surveys.into_iter().unzip();
+        let most = largest(&magnitudes);
+        ensure!(most.is_finite(), Value, "the matrix holds a NaN or an infinity");
+        let scale = power_near(most);
+        match u32::try_from(size.max(values.len())) {
+            Ok(_) if are_wide.contains(&true) => Self::of(a, scale, Rows::Double),
+            Ok(_) => Self::of(a, scale, Rows::Single),
+            Err(_) => Self::of(a, scale, Rows::Large),
+        }
     }
 
-    fn of(a: &Stored<f64>, size: usize) -> Result<Self> {
-        fn rows<T: Float, I: SparseIndex>(
-            a: &Stored<f64>,
-            size: usize,
-            kind: fn(Tiles<T, I>) -> Rows,
-        ) -> Result<System> {
-            let rows = Compressed::from_axes(a, &[0], &[1], ["rows", "columns"])?;
-            let diagonal = map::tabulate(size, |i| rows.view().get(i, i).unwrap_or(0.0));
-            let (spans, values) =
-                (Spans::Pointers(rows.indptr), map::each(&rows.values, Scalar::cast_to));
-            let tiles =
-                Tiles { shape: [size; 2], block: [1, 1], spans, indices: rows.indices, values };
-            Ok(System { rows: kind(tiles), diagonal })
+    fn of<T: Float, V: Float, I: SparseIndex>(
+        a: &impl SparseArray<T>,
+        scale: f64,
+        kind: fn(Tiles<V, I>) -> Rows,
+    ) -> Result<Self> {
+        fn copied<J: SparseIndex, I: SparseIndex>([indptr, indices]: [&[J]; 2]) -> [Vec<I>; 2] {
+            let first = indptr[0].as_usize();
+            [(indptr, first), (indices, 0)].map(|(items, base)| {
+                map::each(items, move |it| I::from_position(it.as_usize() - base))
+            })
         }
-        let values = &a.entries.values;
-        ensure!(
-            !map::any(values, |it| !it.is_finite()),
-            Value,
-            "the matrix holds a NaN or an infinity"
-        );
-        match u32::try_from(size.max(values.len())) {
-            Ok(_) if map::any(values, |it| f64::from(it as f32) != it) => {
-                rows(a, size, Rows::Double)
+        let cast = |values: &[T]| map::each(values, Scalar::cast_to);
+        let is_by_rows = matches!(a.arrangement(), Arrangement::Matrix(0));
+        let ([indptr, indices], values) = match a.pattern().filter(|_| is_by_rows) {
+            Some(Pattern::Narrow(arrays)) => (copied(arrays), cast(&a.bare_values())),
+            Some(Pattern::Wide(arrays)) => (copied(arrays), cast(&a.bare_values())),
+            None => {
+                let rows = Compressed::from_axes(&a.stored(), &[0], &[1], ["rows", "columns"])?;
+                ([rows.indptr, rows.indices], cast(&rows.values))
             }
-            Ok(_) => rows(a, size, Rows::Single),
-            Err(_) => rows(a, size, Rows::Large),
-        }
+        };
+        let size = indptr.len() - 1;
+        let rows =
+            Lines::<V, I> { line_len: size, indptr: &indptr, indices: &indices, values: &values };
+        let diagonal = map::tabulate(size, |i| rows.get(i, i).map_or(0.0, Scalar::cast_to));
+        let tiles = Tiles::new([[size; 2], [1, 1]], Spans::Pointers(indptr), indices, values);
+        Ok(Self { rows: kind(tiles), diagonal, scale })
     }
 
     pub(super) fn size(&self) -> usize {
@@ -100,9 +130,9 @@ impl System {
     ) -> f64 {
         let [sum] = pass([y], |rows, [y]| {
             match &self.rows {
-                Rows::Single(tiles) => tiles.gather_squares::<1, f64>(rows.start, x, y),
-                Rows::Double(tiles) => tiles.gather_squares::<1, f64>(rows.start, x, y),
-                Rows::Large(tiles) => tiles.gather_squares::<1, f64>(rows.start, x, y),
+                Rows::Single(tiles) => tiles.gather_unrolled::<1, 1, f64>(rows.start, x, y),
+                Rows::Double(tiles) => tiles.gather_unrolled::<1, 1, f64>(rows.start, x, y),
+                Rows::Large(tiles) => tiles.gather_unrolled::<1, 1, f64>(rows.start, x, y),
             }
             [then(rows, y)]
         });

@@ -82,6 +82,17 @@ fn single_precision_converges_only_as_far_as_it_can() {
 }
 
 #[test]
+fn a_view_of_some_rows_is_solved_as_its_copy_is() {
+    let a = band(100, [-1.0, 3.0, -0.5], |_| 1.0);
+    let stacked = Csr::<f64, u32>::from_coo(&tenuis::concat(&[&a, &a], 0).unwrap()).unwrap();
+    let found = Gmres::new()
+        .tolerance(1e-12)
+        .solve(&stacked.row_range(100..).unwrap(), &wave(100))
+        .unwrap();
+    assert!(largest(a.dot(found.solution()).unwrap() - wave(100)) < 1e-10);
+}
+
+#[test]
 fn limits_callbacks_and_warm_starts() {
     let (a, b) = (band(200, [-1.0, 2.5, -1.0], |_| 1.0), wave(200).mapv(f64::abs));
     each_solver!(solver => {

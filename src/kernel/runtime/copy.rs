@@ -1,6 +1,7 @@
 //! Copying in parallel.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::simd::{AHEAD, prefetch_items};
 use super::{Item, parallel};
@@ -8,6 +9,19 @@ use super::{Item, parallel};
 /// A copy made in parallel.
 pub(crate) fn to_vec<V: Item>(source: &[V]) -> Vec<V> {
     parallel::build(source.len(), &|start, out| out.copy_from_slice(&source[start..][..out.len()]))
+}
+
+/// The items, or a copy if they are shared.
+pub(crate) fn owned<V: Item>(items: Arc<Vec<V>>) -> Vec<V> {
+    Arc::try_unwrap(items).unwrap_or_else(|shared| to_vec(&shared))
+}
+
+/// The items to write to, after a copy if they are shared.
+pub(crate) fn unshared<V: Item>(items: &mut Arc<Vec<V>>) -> &mut [V] {
+    if Arc::get_mut(items).is_none() {
+        *items = Arc::new(to_vec(items));
+    }
+    Arc::make_mut(items).as_mut_slice()
 }
 
 /// Overwrites `target` with `source`, in parallel.

@@ -13,7 +13,7 @@ use super::dense;
 use crate::common::*;
 
 fn blocks() -> impl Strategy<Value = [usize; 2]> {
-    prop_oneof![[1..5usize, 1..5], (1..8usize).prop_map(|side| [side; 2])]
+    prop_oneof![2 => [1..7usize, 1..7], 1 => (1..10usize).prop_map(|side| [side; 2])]
 }
 
 /// Checks everything that the three formats share.
@@ -85,6 +85,27 @@ fn products_have_the_same_bits_on_any_threads() {
     let x = scattered(&[3000, 3000], 300_000, 1.0, 1);
     let (m, v) = (Bsr::<f64>::from_coo(&x, [3, 3]).unwrap(), Array1::linspace(0.1, 9.0, 3000));
     assert_reproducible(|| [m.dot(&v), m.t_dot(&v)].map(|it| it.unwrap().mapv(f64::to_bits)));
+}
+
+/// Long enough for several tasks, with stretches of every length, empty ones too, cut by their borders.
+#[test]
+fn a_stencil_gives_the_sums_of_its_rows() {
+    let (size, offsets) = (50_000usize, [-700, -1, 0, 1, 2, 9, 700]);
+    let x = Array1::from_shape_fn(size + 3, |i| (i % 11) as f64);
+    let (mut coords, mut values, mut expected) = ([vec![], vec![]], vec![], Array1::zeros(size));
+    for row in 0..size {
+        let kept = offsets.iter().take(row.isqrt() % 8).filter(|_| row % 1000 != 999);
+        for column in kept.filter_map(|&it| row.checked_add_signed(it)).filter(|&it| it < x.len()) {
+            let value = (1 + (row + 2 * column) % 7) as f64;
+            coords[0].push(row);
+            coords[1].push(column);
+            values.push(value);
+            expected[row] += value * x[column];
+        }
+    }
+    let a = Coo::from_coords(&[size, x.len()], &coords, &values).unwrap();
+    assert_eq!(Ell::<f64, u32>::from_coo(&a).unwrap().dot(&x).unwrap(), expected);
+    assert_eq!(Bsr::<f64>::from_coo(&a, [1, 1]).unwrap().dot(&x).unwrap(), expected);
 }
 
 #[test]

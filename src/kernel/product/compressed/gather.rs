@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::operands::{DenseRows, Index, ResultRows, ScaledMatrix, scaled};
 use crate::element::{Element, Scalar};
 use crate::kernel::runtime::parallel;
-use crate::kernel::runtime::simd::AHEAD;
+use crate::kernel::runtime::simd::{AHEAD, prefetch_line};
 use crate::kernel::runtime::strip::{each, for_strips};
 
 /// The row among `rows` before which `share / whole` of their entries lie.
@@ -68,6 +68,7 @@ pub(super) fn multiply_vector<T: Element, I: Index>(
         let (base, mut start) = (a.indptr[0].get(), a.start(first));
         for (y, end) in y.iter_mut().zip(&a.indptr[first + 1..]) {
             let (end, mut sum) = (end.get() - base, T::Wide::default());
+            prefetch_line(a.indices, a.values, start);
             for (entry, (index, &value)) in
                 (start..).zip(a.indices[start..end].iter().zip(&a.values[start..end]))
             {

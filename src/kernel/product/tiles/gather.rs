@@ -1,11 +1,13 @@
 //! The product by a matrix whose lines are its rows.
 
-use super::{Spans, Tiles, with_side};
+use super::{Spans, Tiles, with_block};
 use crate::element::{Element, Scalar};
 use crate::kernel::product::compressed::{Index, is_banded};
 use crate::kernel::runtime::memory;
 use crate::kernel::runtime::parallel::{self, PIECE};
-use crate::kernel::runtime::simd::{AHEAD, LINE, prefetch, prefetch_items, prefetch_stream};
+use crate::kernel::runtime::simd::{
+    AHEAD, LINE, prefetch, prefetch_items, prefetch_line, prefetch_stream,
+};
 use crate::kernel::runtime::strip::{each, for_strips, strip_at, with_strip};
 
 impl<T: Element, I: Index> Tiles<T, I> {
@@ -16,39 +18,30 @@ impl<T: Element, I: Index> Tiles<T, I> {
         let mut y = memory::zeroed(self.shape[0] * columns);
         parallel::for_chunks(&mut y, lines * columns.max(1), &|start, y| match columns {
             1 => {
-                with_side!(self.block, N => self.gather_squares::<N, T>(start, x, y), _ => self.gather_strips::<1>(start, x, 1, y))
+                with_block!(self.block, [H, W] => self.gather_unrolled::<H, W, T>(start, x, y), _ => self.gather_any(start, x, y))
             }
             _ => with_strip!(columns, self.gather_strips(start / columns, x, columns, y)),
         });
         y
     }
 
-    /// Writes the products with a vector, from the line of items `first` on, for blocks of `N` x `N`. The
+    /// Writes the products with a vector, from the line of items `first` on, for blocks of `H` x `W`. The
     /// vectors may be more precise than the matrix.
-    pub(crate) fn gather_squares<const N: usize, X: Element<Wide = T::Wide>>(
+    pub(crate) fn gather_unrolled<const H: usize, const W: usize, X: Element<Wide = T::Wide>>(
         &self,
         first: usize,
         x: &[X],
         y: &mut [X],
     ) {
-        let (first, x, y) = (first / N, x.as_chunks::<N>().0, y.as_chunks_mut::<N>().0);
+        if H * W == 1 && !self.stretches.is_empty() {
+            return self.gather_stretches(first, x, y);
+        }
+        let (first, x, y) = (first / H, x.as_chunks::<W>().0, y.as_chunks_mut::<H>().0);
         let leading =
             |line| self.indices.get(self.span(first + line).start).map_or(0, |it| it.get());
-        let looks_ahead = !is_banded(y.len(), leading);
-        match &self.spans {
-            Spans::Slots { width, lengths } if N == 1 && *width > 0 && !looks_ahead => {
-                let (x, y, lengths) = (x.as_flattened(), y.as_flattened_mut(), &lengths[first..]);
-                // The widths of the usual stencils are constants, so that their full rows need no loop.
-                match *width {
-                    3 => self.gather_slots(3, first, lengths, x, y),
-                    5 => self.gather_slots(5, first, lengths, x, y),
-                    7 => self.gather_slots(7, first, lengths, x, y),
-                    9 => self.gather_slots(9, first, lengths, x, y),
-                    width => self.gather_slots(width, first, lengths, x, y),
-                }
-            }
-            _ if looks_ahead => self.gather_blocks(first, x, y, true),
-            _ => self.gather_blocks(first, x, y, false),
+        match is_banded(y.len(), leading) {
+            true => self.gather_blocks(first, x, y, false),
+            false => self.gather_blocks(first, x, y, true),
         }
     }
 
@@ -62,61 +55,56 @@ impl<T: Element, I: Index> Tiles<T, I> {
     }
 
     #[inline(always)]
-    fn gather_slots<X: Element<Wide = T::Wide>>(
-        &self,
-        width: usize,
-        first: usize,
-        lengths: &[I],
-        x: &[X],
-        y: &mut [X],
-    ) {
-        let slots = self.indices[first * width..]
-            .chunks_exact(width)
-            .zip(self.values[first * width..].chunks_exact(width));
-        for ((y, length), (indices, values)) in y.iter_mut().zip(lengths).zip(slots) {
-            indices.chunks(LINE / size_of::<I>()).for_each(prefetch_stream);
-            values.chunks(LINE / size_of::<T>()).for_each(prefetch_stream);
-            let terms = indices.iter().zip(values);
-            let add = |sum: T::Wide, (index, value): (&I, &T)| {
-                sum.plus(value.widened().times(x[index.get()].widened()))
-            };
-            *y = match length.get() == width {
-                true => terms.fold(Default::default(), add),
-                false => terms.take(length.get()).fold(Default::default(), add),
-            }
-            .cast_to();
-        }
-    }
-
-    #[inline(always)]
-    fn gather_blocks<const N: usize, X: Element<Wide = T::Wide>>(
+    fn gather_blocks<const H: usize, const W: usize, X: Element<Wide = T::Wide>>(
         &self,
         first: usize,
-        x: &[[X; N]],
-        y: &mut [[X; N]],
+        x: &[[X; W]],
+        y: &mut [[X; H]],
         looks_ahead: bool,
     ) {
-        let (blocks, ahead) = (self.squares::<N>(), self.ahead(4 * AHEAD / N));
+        let (blocks, ahead) = (self.arrays::<H, W>(), self.ahead(4 * AHEAD / H.max(W)));
         for (line, y) in (first..).zip(y) {
-            let (span, mut sums) = (self.span(line), [T::Wide::default(); N]);
-            prefetch_stream(&self.indices[span.start..]);
-            prefetch_stream(&blocks[span.start..]);
+            let (span, mut sums) = (self.span(line), [T::Wide::default(); H]);
+            prefetch_line(&self.indices, blocks, span.start);
             for (at, (index, block)) in
                 span.clone().zip(self.indices[span.clone()].iter().zip(&blocks[span]))
             {
                 if let Some(later) = self.indices.get(at + ahead).filter(|_| looks_ahead) {
                     prefetch(x.as_ptr().wrapping_add(later.get()), 0);
                 }
-                if N > 1 {
-                    prefetch_stream(block);
+                if H * W > 1 {
+                    let items = block.as_flattened();
+                    (0..H * W)
+                        .step_by(LINE / size_of::<T>())
+                        .for_each(|at| prefetch_stream(items, at));
                 }
                 let x = &x[index.get()];
                 each(&mut sums, |i, sum| {
                     let term = |j: usize| block[i][j].widened().times(x[j].widened());
-                    sum.plus((1..N).fold(term(0), |row, j| row.plus(term(j))))
+                    sum.plus((1..W).fold(term(0), |row, j| row.plus(term(j))))
                 });
             }
             *y = sums.map(Scalar::cast_to);
+        }
+    }
+
+    /// As [`gather_unrolled`](Self::gather_unrolled), for blocks of any shape.
+    fn gather_any(&self, first: usize, x: &[T], y: &mut [T]) {
+        let ([height, width], ahead) = (self.block, self.ahead(AHEAD));
+        let mut sums = vec![T::Wide::default(); height];
+        for (line, y) in (first / height..).zip(y.chunks_mut(height)) {
+            for (at, start, block) in self.blocks(line) {
+                if let Some(later) = self.indices.get(at + ahead) {
+                    prefetch(x.as_ptr().wrapping_add(later.get() * width), 0);
+                }
+                let x = &x[start..][..width];
+                for (i, sum) in sums.iter_mut().enumerate() {
+                    prefetch_stream(block, i * width);
+                    let terms = block[i * width..][..width].iter().zip(x);
+                    *sum = terms.fold(*sum, |sum, (a, x)| sum.plus(a.widened().times(x.widened())));
+                }
+            }
+            y.iter_mut().zip(&mut sums).for_each(|(y, sum)| *y = std::mem::take(sum).cast_to());
         }
     }
 
