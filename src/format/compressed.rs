@@ -125,7 +125,7 @@ impl<T: Element, I: SparseIndex> Compressed<T, I> {
     }
 
     pub(crate) fn into_parts(self) -> (Vec<I>, Vec<I>, Vec<T>) {
-        (self.indptr, self.indices, Arc::unwrap_or_clone(self.values))
+        (self.indptr, self.indices, copy::owned(self.values))
     }
 }
 

@@ -1,7 +1,6 @@
 //! The coordinate format.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use ndarray::{ArrayRef, Dimension};
 
@@ -171,11 +170,7 @@ impl<T: Element> Coo<T> {
     /// assert_eq!((x.values(), y.values()), (&[1, 2][..], &[7, 2][..]));
     /// ```
     pub fn values_mut(&mut self) -> &mut [T] {
-        let values = &mut self.entries.values;
-        if Arc::get_mut(values).is_none() {
-            *values = Arc::new(copy::to_vec(values));
-        }
-        &mut Arc::make_mut(values)[..]
+        copy::unshared(&mut self.entries.values)
     }
 
     /// Each entry's coordinate on `axis`, in the order of [`values`](Self::values).

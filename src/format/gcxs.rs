@@ -1,6 +1,6 @@
 //! The generalised compressed format of pydata/sparse.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use ndarray::{ArrayRef, Dimension};
 
@@ -10,7 +10,7 @@ use super::{Arrangement, Compressed, Coo, SparseArray, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::kernel::keys::offsets;
-use crate::kernel::runtime::memory;
+use crate::kernel::runtime::{copy, memory};
 use crate::kernel::{Entries, Numbering};
 use crate::shape::{self, Axes, Dims};
 
@@ -166,7 +166,7 @@ impl<T: Element> Gcxs<T> {
     /// `(indptr, indices, values)`, without a copy of the values unless another tensor shares them.
     pub fn into_parts(mut self) -> (Vec<usize>, Vec<usize>, Vec<T>) {
         let indices = self.indices.take().unwrap_or_else(|| self.unpacked_indices());
-        (self.indptr, indices, Arc::unwrap_or_clone(self.stored.entries.values))
+        (self.indptr, indices, copy::owned(self.stored.entries.values))
     }
 
     fn unpacked_indices(&self) -> Vec<usize> {

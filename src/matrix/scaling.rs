@@ -1,15 +1,13 @@
 //! Sums and norms of rows and columns, and scaling by them.
 
-use std::sync::Arc;
-
 use ndarray::{Array1, ArrayRef1};
 
 use super::for_each_matrix;
 use crate::element::{Element, Scalar, math};
 use crate::error::{Error, Result, ensure};
 use crate::format::{Compressed, Coo, Csc, Csr, Lines, SparseArray, SparseIndex};
-use crate::kernel::runtime::parallel;
 use crate::kernel::runtime::parallel::PIECE;
+use crate::kernel::runtime::{copy, parallel};
 use crate::ops::elementwise::general::map;
 use crate::ops::reduce::norms::vector_norm;
 use crate::ops::reduce::statistics::sum;
@@ -95,7 +93,7 @@ fn update<T: Element, I: SparseIndex>(
 ) {
     let Compressed { line_len, indptr, indices, values } = matrix;
     let pattern = Lines::<T, I> { line_len: *line_len, indptr, indices, values: &[] };
-    parallel::for_chunks(Arc::make_mut(values).as_mut_slice(), PIECE, &|start, values| {
+    parallel::for_chunks(copy::unshared(values), PIECE, &|start, values| {
         pattern.for_lines(start..start + values.len(), |line, entries| {
             for (value, index) in
                 values[entries.start - start..].iter_mut().zip(&pattern.indices[entries])

@@ -1,7 +1,6 @@
 //! Making, viewing, converting and editing matrices.
 
 use std::ops::{Bound, Range, RangeBounds};
-use std::sync::Arc;
 
 use ndarray::Array1;
 
@@ -10,6 +9,7 @@ use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::format::{Coo, Csc, CscView, Csr, CsrView, SparseArray, SparseIndex, Storage, Stored};
 use crate::kernel::combine::map;
+use crate::kernel::runtime::copy;
 use crate::ops;
 
 macro_rules! reading {
@@ -163,7 +163,7 @@ macro_rules! owning {
             /// The stored values, to change in place. If another tensor shares them, they are copied
             /// first.
             pub fn values_mut(&mut self) -> &mut [T] {
-                Arc::make_mut(&mut self.matrix.values).as_mut_slice()
+                copy::unshared(&mut self.matrix.values)
             }
 
             /// The same pattern with other values, of any type.

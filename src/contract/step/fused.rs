@@ -47,9 +47,9 @@ pub(crate) fn contract<'a, T: Element>(
             .map_err(|error| error.advise("ask for the sparse result"))?;
     }
 
-    // A small output takes the entries in any order, which saves sorting a copy of them.
-    let sorted = x.entries.keys.is_ordered_by(&x.axes_of(&rows));
-    let scatter = !sorted && shape::size(&shape).is_some_and(|size| size <= x.entries.len());
+    // A small output is made dense. It then takes the entries in any order, which saves sorting a copy.
+    let is_small = shape::size(&shape).is_some_and(|size| size <= x.entries.len());
+    let scatter = is_small && !x.entries.keys.is_ordered_by(&x.axes_of(&rows));
     let x = if scatter { x } else { x.sorted_by(&rows) };
     let (keys, row_axes) = (&x.entries.keys, x.axes_of(&rows));
 
@@ -84,7 +84,7 @@ pub(crate) fn contract<'a, T: Element>(
         let entries = Entries::new(keys.clone(), product.to_values()).without(T::default());
         return Ok(Term::Sparse(Sparse { entries, labels }));
     }
-    if !scatter && form == Form::Sparse {
+    if !is_small && form == Form::Sparse {
         let column_axes: Dims = (0..column_shape.len()).collect();
         let grid = Grid::new(keys, &row_axes, &Keys::every(&column_shape, width), &column_axes)?;
         return Ok(Term::Sparse(Sparse { entries: product.to_sparse(&grid)?, labels }));

@@ -5,44 +5,97 @@ use std::ops::Range;
 use super::entries::Entries;
 use super::list::Keys;
 use super::numbering::Numbering;
+use crate::kernel::runtime::parallel::PIECE;
 use crate::kernel::runtime::{copy, memory, parallel};
 use crate::kernel::{BLOCK, Item};
-use crate::shape::Layout;
+use crate::shape::{Dims, Layout};
+
+/// From this mean length up, finding and ordering whole runs beats merging or sorting their entries.
+const LONG_RUN: usize = 48;
+
+/// Some neighbouring entries of the list of this number.
+type Part = (usize, Range<usize>);
 
 impl<V: Item> Entries<V> {
     /// The entries of `lists` in `shape`, one list after another, each moved along `axis` by its number.
     pub(crate) fn concat_along(lists: &[(&Self, usize)], axis: usize, shape: &[usize]) -> Self {
-        let layout = Layout::new(shape);
-        let pieces = |list: usize| {
-            parallel::ranges(0..lists[list].0.len(), parallel::PIECE).map(move |it| (list, it))
-        };
-        let pieces: Vec<(usize, Range<usize>)> = (0..lists.len()).flat_map(pieces).collect();
-        let (len, field) = (pieces.iter().map(|(_, range)| range.len()).sum(), layout.field(axis));
-        let word = |w: usize| {
-            let write = |piece: usize, out: &mut [u64]| {
-                let ((list, offset), range) = (lists[pieces[piece].0], &pieces[piece].1);
-                let moved =
-                    Numbering::word_of(&layout, w, list.len(), &|axis| Some((&list.keys, axis)));
-                let shift = if w == field.word { (offset as u64) << field.shift } else { 0 };
-                for (start, out) in range.clone().step_by(BLOCK).zip(out.chunks_mut(BLOCK)) {
-                    moved.read(start, out);
-                    out.iter_mut().for_each(|key| *key += shift);
+        let whole = lists.iter().map(|(list, _)| 0..list.len());
+        Self::of_parts(lists, whole.enumerate(), axis, shape)
+    }
+
+    /// As [`concat_along`](Self::concat_along) but in order, if the runs on the axes before `axis` are long.
+    pub(crate) fn interleaved(
+        lists: &[(&Self, usize)],
+        axis: usize,
+        shape: &[usize],
+    ) -> Option<Self> {
+        if lists.iter().map(|(list, _)| list.len()).sum::<usize>() < PIECE {
+            return None;
+        }
+        let leading: Dims = (0..axis).collect();
+        let runs = parallel::map(lists.len(), &|i| {
+            let numbers = Numbering::packed(&lists[i].0.keys, &leading)?;
+            let (mut runs, mut start) = (Vec::new(), 0);
+            while start < numbers.len() {
+                if runs.len() > (start + numbers.len() / 16) / LONG_RUN + 16 {
+                    return None;
                 }
-            };
-            let mut word = memory::zeroed(len);
-            if len > parallel::PIECE {
-                parallel::for_parts(&mut word, pieces.len(), &|i| pieces[i].1.len(), &write);
-            } else {
-                let mut rest = &mut word[..];
-                (0..pieces.len())
-                    .for_each(|i| write(i, parallel::take_front(&mut rest, pieces[i].1.len())));
+                let number = numbers.get(start);
+                let end = parallel::gallop(start..numbers.len(), |at| numbers.get(at) == number);
+                runs.push((number, (i, start..end)));
+                start = end;
             }
+            Some(runs)
+        });
+        let mut runs = runs.into_iter().collect::<Option<Vec<_>>>()?.concat();
+        runs.sort_by_key(|(number, _)| *number);
+        Some(Self::of_parts(lists, runs.into_iter().map(|(_, part)| part), axis, shape))
+    }
+
+    fn of_parts(
+        lists: &[(&Self, usize)],
+        parts: impl Iterator<Item = Part>,
+        axis: usize,
+        shape: &[usize],
+    ) -> Self {
+        let cut = |(list, range): Part| parallel::ranges(range, PIECE).map(move |it| (list, it));
+        let parts: Vec<Part> = parts.flat_map(cut).collect();
+        // The parts of each task, and their entries.
+        let mut tasks: Vec<(Range<usize>, usize)> = Vec::new();
+        for (i, (_, range)) in parts.iter().enumerate() {
+            match tasks.last_mut().filter(|(_, len)| *len < PIECE) {
+                Some((own, len)) => (own.end, *len) = (i + 1, *len + range.len()),
+                None => tasks.push((i..i + 1, range.len())),
+            }
+        }
+        let layout = Layout::new(shape);
+        let (len, field) = (tasks.iter().map(|(_, len)| len).sum(), layout.field(axis));
+        let word = |w: usize| {
+            let moved = |(list, offset): &(&Self, usize)| {
+                let shift = if w == field.word { (*offset as u64) << field.shift } else { 0 };
+                (
+                    Numbering::word_of(&layout, w, list.len(), &|axis| Some((&list.keys, axis))),
+                    shift,
+                )
+            };
+            let (moved, mut word): (Vec<_>, _) =
+                (lists.iter().map(moved).collect(), memory::zeroed(len));
+            parallel::for_parts(&mut word, tasks.len(), &|i| tasks[i].1, &|i, mut out| {
+                for (list, range) in &parts[tasks[i].0.clone()] {
+                    let (keys, shift) = &moved[*list];
+                    for block in parallel::ranges(range.clone(), BLOCK) {
+                        let out = parallel::take_front(&mut out, block.len());
+                        keys.read(block.start, out);
+                        out.iter_mut().for_each(|key| *key += shift);
+                    }
+                }
+            });
             word
         };
+        let values = |(list, range): &Part| &lists[*list].0.values[range.clone()];
         let values = match lists {
             [(only, _)] => only.values.clone(),
-            _ => copy::concat(&lists.iter().map(|(list, _)| &list.values[..]).collect::<Vec<_>>())
-                .into(),
+            _ => copy::concat(&parts.iter().map(values).collect::<Vec<_>>()).into(),
         };
         Self::new(Keys::new(layout.clone(), (0..layout.words()).map(word)), values)
     }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::kernel::Mask;
 use crate::kernel::combine::map;
-use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::{copy, parallel};
 use crate::shape::{self, Dims, Layout};
 
 /// Word `w` of every key, for each `w`.
@@ -70,7 +70,7 @@ impl Keys {
     }
 
     pub(crate) fn into_words(self) -> Vec<Vec<u64>> {
-        self.words.into_iter().map(Arc::unwrap_or_clone).collect()
+        self.words.into_iter().map(copy::owned).collect()
     }
 
     /// Whether the two lists are the same buffers, as a tensor's and its multiple's are.

@@ -94,7 +94,11 @@ fn join<T: Element>(parts: &[Coo<T>], axis: usize) -> Result<Coo<T>> {
         });
         let placed: Vec<_> = lists.iter().zip(starts).collect();
         let shape = shape::with_length(first, axis, length);
-        let entries = if axis > 0 && placed.len() <= MOST_MERGED {
+        let entries = if axis == 0 || placed.len() == 1 {
+            Entries::concat_along(&placed, axis, &shape)
+        } else if let Some(entries) = Entries::interleaved(&placed, axis, &shape) {
+            entries
+        } else if placed.len() <= MOST_MERGED {
             merged(placed.chunks(1).map(|one| Entries::concat_along(one, axis, &shape)).collect())
         } else {
             Entries::concat_along(&placed, axis, &shape).sorted_on(0..axis)

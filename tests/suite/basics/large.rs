@@ -123,11 +123,21 @@ fn a_compressed_tensor_broadcasts_with_a_smaller_operand() {
 
 #[test]
 fn few_or_many_tensors_join_along_a_later_axis() {
-    let x = tensor(&[40, 50, 60], 8);
-    for count in [3, 5] {
-        let copy = |n| moved(&list(&x), |[i, j, k]| [i, j + 50 * n, k]);
-        let expected = moved(&(0..count).flat_map(copy).collect(), |at| at);
-        assert_lists(concat(&vec![&x; count], 1), &expected);
+    // The entries that share the axes before the joined one come in long runs, short ones, or alone.
+    for (shape, axis) in
+        [([40, 50, 60], 1), ([40, 50, 60], 2), ([9, 1 << 40, 1 << 40], 1), (SHAPES[2], 2)]
+    {
+        let parts = [8, 9, 10, 11, 12].map(|seed| tensor(&shape, seed));
+        for count in [3, 5] {
+            let placed = |n: usize| {
+                moved(&list(&parts[n]), |mut at| {
+                    at[axis] += shape[axis] * n;
+                    at
+                })
+            };
+            let expected = moved(&(0..count).flat_map(placed).collect(), |at| at);
+            assert_lists(concat(&parts[..count], axis), &expected);
+        }
     }
 }
 
