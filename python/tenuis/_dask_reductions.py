@@ -135,7 +135,8 @@ def count(x: SparseArray, axis: Axes = None, keepdims: bool = False, dtype: Any 
     """The number of values that each position of a reduction's result stands for."""
     axes = _shapes.axes_of(axis, x.ndim)
     shape = reduced_shape(x.shape, axes, keepdims)
-    number = np.array(float(math.prod(_shapes.pick(x.shape, axes))), dtype or float)
+    size = math.prod(_shapes.pick(x.shape, axes))
+    number = np.array(size, (dtype or float) if size <= _shapes.LONGEST else float)
     if math.prod(shape) <= _FEW:
         return np.full(shape, number)[()]
     # Dask divides the totals by their counts, which leaves one fill value only if that is zero.
@@ -144,9 +145,9 @@ def count(x: SparseArray, axis: Axes = None, keepdims: bool = False, dtype: Any 
     return number.reshape((1,) * len(shape)).view(Counts)
 
 
-def count_known(x: SparseArray, **options: Any) -> Any:
+def count_known(x: SparseArray, dtype: Any = None, **options: Any) -> Any:
     """As `count`, without the NaNs."""
     if not moments.holds_nan(x._entries):
-        return count(x, **options)
-    known = np.sum(~np.isnan(x), **options)
+        return count(x, dtype=dtype or np.intp, **options)
+    known = np.sum(~np.isnan(x), dtype=dtype, **options)
     return known.todense() if known.size <= _FEW else known

@@ -126,6 +126,25 @@ def from_scipy(x: Any, fill_value: Any = None) -> Entries:
     return Entries.from_coords(x.shape, x.coords, x.data, fill)
 
 
+def to_scipy(x: Entries, by_columns: bool, is_transposed: bool = False) -> Any:
+    """A matrix, which `x` is or is the transpose of, as a `csc_array` or a `csr_array`."""
+    import scipy.sparse
+
+    if len(x.shape) != 2:
+        raise ValueError(f"a compressed SciPy array has two axes, not {x.ndim}")
+    shape, axis = x.shape[::-1] if is_transposed else x.shape, int(by_columns != is_transposed)
+    if max(*shape, x.nnz) < 2**31:
+        values, indices, indptr = _native.narrow_parts(x.tensor, axis)
+        values = x.decoded(values)
+    else:
+        x = x.permuted((axis, 1 - axis))
+        values, (indptr, indices) = x.values.copy(), x.support.compressed(1)
+    cls = scipy.sparse.csc_array if by_columns else scipy.sparse.csr_array
+    result = cls((values, indices, indptr), shape=shape)
+    result.has_canonical_format = True
+    return result
+
+
 def indices(*arrays: Any) -> list[Array]:
     """Arrays of integers, as `int64`."""
     given = [np.asarray(array) for array in arrays]

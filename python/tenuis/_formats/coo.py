@@ -262,9 +262,8 @@ class COO(SparseArray):
         return result
 
     def _to_scipy(self, format: str) -> Any:
-        if self.ndim != 2:
-            raise ValueError(f"a compressed SciPy array has two axes, not {self.ndim}")
-        return self._cached(format, lambda x: base.format_class(format)._of(x).to_scipy_sparse())
+        self._check_fill()
+        return self._cached(format, lambda x: base.to_scipy(x, format == "csc"))
 
     def tocsr(self) -> Any:
         """A `scipy.sparse.csr_array`."""

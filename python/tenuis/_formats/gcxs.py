@@ -281,21 +281,11 @@ class GCXS(SparseArray):
 
     def to_scipy_sparse(self, accept_fv: Any = None) -> Any:
         """A SciPy `csr_array` or `csc_array`. The fill value is zero, or one of `accept_fv`."""
-        import scipy.sparse
-
         self._check_fill(accept_fv)
-        if self.ndim != 2:
-            raise ValueError(f"a compressed SciPy array has two axes, not {self.ndim}")
-        cls = scipy.sparse.csr_array if self.compressed_axes == (0,) else scipy.sparse.csc_array
-        x, axis = self._either, self.compressed_axes[0] if self._stored is None else 0
-        if max(*x.shape, x.nnz) < 2**31:
-            values, indices, indptr = _native.narrow_parts(x.tensor, axis)
-            values = x.decoded(values)
-        else:
-            values, (indptr, indices) = self._rows.entries.values.copy(), self._rows.pattern(1)
-        result = cls((values, indices, indptr), shape=self.shape)
-        result.has_canonical_format = True
-        return result
+        is_by_columns = self.compressed_axes == (1,)
+        return base.to_scipy(
+            self._either, is_by_columns, is_by_columns and self._stored is not None
+        )
 
     def _times(self, dense: Array, transposed: bool) -> Array | None:
         """The product of a matrix of `float64` or its transpose with a dense one."""

@@ -1,6 +1,7 @@
 """Element types, and what the namespace says of itself."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -88,19 +89,29 @@ class FloatInfo:
         return repr(self._info)
 
 
-_float_info, _integer_info = functools.cache(FloatInfo), functools.cache(np.iinfo)
+class _Infos(dict[Any, Any]):
+    """The limits of each type that has been asked for."""
+
+    def __init__(self, make: Callable[[Any], Any]) -> None:
+        self._make = make
+
+    def __missing__(self, type: Any) -> Any:
+        return self.setdefault(type, self._make(type))
 
 
-def finfo(type: Any, /) -> FloatInfo:
+_float_info, _integer_info = _Infos(FloatInfo), _Infos(np.iinfo)
+
+
+def finfo(type: Any, /) -> Any:
     """The limits of a floating-point type, or of that of an array.
 
     >>> sparse.finfo(sparse.float32).bits
     32
     """
     try:
-        return _float_info(type)
+        return _float_info[type]
     except TypeError:
-        return _float_info(type.dtype if isinstance(type, _ARRAYS) else type)
+        return _float_info[type.dtype if isinstance(type, _ARRAYS) else type]
 
 
 def iinfo(type: Any, /) -> Any:
@@ -110,9 +121,9 @@ def iinfo(type: Any, /) -> Any:
     127
     """
     try:
-        return _integer_info(type)
+        return _integer_info[type]
     except TypeError:
-        return _integer_info(type.dtype if isinstance(type, _ARRAYS) else type)
+        return _integer_info[type.dtype if isinstance(type, _ARRAYS) else type]
 
 
 class NamespaceInfo:

@@ -22,6 +22,7 @@ from .._models import CPModel
 from .._types import Array
 from ._arrays import as_dask
 from ._graph import Box, DaskArray, Graph, Ref, blocks, current_client
+from ._operand import Shared
 
 #: An axis with fewer entries than this for each slice loses its empty slices within a block.
 _SPARSE_AXIS = 4
@@ -79,10 +80,12 @@ def _outline(block: _Block) -> tuple[float, list[Array]]:
     return largest * float(np.linalg.norm(x.values / largest)), occupied
 
 
-def _mttkrp(block: _Block, mode: int, length: int, *others: Array) -> _Partial:
+def _mttkrp(block: _Block, mode: int, length: int, *others: Shared) -> _Partial:
     rows = block.rows[:mode] + block.rows[mode + 1 :]
-    factors = [it if own is None else it[own] for it, own in zip(others, rows, strict=True)]
-    factors.insert(mode, np.empty((block.x.shape[mode], others[0].shape[1])))
+    factors = [
+        it.array if own is None else it.array[own] for it, own in zip(others, rows, strict=True)
+    ]
+    factors.insert(mode, np.empty((block.x.shape[mode], factors[0].shape[1])))
     return _Partial(length, block.rows[mode], modes.mttkrp(block.x, factors, mode))
 
 
@@ -147,7 +150,10 @@ class _Products:
         placed = list(zip(self.blocks, self._homes(), strict=True))
         for axis in changed:
             spans = {frame[axis]: home for (_, frame), home in placed}.items()
-            parts = {it: graph.data(factors[axis][it.start : it.stop], home) for it, home in spans}
+            parts = {
+                it: graph.data(Shared(factors[axis][it.start : it.stop]), home)
+                for it, home in spans
+            }
             self.sent[axis] = factors[axis], parts
         groups: dict[tuple[range, Any], list[Ref]] = defaultdict(list)
         for (block, frame), home in placed:

@@ -2,7 +2,7 @@
 
 import itertools
 import uuid
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -101,8 +101,18 @@ class Graph:
         return HighLevelGraph.from_collections(name, self._tasks | dict(more), self._collections)
 
     def array(self, title: str, parts: Mapping[Shape, Ref], edges: Edges, meta: Any) -> DaskArray:
+        """The array of these blocks. It is the last thing to be made of a graph."""
         name = f"{title}-{uuid.uuid4().hex}"
-        named = {(name, *index): Alias((name, *index), ref.key) for index, ref in parts.items()}
+        uses = Counter(key for task in self._tasks.values() for key in task.dependencies)
+        uses.update(ref.key for ref in parts.values())
+        named = {}
+        for index, ref in parts.items():
+            # A task that nothing else needs becomes the block itself, since an alias is a task too.
+            key, task = (name, *index), self._tasks.get(ref.key)
+            if task is None or uses[ref.key] > 1:
+                named[key] = Alias(key, ref.key)
+            else:
+                named[key] = self._tasks.pop(ref.key).substitute({}, key)
         chunks = tuple(tuple(b - a for a, b in itertools.pairwise(axis)) for axis in edges)
         return dask.array.Array(self._layered(name, named), name, chunks, meta=meta)
 

@@ -17,10 +17,11 @@ from .. import _shapes
 from .._engine.entries import single
 from .._formats import COO, SparseArray, base
 from .._functions import products
-from .._types import Array, DType, Shape
+from .._types import DType, Shape
 from . import _cuts, _exchange
 from ._exchange import ENTRIES, Piece, crop
 from ._graph import Box, DaskArray, Graph, boxes, edges_of, whole
+from ._operand import Shared
 
 #: The edges of each label that is cut.
 Cuts: TypeAlias = dict[int, list[int]]
@@ -91,15 +92,10 @@ def _zero_filled(x: Any) -> COO:
     return COO._of(base.entries(x).with_zero_fill("einsum"))
 
 
-def _snapshot(x: Array) -> Array:
-    """A copy, since the caller may write to `x` before the result is computed."""
-    return np.broadcast_to(x[tuple(slice(None if it else 1) for it in x.strides)].copy(), x.shape)
-
-
 def _operand(graph: Graph, x: Any, labels: list[int | None]) -> _Operand:
     if not isinstance(x, dask.array.Array):
         is_sparse, box = isinstance(x, SparseArray), whole(x.shape)
-        piece = Piece(graph.data(_zero_filled(x) if is_sparse else _snapshot(x)), box, box)
+        piece = Piece(graph.data(_zero_filled(x) if is_sparse else Shared(x)), box, box)
         return _Operand(labels, [[0, length] for length in x.shape], [piece], is_sparse)
     pieces, is_sparse = _exchange.pieces_of(x), isinstance(x._meta, SparseArray)
     return _Operand(labels, edges_of(x), pieces, is_sparse)
@@ -147,7 +143,8 @@ def _parts(graph: Graph, x: _Operand, cuts: Cuts) -> dict[Box, Piece]:
 def _contract(
     labels: list[list[int]], crops: list[tuple[Box, Box]], dtype: DType, dense: bool, *arrays: Any
 ) -> Any:
-    parts = [crop(x, *where) for x, where in zip(arrays, crops, strict=True)]
+    given = (x.array if isinstance(x, Shared) else x for x in arrays)
+    parts = [crop(x, *where) for x, where in zip(given, crops, strict=True)]
     # NumPy's own plans would sum an operand alone in its narrower type.
     parts = [x.astype(dtype, copy=False) if isinstance(x, np.ndarray) else x for x in parts]
     operands = [it for pair in zip(parts, labels, strict=False) for it in pair]
