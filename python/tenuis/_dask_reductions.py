@@ -44,24 +44,20 @@ class Partials(COO):
 
     @functools.cached_property
     def _entries(self) -> Entries:  # type: ignore[override]
-        return joining.join([it._entries for it in self._parts], self._axis, False, _MOST)
+        x = joining.join([it._entries for it in self._parts], self._axis, False, _MOST)
+        # Dask assembles its results in the same way, and users expect those to be ordinary.
+        self._hold(x)
+        self.__class__ = COO  # type: ignore[assignment]
+        return x
 
-    @property
-    def _is_apart(self) -> bool:
-        return "_entries" not in vars(self)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Partials, (self._parts, self._axis)
 
     def _like(self, x: Entries) -> Any:
         return base.coo(x)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return (Partials, (self._parts, self._axis)) if self._is_apart else (COO, (self.copy(),))
-
     def _reduced(self, ufunc: np.ufunc, axis: Axes, keepdims: bool, dtype: Any, out: Any) -> Any:
-        if (
-            not self._is_apart
-            or out is not None
-            or self._axis not in _shapes.axes_of(axis, self.ndim)
-        ):
+        if out is not None or self._axis not in _shapes.axes_of(axis, self.ndim):
             return self.reduce(ufunc, axis, keepdims, dtype=dtype, out=out)
         name = "sum" if ufunc is np.add else "prod"
         return functools.reduce(
@@ -85,9 +81,9 @@ class Partials(COO):
         return super().__array_function__(func, types, args, kwargs)
 
     def __getitem__(self, key: Any) -> Any:
-        if self._is_apart and type(key) is str:
+        if type(key) is str:
             return concatenate([it[key] for it in self._parts], self._axis)
-        if not self._is_apart or indexing.chosen_axis(index_of(key), self.shape) != self._axis:
+        if indexing.chosen_axis(index_of(key), self.shape) != self._axis:
             return super().__getitem__(key)
         chosen, (result, *others) = key[self._axis], (it.squeeze(self._axis) for it in self._parts)
         for place, part in enumerate(others, 1):

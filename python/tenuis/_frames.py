@@ -1,5 +1,6 @@
 """Labelled arrays from tables, and back."""
 
+import contextlib
 import functools
 import sys
 import warnings
@@ -70,21 +71,28 @@ def merged_labels(distinct: Mapping[Any, Array], same: Sequence[Sequence[Any]]) 
     return labels
 
 
-def amounts(frame: Any, value: Any, count: int) -> Array:
+def amounts(frame: Any, value: Any, count: int) -> tuple[Array, Array]:
+    """The value of each row, and whether it has one."""
     if value is None:
-        return np.ones(count, np.int64)
-    values = np.asarray(_column(frame, value))
-    try:
-        return values if values.dtype.kind in "biufcm" else values.astype(F64)
-    except (TypeError, ValueError):
-        raise TypeError(f"the column {value!r} does not hold numbers") from None
+        return np.ones(count, np.int64), np.ones(count, bool)
+    column = _column(frame, value)
+    values, declared = np.asarray(column), getattr(column, "dtype", getattr(column, "type", None))
+    if values.dtype.kind == "f" and str(declared).lower().startswith(("int", "uint")):
+        # NumPy has no missing integer, and a float would round the others.
+        codes, distinct = factorized(column)
+        return np.append(distinct, np.zeros(1, distinct.dtype))[codes], codes >= 0
+    if values.dtype.kind not in "biufcmM":
+        with contextlib.suppress(TypeError, ValueError):
+            values = values.astype(F64)
+    if values.dtype.kind not in "biufcm":
+        raise TypeError(f"the column {value!r} does not hold numbers")
+    return values, values == values
 
 
 def located(
-    columns: Mapping[Any, tuple[Array, Array]], labels: Labels, values: Array
+    columns: Mapping[Any, tuple[Array, Array]], labels: Labels, values: Array, is_whole: Array
 ) -> tuple[list[Array], Array]:
     """The coordinates and values of the rows in which nothing is missing."""
-    is_whole = values == values
     for codes, _ in columns.values():
         is_whole &= codes >= 0
     rows = slice(None) if is_whole.all() else is_whole
@@ -148,7 +156,7 @@ def from_frame(
     columns = {name: factorized(_column(frame, name)) for name in axes}
     labels = merged_labels({name: distinct for name, (_, distinct) in columns.items()}, same)
     count = len(columns[axes[0]][0])
-    coords, values = located(columns, labels, amounts(frame, value, count))
+    coords, values = located(columns, labels, *amounts(frame, value, count))
     warn_of_gaps(count - len(values), count)
     return combined(tuple(map(len, labels.values())), coords, values, combine), labels
 

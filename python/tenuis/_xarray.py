@@ -19,7 +19,12 @@ def _missing(indices: Any) -> Any:
 
 
 def register(indexing: Any) -> None:
-    if (theirs := getattr(indexing, "_masked_result_drop_slice", None)) is not None:
-        indexing._masked_result_drop_slice = lambda key, data=None: (
-            theirs(map(_missing, key)) if isinstance(data, SparseArray) else theirs(key, data)
-        )
+    if (theirs := getattr(indexing, "_masked_result_drop_slice", None)) is None:
+        return
+
+    def mask(key: Any, data: Any = None) -> Any:
+        # A Dask array has a sample of its blocks in `_meta`.
+        is_ours = isinstance(getattr(data, "_meta", data), SparseArray)
+        return theirs(map(_missing, key)) if is_ours else theirs(key, data)
+
+    indexing._masked_result_drop_slice = mask

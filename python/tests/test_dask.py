@@ -508,3 +508,19 @@ def test_a_manifest_that_was_changed_is_an_error(tmp_path, change):
 def test_a_function_of_arrays_in_memory_points_to_its_dask_version(function):
     with pytest.raises(ValueError, match=r"tenuis\.dask"):
         function(td.from_array(sparse.COO(A), 20))
+
+
+def test_a_result_that_was_joined_lazily_is_an_ordinary_array():
+    x = da.from_array(sparse.COO(WIDE[0, 0]), chunks=-1)
+    y = da.stack([x, x + 1]).compute()
+    y.coords, y.data = [[0], [1], [2]], [5.0]
+    y.fill_value = 0
+    assert (type(y), y.sum()) == (sparse.COO, 5)
+
+
+@pytest.mark.parametrize("fill", [0, np.nan])
+def test_xarray_reindexes_blocks_without_a_dense_mask(fill):
+    x = sparse.COO([[0, 3], [1, 2], [4, 5]], [1.0, 2.0], (6, 10**6, 10**6), fill_value=fill)
+    labelled = xarray.DataArray(da.from_array(x, (2, -1, -1)), {"a": range(6)}, ["a", "b", "c"])
+    found = labelled.reindex(a=[3, 9, 0], fill_value=fill).data.compute()
+    assert (found.coords.tolist(), found.data.tolist()) == ([[0, 2], [2, 1], [5, 4]], [2, 1])

@@ -1,6 +1,7 @@
 """Files, tables and decompositions."""
 
 import io
+from datetime import date
 
 import numpy as np
 import pandas
@@ -109,3 +110,15 @@ def test_a_callback_stops_a_run_or_raises_through_it(capsys):
     assert "iteration 3, fit" in capsys.readouterr().err
     with pytest.raises(ZeroDivisionError):
         sparse.cp(x, 2, callback=lambda *_: 1 / 0)
+
+
+@pytest.mark.parametrize("convert", [polars.DataFrame.clone, polars.DataFrame.to_arrow, None])
+def test_a_missing_value_changes_no_other(convert):
+    frame = polars.DataFrame({"k": [0, 1], "n": [2**53 + 1, None], "t": [date(2024, 1, 1), None]})
+    frame = (
+        convert(frame) if convert else frame.to_pandas().assign(n=pandas.array([2**53 + 1, None]))
+    )
+    with pytest.warns(UserWarning, match="1 of 2 rows"):
+        assert_same(sparse.from_frame(frame, ["k"], "n")[0], [2**53 + 1, 0])
+    with pytest.raises(TypeError, match="does not hold numbers"):
+        sparse.from_frame(frame, ["k"], "t")

@@ -220,7 +220,9 @@ def test_a_dok_acts_as_a_dict_of_its_entries():
     assert (-1, -1) not in x.data
     with pytest.raises(IndexError):
         x[-4, 0] = 1
+    pairs, values = x.data.items(), x.data.values()
     x.data = {(2, 3): 1.5}
+    assert (list(pairs), list(values)) == ([((2, 3), 1.5)], [1.5])
     assert (x.nnz, x[-1, -1]) == (1, 1.5)
 
 
@@ -252,3 +254,11 @@ def test_scipy_gets_arrays_of_its_own_with_the_indices_that_it_would_choose(form
         made.data[:] = made.indices[:] = 0
     assert_same(x, MATRIX)
     assert sparse.eye(1, 2**40, k=2**39).tocsr().indices.tolist() == [2**39]
+
+
+def test_looking_at_an_array_between_its_coords_and_data_keeps_their_order():
+    x = sparse.COO(MATRIX)
+    x.coords = x.coords[:, ::-1] // 2
+    assert "nnz=4" in repr(x)
+    x.data = np.arange(x.nnz) + x.fill_value
+    assert_same(x[:2, :2], [[5.0, 1], [0, 0]])

@@ -102,9 +102,13 @@ class SparseArray(Format):
         return x.tensor.nbytes + (0 if x.table is None else x.table.nbytes)
 
     @property
+    def _fill(self) -> Array:
+        return self._entries.fill
+
+    @property
     def fill_value(self) -> Any:
         """The value at every position that is not stored."""
-        return self._entries.fill[0]
+        return self._fill[0]
 
     @fill_value.setter
     def fill_value(self, value: Any) -> None:

@@ -36,7 +36,8 @@ class Format:
 
     @shape.setter
     def shape(self, shape: ShapeLike) -> None:
-        self._resize(_shapes.shape_of(shape))
+        if (shape := _shapes.shape_of(shape)) != self._shape:
+            self._resize(shape)
 
     @property
     def dtype(self) -> DType:

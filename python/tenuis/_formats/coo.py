@@ -101,7 +101,7 @@ class COO(SparseArray):
     _coords: Array | None
     _cache: dict[Any, Any] | None = None
     #: The `coords`, `data` and fill value, while they are being assigned one after the other.
-    _given: tuple[Array, Array, Any] | None = None
+    _given: tuple[Array, Array, Array] | None = None
 
     def __init__(
         self,
@@ -136,13 +136,16 @@ class COO(SparseArray):
     @cached_property
     def _entries(self) -> Entries:  # type: ignore[override]
         assert self._given is not None
-        self._hold(from_coords(self.shape, *self._given))
+        self._hold(from_coords(self.shape, *self._given[:2], self._fill[0]))
         return self._entries
+
+    @property
+    def _fill(self) -> Array:
+        return self._entries.fill if self._given is None else self._given[2]
 
     def _assign(self, coords: Array, data: Array) -> None:
         """Keeps both as they are until the array is used, since the other may be assigned next."""
-        fill = self.fill_value if self._given is None else self._given[2]
-        self._given, self._dtype = (coords, data, np.asarray(fill).astype(data.dtype)), data.dtype
+        self._given, self._dtype = (coords, data, self._fill.astype(data.dtype)), data.dtype
         vars(self).pop("_entries", None)
 
     def _resize(self, shape: Shape) -> None:
@@ -179,6 +182,11 @@ class COO(SparseArray):
         """The members of this array's npz file."""
         parts = {"data": self._entries.values, "coords": self.coords}
         return {"format": self.format, "shape": self.shape, **parts, "fill_value": self.fill_value}
+
+    @property
+    def nnz(self) -> int:
+        """The number of stored entries."""
+        return self._entries.nnz if self._given is None else self._given[0].shape[-1]
 
     @property
     def data(self) -> Array:

@@ -204,10 +204,10 @@ class _Items(MutableMapping[Shape, Any]):
         return dict(zip(_positions(x), x.values, strict=True))
 
     def items(self) -> ItemsView[Shape, Any]:
-        return self.copy().items()
+        return _Pairs(self)
 
     def values(self) -> ValuesView[Any]:
-        return self.copy().values()
+        return _Values(self)
 
     def __or__(self, other: Mapping[Shape, Any]) -> dict[Shape, Any]:
         return self.copy() | dict(other.items())
@@ -217,6 +217,22 @@ class _Items(MutableMapping[Shape, Any]):
 
     def __repr__(self) -> str:
         return repr(self.copy())
+
+
+class _Pairs(ItemsView[Shape, Any]):
+    """As `_Values`, it reads all the entries at once rather than look up each."""
+
+    _mapping: _Items
+
+    def __iter__(self) -> Iterator[tuple[Shape, Any]]:
+        return iter(self._mapping.copy().items())
+
+
+class _Values(ValuesView[Any]):
+    _mapping: _Items
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._mapping._x._entries.pruned().values)
 
 
 def _positions(x: Entries) -> Iterator[Shape]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import _shapes
 from .._engine import joining, quantiles
+from .._engine.entries import Entries
 from .._formats import base
 from .._types import Axes
 
@@ -20,7 +21,10 @@ def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan:
         held = held.cast(np.result_type(held.dtype, np.asarray(q)))
     axes = _shapes.axes_of(axis, held.ndim)
     parts = [quantiles.quantile(held, it, axes, keepdims, skip_nan) for it in shares.flat]
-    if shares.ndim:
+    if not parts:
+        sample = quantiles.quantile(held, 0, axes, keepdims, skip_nan)
+        parts = [Entries.constant(shares.shape + sample.shape, sample.fill)]
+    elif shares.ndim:
         parts = [joining.join(parts, 0, True).reshaped(shares.shape + parts[0].shape)]
     return base.like(x, parts[0])
 

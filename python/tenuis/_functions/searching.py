@@ -1,5 +1,6 @@
 """Searching, selecting and sorting."""
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -98,6 +99,9 @@ def where(condition: Any, x: Any = None, y: Any = None) -> Any:
         return asCOO(condition, "where").nonzero()
     if x is None or y is None:
         raise ValueError("give both `x` and `y`, or neither")
+    if any(hasattr(it, "__dask_graph__") for it in (condition, x, y)):
+        # xarray takes the namespace of any operand that has one, which a Dask array does not.
+        return import_module("dask.array").where(condition, x, y)
     return applied(np.where, condition, x, y)
 
 

@@ -31,7 +31,7 @@ def _merge(*parts: Census) -> Census:
 
 def _tensor(table: Any, labels: Labels, value: Any, combine: str) -> COO:
     columns = {name: _frames.factorized(table[name]) for name in labels}
-    coords, values = _frames.located(columns, labels, _frames.amounts(table, value, len(table)))
+    coords, values = _frames.located(columns, labels, *_frames.amounts(table, value, len(table)))
     shape = tuple(map(len, labels.values()))
     if combine != "mean":
         return _frames.combined(shape, coords, values, combine)
@@ -90,6 +90,6 @@ def from_frame(
     found = [(ref, (0,) * len(shape), it) for ref, it in zip(refs, surveys, strict=True)]
     x = _exchange.assemble("from_frame", graph, found, shape, entries, ufunc)
     if combine == "mean":
-        fill = np.zeros(1, np.result_type(_frames.amounts(frame._meta, value, 0), 1.0))
+        fill = np.zeros(1, np.result_type(_frames.amounts(frame._meta, value, 0)[0], 1.0))
         x = x.map_blocks(partial(_means, fill=fill), meta=_exchange.meta_of(x.ndim, fill))
     return x, labels
