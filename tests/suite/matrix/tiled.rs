@@ -92,7 +92,8 @@ fn products_have_the_same_bits_on_any_threads() {
 fn a_stencil_gives_the_sums_of_its_rows() {
     let (size, offsets) = (50_000usize, [-700, -1, 0, 1, 2, 9, 700]);
     let x = Array1::from_shape_fn(size + 3, |i| (i % 11) as f64);
-    let (mut coords, mut values, mut expected) = ([vec![], vec![]], vec![], Array1::zeros(size));
+    let (mut coords, mut values, mut expected) =
+        ([vec![], vec![]], vec![], Array1::<f64>::zeros(size));
     for row in 0..size {
         let kept = offsets.iter().take(row.isqrt() % 8).filter(|_| row % 1000 != 999);
         for column in kept.filter_map(|&it| row.checked_add_signed(it)).filter(|&it| it < x.len()) {
