@@ -262,3 +262,8 @@ def test_looking_at_an_array_between_its_coords_and_data_keeps_their_order():
     assert "nnz=4" in repr(x)
     x.data = np.arange(x.nnz) + x.fill_value
     assert_same(x[:2, :2], [[5.0, 1], [0, 0]])
+
+
+@pytest.mark.parametrize("dtype", ["i8", "u8", "f4"])
+def test_astype_drops_stored_fill_values(dtype):
+    assert sparse.COO([[0, 1]], [0, 3], (2,)).astype(dtype).coords.tolist() == [[1]]

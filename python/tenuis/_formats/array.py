@@ -191,7 +191,10 @@ class SparseArray(Format):
             raise TypeError(f"astype takes no {' or '.join(unknown)}")
         if not copy and dtype == self.dtype:
             return self
-        result: Self = self._like(self._entries.cast(np.dtype(dtype), casting))
+        x = self._entries
+        y = x.cast(np.dtype(dtype), casting)
+        # Stored fill values are dropped even where no value has to be converted.
+        result: Self = self._like(y.pruned() if y.tensor is x.tensor else y)
         return result
 
     def item(self, *index: Any) -> Any:
