@@ -117,3 +117,8 @@ def test_a_ufunc_on_several_threads_gives_numpys_values_and_errors():
         np.sqrt(x)
     with np.errstate(invalid="ignore"), warnings.catch_warnings(action="error"):
         assert np.isnan(np.sqrt(x)[-1])
+
+
+def test_a_quantile_of_too_many_values_says_so():
+    with pytest.raises(ValueError, match="give an axis"):
+        np.median(sparse.zeros((10**12, 10**12)))

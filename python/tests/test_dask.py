@@ -524,3 +524,23 @@ def test_xarray_reindexes_blocks_without_a_dense_mask(fill):
     labelled = xarray.DataArray(da.from_array(x, (2, -1, -1)), {"a": range(6)}, ["a", "b", "c"])
     found = labelled.reindex(a=[3, 9, 0], fill_value=fill).data.compute()
     assert (found.coords.tolist(), found.data.tolist()) == ([[0, 2], [2, 1], [5, 4]], [2, 1])
+
+
+def test_a_mean_over_a_frame_keeps_a_float_type_and_names_what_it_cannot_take():
+    table = pandas.DataFrame({"k": [0, 0, 1], "v": np.float32([1, 2, 4]), "z": [1j, 2, 3]})
+    frame = dask.dataframe.from_pandas(table, npartitions=2)
+    assert_equal(td.from_frame(frame, ["k"], "v", combine="mean")[0], np.float32([1.5, 4]))
+    with pytest.raises(TypeError, match="real numbers"):
+        td.from_frame(frame, ["k"], "z", combine="mean")
+    with pytest.raises(TypeError, match="takes a Dask frame"):
+        td.from_frame(table, ["k"])
+
+
+def test_an_odd_npz_is_read_as_load_reads_it(tmp_path):
+    path, parts = tmp_path / "x.npz", {"shape": [3], "data": [4, 5]}
+    np.savez(path, **parts, coords=[[0.0, 2.0]], fill_value=0)
+    assert_equal(td.read(path), [4, 0, 5])
+    np.savez(path, **parts, coords=[[0, 2]], fill_value=0.5)
+    for read in (sparse.load, td.read):
+        with pytest.raises(TypeError, match="cannot hold exactly"):
+            read(path)

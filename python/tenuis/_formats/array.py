@@ -1,4 +1,4 @@
-"""The attributes, operators and methods that every format has."""
+"""The class that every format is: its attributes, conversions, protocols and shapes."""
 
 from __future__ import annotations
 
@@ -13,18 +13,16 @@ from typing import Any, Self
 import numpy as np
 
 from .. import _native, _shapes
-from .._engine import assignment, indexing, moments
+from .._engine import assignment, indexing
 from .._engine.entries import Entries, is_equal, single
 from .._errors import FillValueError
 from .._types import Array, Axes, ShapeLike
 from . import display, ufuncs
-from .base import Format, coo, format_class, from_numpy, from_scipy, operand
+from .base import Format, coo, format_class, from_numpy, from_scipy, namespace, operand
+from .operators import Operators
+from .reductions import Reductions
 
 _API_VERSIONS = ("2021.12", "2022.12", "2023.12", "2024.12", "2025.12")
-
-
-def _namespace() -> Any:
-    return sys.modules["tenuis"]
 
 
 def index_of(key: Any) -> Any:
@@ -40,7 +38,7 @@ def _check_order(order: str | None) -> None:
         raise NotImplementedError(f"the order of a sparse array is 'C', not {order!r}")
 
 
-class SparseArray(Format):
+class SparseArray(Operators, Reductions):
     """An array that stores only the positions that differ from its `fill_value`.
 
     This is the base of `COO`, `GCXS` and `DOK`. Operators, indexing and NumPy's functions give what
@@ -306,14 +304,14 @@ class SparseArray(Format):
         if method != "__call__":
             return NotImplemented
         out = kwargs.pop("out", None)
-        return ufuncs.store(_namespace()._numpy.dispatch(ufunc, inputs, kwargs), out)
+        return ufuncs.store(namespace()._numpy.dispatch(ufunc, inputs, kwargs), out)
 
     def __array_function__(
         self, func: Callable[..., Any], types: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
     ) -> Any:
         if not all(issubclass(it, Format | np.ndarray) for it in types):
             return NotImplemented
-        return _namespace()._numpy.dispatch(func, args, kwargs)
+        return namespace()._numpy.dispatch(func, args, kwargs)
 
     def __dlpack__(
         self,
@@ -339,183 +337,7 @@ class SparseArray(Format):
         layout = getattr(self, "compressed_axes", None)
         return normalize_token((type(self).__name__, layout, self._entries.__reduce_ex__(4)[1]))
 
-    # Operators.
-
-    __add__, __radd__, __iadd__ = ufuncs.operators(np.add)
-    __sub__, __rsub__, __isub__ = ufuncs.operators(np.subtract)
-    __mul__, __rmul__, __imul__ = ufuncs.operators(np.multiply)
-    __truediv__, __rtruediv__, __itruediv__ = ufuncs.operators(np.divide)
-    __floordiv__, __rfloordiv__, __ifloordiv__ = ufuncs.operators(np.floor_divide)
-    __mod__, __rmod__, __imod__ = ufuncs.operators(np.remainder)
-    __divmod__, __rdivmod__ = ufuncs.operators(np.divmod)[:2]
-    __pow__, __rpow__, __ipow__ = ufuncs.operators(np.power)
-    __and__, __rand__, __iand__ = ufuncs.operators(np.bitwise_and)
-    __or__, __ror__, __ior__ = ufuncs.operators(np.bitwise_or)
-    __xor__, __rxor__, __ixor__ = ufuncs.operators(np.bitwise_xor)
-    __lshift__, __rlshift__, __ilshift__ = ufuncs.operators(np.left_shift)
-    __rshift__, __rrshift__, __irshift__ = ufuncs.operators(np.right_shift)
-    __eq__ = ufuncs.operator(np.equal)
-    __ne__ = ufuncs.operator(np.not_equal)
-    __lt__ = ufuncs.operator(np.less)
-    __le__ = ufuncs.operator(np.less_equal)
-    __gt__ = ufuncs.operator(np.greater)
-    __ge__ = ufuncs.operator(np.greater_equal)
-
-    def __neg__(self) -> Any:
-        return ufuncs.call(np.negative, self)
-
-    def __pos__(self) -> Any:
-        return ufuncs.call(np.positive, self)
-
-    def __abs__(self) -> Any:
-        return ufuncs.call(np.absolute, self)
-
-    def __invert__(self) -> Any:
-        return ufuncs.call(np.invert, self)
-
-    def __matmul__(self, other: Any) -> Any:
-        return _namespace().matmul(self, other) if ufuncs.is_operand(other) else NotImplemented
-
-    def __rmatmul__(self, other: Any) -> Any:
-        return _namespace().matmul(other, self) if ufuncs.is_operand(other) else NotImplemented
-
-    def dot(self, other: Any) -> Any:
-        """As the function `dot`."""
-        return _namespace().dot(self, other)
-
-    # Functions of each value.
-
-    @property
-    def real(self) -> Any:
-        """The real parts."""
-        return ufuncs.call(np.real, self) if self.dtype.kind == "c" else self.copy()
-
-    @property
-    def imag(self) -> Any:
-        """The imaginary parts."""
-        if self.dtype.kind == "c":
-            return ufuncs.call(np.imag, self)
-        return self._like(Entries.constant(self.shape, single(None, self.dtype)))
-
-    def conj(self) -> Any:
-        """The complex conjugates."""
-        return self.copy() if self.dtype.kind in "biuf" else ufuncs.call(np.conjugate, self)
-
-    conjugate = conj
-
-    def isinf(self) -> Any:
-        """Where the values are infinite."""
-        return ufuncs.call(np.isinf, self)
-
-    def isnan(self) -> Any:
-        """Where the values are NaN."""
-        return ufuncs.call(np.isnan, self)
-
-    def round(self, decimals: int = 0, out: Any = None) -> Any:
-        """The values rounded to `decimals` places, with halves to even."""
-        return ufuncs.store(ufuncs.call(lambda it: it.round(decimals), self), out)
-
-    round_ = round
-
-    def clip(self, min: Any = None, max: Any = None, out: Any = None) -> Any:
-        """The values held between two bounds, either of which may be `None`."""
-        return ufuncs.store(ufuncs.call(np.clip, self, min, max), out)
-
-    # Reductions.
-
-    def reduce(
-        self, method: np.ufunc, axis: Axes = (0,), keepdims: bool = False, **kwargs: Any
-    ) -> Any:
-        """Reduces by a ufunc whose result does not depend on the order of the values.
-
-        >>> sparse.asarray([[0, 1], [4, 3]]).reduce(np.bitwise_xor, axis=1).todense()
-        array([1, 7])
-        """
-        return ufuncs.reduce(self, method, axis, keepdims, **kwargs)
-
-    def sum(
-        self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None
-    ) -> Any:
-        """The sums along `axis`."""
-        return ufuncs.reduce(self, np.add, axis, keepdims, dtype, out)
-
-    def prod(
-        self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None
-    ) -> Any:
-        """The products along `axis`."""
-        return ufuncs.reduce(self, np.multiply, axis, keepdims, dtype, out)
-
-    def max(self, axis: Axes = None, keepdims: bool = False, out: Any = None) -> Any:
-        """The greatest values along `axis`."""
-        return ufuncs.reduce(self, np.maximum, axis, keepdims, None, out)
-
-    def min(self, axis: Axes = None, keepdims: bool = False, out: Any = None) -> Any:
-        """The least values along `axis`."""
-        return ufuncs.reduce(self, np.minimum, axis, keepdims, None, out)
-
-    amax, amin = max, min
-
-    def any(self, axis: Axes = None, keepdims: bool = False, out: Any = None) -> Any:
-        """Whether any value along `axis` is true."""
-        return ufuncs.reduce(self, np.logical_or, axis, keepdims, bool, out)
-
-    def all(self, axis: Axes = None, keepdims: bool = False, out: Any = None) -> Any:
-        """Whether every value along `axis` is true."""
-        return ufuncs.reduce(self, np.logical_and, axis, keepdims, bool, out)
-
-    def mean(
-        self, axis: Axes = None, keepdims: bool = False, dtype: Any = None, out: Any = None
-    ) -> Any:
-        """The means along `axis`."""
-        result = moments.mean(self._entries, _shapes.axes_of(axis, self.ndim), keepdims, dtype)
-        return ufuncs.store(self._like(result), out)
-
-    def var(
-        self,
-        axis: Axes = None,
-        dtype: Any = None,
-        out: Any = None,
-        ddof: float = 0,
-        keepdims: bool = False,
-    ) -> Any:
-        """The variances along `axis`, with `ddof` taken from the divisor."""
-        result = moments.var(self._entries, _shapes.axes_of(axis, self.ndim), keepdims, dtype, ddof)
-        return ufuncs.store(self._like(result), out)
-
-    def std(
-        self,
-        axis: Axes = None,
-        dtype: Any = None,
-        out: Any = None,
-        ddof: float = 0,
-        keepdims: bool = False,
-    ) -> Any:
-        """The square roots of `var`."""
-        return ufuncs.store(np.sqrt(self.var(axis, dtype, None, ddof, keepdims)), out)
-
-    def argmax(self, axis: int | None = None, out: Any = None, *, keepdims: bool = False) -> Any:
-        """As the function `argmax`."""
-        return _namespace().argmax(self, axis, out, keepdims=keepdims)
-
-    def argmin(self, axis: int | None = None, out: Any = None, *, keepdims: bool = False) -> Any:
-        """As the function `argmin`."""
-        return _namespace().argmin(self, axis, out, keepdims=keepdims)
-
-    def cumsum(self, axis: int | None = None, dtype: Any = None, out: Any = None) -> Any:
-        """As the function `cumsum`."""
-        return _namespace().cumsum(self, axis, dtype, out)
-
-    def cumprod(self, axis: int | None = None, dtype: Any = None, out: Any = None) -> Any:
-        """As the function `cumprod`."""
-        return _namespace().cumprod(self, axis, dtype, out)
-
-    def argsort(self, axis: int | None = -1, kind: Any = None, order: None = None) -> Any:
-        """As the function `argsort`."""
-        return _namespace().argsort(self, axis)
-
-    def searchsorted(self, v: Any, side: str = "left", sorter: Any = None) -> Any:
-        """As the function `searchsorted`."""
-        return _namespace().searchsorted(self, v, side, sorter)
+    # Positions.
 
     def nonzero(self) -> tuple[Array, ...]:
         """The coordinates of the values that are not zero, an array for each axis."""

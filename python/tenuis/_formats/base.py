@@ -69,6 +69,11 @@ class Format:
         return result
 
 
+def namespace() -> Any:
+    """The package, whose functions import the classes."""
+    return sys.modules["tenuis"]
+
+
 def unshared(x: Entries) -> Entries:
     """`x`, or a copy if another array has lent its values for writing."""
     return x.moved(x.tensor.copy()) if x.tensor.is_lent else x
