@@ -283,7 +283,8 @@ class Entries:
     def pruned(self) -> Entries:
         return self.with_values(self.values, self.fill)
 
-    def cast(self, dtype: DType, casting: Any = "unsafe") -> Entries:
+    def cast(self, dtype: DType, casting: Any = "unsafe", prune: bool = True) -> Entries:
+        """The values converted. Without `prune`, every stored position is sure to stay."""
         if dtype == self.dtype:
             return self
         fill = self.fill.astype(dtype, casting=casting)
@@ -296,7 +297,7 @@ class Entries:
         values = self.values.astype(dtype)
         if values.dtype != fill.dtype:
             values, fill = (it.astype(np.result_type(values, fill)) for it in (values, fill))
-        return self.with_values(values, fill)
+        return self.with_values(values, fill, prune)
 
     def boxed(self) -> Entries:
         """The same array as places in a table, for functions that are compiled only for those."""

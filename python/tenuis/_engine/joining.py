@@ -16,7 +16,7 @@ def join(parts: Sequence[Entries], axis: int, is_new: bool, few: int = _FEW) -> 
     dtypes = {part.dtype for part in parts}
     if len(dtypes) > 1:
         dtype = np.result_type(*dtypes)
-        parts = [part.cast(dtype) for part in parts]
+        parts = [part.cast(dtype, prune=False) for part in parts]
     parts = _with_one_fill(parts, few)
     call, first = _native.stack if is_new else _native.concat, parts[0]
     if first.table is None:

@@ -179,20 +179,32 @@ class SparseArray(Operators, Reductions):
         result: Self = self._like(self._entries)
         return result
 
-    def astype(self, dtype: Any, casting: str = "unsafe", copy: bool = True, **layout: Any) -> Self:
+    def astype(
+        self,
+        dtype: Any,
+        casting: str = "unsafe",
+        copy: bool = True,
+        *,
+        prune: bool = True,
+        **layout: Any,
+    ) -> Self:
         """This array with its values converted.
 
-        >>> sparse.asarray([0.5, 2.5]).astype(int)
-        <COO: shape=(2,), dtype=int64, nnz=1, fill_value=0>
+        Values that then equal the fill value are dropped. `prune=False` keeps every stored
+        position, as completion needs for the zeros that were observed.
+
+        >>> x = sparse.asarray([0.5, 2.5])
+        >>> x.astype(int).nnz, x.astype(int, prune=False).nnz
+        (1, 2)
         """
         if unknown := layout.keys() - {"order", "subok"}:
             raise TypeError(f"astype takes no {' or '.join(unknown)}")
         if not copy and dtype == self.dtype:
             return self
         x = self._entries
-        y = x.cast(np.dtype(dtype), casting)
+        y = x.cast(np.dtype(dtype), casting, prune)
         # Stored fill values are dropped even where no value has to be converted.
-        result: Self = self._like(y.pruned() if y.tensor is x.tensor else y)
+        result: Self = self._like(y.pruned() if prune and y.tensor is x.tensor else y)
         return result
 
     def item(self, *index: Any) -> Any:

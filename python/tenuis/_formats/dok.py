@@ -52,7 +52,7 @@ class DOK(SparseArray):
             if isinstance(shape, np.ndarray) and fill_value is None:
                 fill_value = np.zeros((), shape.dtype)
             x = coo.converted(shape, None, fill_value)
-            self._hold(x if dtype is None else x.cast(np.dtype(dtype)))
+            self._hold(x if dtype is None else x.cast(np.dtype(dtype), prune=False))
             return
         if not isinstance(data, Mapping | None):
             raise ValueError(f"`data` is a dict of positions and values, not {type(data).__name__}")

@@ -52,7 +52,7 @@ def asarray(
     else:
         x = COO._of(base.from_numpy(np.asarray(obj, dtype)))
     x = x if format is None else x.asformat(format)
-    return x if dtype is None else x.astype(dtype, copy=False)
+    return x if dtype is None else x.astype(dtype, copy=False, prune=False)
 
 
 def as_coo(x: Any, shape: Any = None, fill_value: Any = None, idx_dtype: Any = None) -> COO:
@@ -120,7 +120,7 @@ def full(
         raise NotImplementedError(f"the order of a sparse array is 'C', not {order!r}")
     if np.ndim(fill_value) if type(fill_value) not in (int, float) else False:
         x = base.entries(fill_value)
-        x = x.cast(np.dtype(dtype or x.dtype)).broadcast_to(_shapes.shape_of(shape))
+        x = x.cast(np.dtype(dtype or x.dtype), prune=False).broadcast_to(_shapes.shape_of(shape))
     else:
         x = Entries.constant(_shapes.shape_of(shape), np.full(1, fill_value, dtype))
     return _formatted(x, format, kwargs)

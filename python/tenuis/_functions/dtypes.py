@@ -28,13 +28,17 @@ _can_cast = functools.lru_cache(typed=True)(np.can_cast)
 _is_of_kind = functools.lru_cache(typed=True)(np.isdtype)
 
 
-def astype(x: Any, dtype: Any, /, *, copy: bool = True, device: str | None = None) -> Any:
-    """The array with its values converted.
+def astype(
+    x: Any, dtype: Any, /, *, copy: bool = True, device: str | None = None, prune: bool = True
+) -> Any:
+    """The array with its values converted. `prune=False` keeps those that equal the fill value.
 
     >>> sparse.astype(sparse.eye(2), sparse.int8).dtype
     dtype('int8')
     """
     check_device(device)
+    if isinstance(x, SparseArray):
+        return x.astype(dtype, copy=copy, prune=prune)
     return x.astype(dtype, copy=copy)
 
 
