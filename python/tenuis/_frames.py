@@ -1,10 +1,10 @@
 """Labelled arrays from tables, and back."""
 
 import contextlib
-import functools
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -26,17 +26,41 @@ def _library(column: Any) -> str:
 
 
 def _column(frame: Any, name: Any) -> Any:
+    """The column of this name. An integer is a position, unless integers name the columns."""
+    found = getattr(frame, "column_names", None) or getattr(frame, "columns", None)
+    if found is None and not isinstance(frame, Mapping):
+        found = getattr(getattr(frame, "dtype", None), "names", None)
+    names = list(frame if found is None else found)
+    if isinstance(name, Integral) and not any(isinstance(it, Integral) for it in names):
+        name = names[int(name)] if -len(names) <= int(name) < len(names) else name
     try:
         return frame[name]
     except Exception as error:  # Each library has an exception of its own.
-        names = getattr(frame, "column_names", None) or list(getattr(frame, "columns", frame))
         if name in names:
             raise
         raise KeyError(f"there is no column {name!r} among {names}") from error
 
 
+def _is_known(column: Any, items: Array) -> Array:
+    """Whether each of a column's `items` is other than None, NaN, NaT, NA or masked."""
+    if items.dtype != object:
+        is_known = items == items
+    elif "pandas" in sys.modules:
+        is_known = sys.modules["pandas"].notna(items)
+    else:
+        is_known = (items == items) & np.not_equal(items, None)  # type: ignore[call-overload]
+    return np.asarray(is_known & ~column.mask if np.ma.isMaskedArray(column) else is_known)
+
+
+def _unwrapped(column: Any) -> Any:
+    """`column`, or the Arrow dictionary that it holds if it is pandas' wrapper of one."""
+    held = getattr(getattr(column, "dtype", None), "pyarrow_dtype", None)
+    return sys.modules["pyarrow"].array(column) if hasattr(held, "ordered") else column
+
+
 def factorized(column: Any) -> tuple[Array, Array]:
     """The place of each item among the distinct ones, -1 if it is missing; and those, unsorted."""
+    column = _unwrapped(column)
     library = _library(column)
     if library == "pandas":
         codes, distinct = sys.modules["pandas"].factorize(column)
@@ -55,20 +79,81 @@ def factorized(column: Any) -> tuple[Array, Array]:
         codes = pyarrow.compute.index_in(column, distinct).fill_null(-1)
         return np.asarray(codes, np.int64), distinct.to_numpy(zero_copy_only=False)
     items = np.asarray(column)
-    is_known = (items == items) & (np.not_equal(items, None) if items.dtype == object else True)  # type: ignore[call-overload]
+    is_known = _is_known(column, items)
     codes = np.full(len(items), -1)
     distinct, codes[is_known] = np.unique(items[is_known], return_inverse=True)
     return codes, distinct
 
 
-def merged_labels(distinct: Mapping[Any, Array], same: Sequence[Sequence[Any]]) -> Labels:
-    """Each axis's labels in order, with one list for each group of `same`."""
-    labels = {name: np.sort(items) for name, items in distinct.items()}
-    for group in [same] if same and isinstance(same[0], str) else same:
-        if unknown := [name for name in group if name not in labels]:
+def declared_order(column: Any) -> Array | None:
+    """The categories of an ordered categorical column, from first to last; None for any other."""
+    column = _unwrapped(column)
+    library, declared = _library(column), getattr(column, "dtype", None)
+    if library == "polars":
+        is_enum = isinstance(declared, sys.modules["polars"].Enum)
+        return column.dtype.categories.to_numpy() if is_enum else None
+    if library == "pandas" and getattr(declared, "ordered", False):
+        return np.asarray(column.dtype.categories)
+    if library != "pyarrow" or not getattr(column.type, "ordered", False):
+        return None
+    whole = sys.modules["pyarrow"].table({"column": column})[0].combine_chunks()
+    return np.asarray(whole.dictionary.drop_null().to_numpy(zero_copy_only=False))
+
+
+def _groups(same: Sequence[Any]) -> Sequence[Sequence[Any]]:
+    """`same` as a list of groups, which it need not be if there is only one."""
+    return [same] if len(same) and isinstance(same[0], str | Integral) else same
+
+
+def _in_order(lists: Sequence[Array], orders: Sequence[Array], names: Sequence[Any]) -> Array:
+    """The distinct items of `lists`, in the order that their columns declare, or else sorted."""
+    items = np.concatenate([it for it in lists if len(it)] or lists)
+    if orders:
+        longest = max(orders, key=len)
+        places = [_places(longest, it) for it in (items, *orders)]
+        if all((it >= 0).all() for it in places) and all(
+            (np.diff(it) > 0).all() for it in places[1:]
+        ):
+            return items[np.unique(places[0], return_index=True)[1]]
+        message = f"the labels of {names} are sorted, since no one order of categories has them all"
+        warnings.warn(message, stacklevel=4)
+    return np.sort(items) if len(lists) == 1 else np.unique(items)
+
+
+def merged_labels(
+    distinct: Mapping[Any, Array],
+    same: Sequence[Sequence[Any]],
+    orders: Mapping[Any, Array | None] | None = None,
+) -> Labels:
+    """Each axis's labels in order, with one list for each group of `same`.
+
+    `orders` has what `declared_order` gives for each axis.
+    """
+    sharing = {name: [name] for name in distinct}
+    for group in _groups(same):
+        if unknown := [name for name in group if name not in distinct]:
             raise ValueError(f"`same` names {unknown}, which are not axes")
-        labels |= dict.fromkeys(group, functools.reduce(np.union1d, [labels[it] for it in group]))
+        joined = [name for name in distinct if any(name in sharing[it] for it in group)]
+        sharing |= dict.fromkeys(joined, joined)
+    labels: Labels = {}
+    for name, names in sharing.items():
+        if name == names[0]:
+            declared = [it for it in map((orders or {}).get, names) if it is not None]
+            labels[name] = _in_order([distinct[it] for it in names], declared, names)
+        else:
+            labels[name] = labels[names[0]]
     return labels
+
+
+def _places(labels: Array, items: Array) -> Array:
+    """The place of each of `items` among `labels`, which are in any order; -1 if it has none."""
+    if object in (labels.dtype, items.dtype) or not len(labels):
+        known = dict(zip(labels.astype(object), range(len(labels)), strict=True))
+        return np.array([known.get(it, -1) for it in items.astype(object)], np.int64)
+    items = items.astype(np.result_type(labels, items), copy=False)
+    order = np.argsort(labels, kind="stable")
+    places = order[labels[order].searchsorted(items).clip(max=len(labels) - 1)]
+    return np.where(labels[places] == items, places, -1)
 
 
 def amounts(frame: Any, value: Any, count: int) -> tuple[Array, Array]:
@@ -77,16 +162,18 @@ def amounts(frame: Any, value: Any, count: int) -> tuple[Array, Array]:
         return np.ones(count, np.int64), np.ones(count, bool)
     column = _column(frame, value)
     values, declared = np.asarray(column), getattr(column, "dtype", getattr(column, "type", None))
-    if values.dtype.kind == "f" and str(declared).lower().startswith(("int", "uint")):
-        # NumPy has no missing integer, and a float would round the others.
+    is_whole = str(declared).lower().startswith(("int", "uint", "bool"))
+    if is_whole and values.dtype.kind in "fO":
+        # NumPy has no missing integer or truth value, and a float would round large integers.
         codes, distinct = factorized(column)
         return np.append(distinct, np.zeros(1, distinct.dtype))[codes], codes >= 0
+    is_known = _is_known(column, values)
     if values.dtype.kind not in "biufcmM":
         with contextlib.suppress(TypeError, ValueError):
-            values = values.astype(F64)
+            values = np.where(is_known, values.astype(object), np.nan).astype(F64)
     if values.dtype.kind not in "biufcm":
         raise TypeError(f"the column {value!r} does not hold numbers")
-    return values, values == values
+    return values, is_known & (values == values)
 
 
 def located(
@@ -96,7 +183,7 @@ def located(
     for codes, _ in columns.values():
         is_whole &= codes >= 0
     rows = slice(None) if is_whole.all() else is_whole
-    coords = [labels[name].searchsorted(it)[codes[rows]] for name, (codes, it) in columns.items()]
+    coords = [_places(labels[name], it)[codes[rows]] for name, (codes, it) in columns.items()]
     return coords, values[rows]
 
 
@@ -142,9 +229,10 @@ def from_frame(
     """An array with an axis for each of these columns, and each axis's labels by its name.
 
     `frame` is a pandas, Polars or Arrow table, or a dict of columns. The labels are a column's
-    distinct values in order, and each group of axes in `same` shares one list. Without `value`,
-    rows are counted. Repeated positions are combined by `sum`, `mean`, `min`, `max` or `last`. A
-    row that lacks a label or a value is left out, with a warning.
+    distinct values, sorted or in the order of an ordered categorical, and each group of axes in
+    `same` shares one list. Without `value`, rows are counted. Repeated positions are combined by
+    `sum`, `mean`, `min`, `max` or `last`. A row that lacks a label or a value is left out, with a
+    warning.
 
     >>> trips = {"from": ["b", "a", "b"], "to": ["a", "c", "a"], "seats": [1, 2, 4]}
     >>> x, labels = sparse.from_frame(trips, ["from", "to"], "seats")
@@ -154,7 +242,8 @@ def from_frame(
     """
     axes = checked_axes(axes)
     columns = {name: factorized(_column(frame, name)) for name in axes}
-    labels = merged_labels({name: distinct for name, (_, distinct) in columns.items()}, same)
+    orders = {name: declared_order(_column(frame, name)) for name in axes}
+    labels = merged_labels({name: it for name, (_, it) in columns.items()}, same, orders)
     count = len(columns[axes[0]][0])
     coords, values = located(columns, labels, *amounts(frame, value, count))
     warn_of_gaps(count - len(values), count)
@@ -186,7 +275,7 @@ def read_csv(
     array([[0., 1.],
            [2., 0.]])
     """
-    groups = [same] if same and isinstance(same[0], str | int) else same
+    groups = _groups(same)
     settings = {
         "axes": list(map(str, axes)), "value": None if value is None else str(value),
         "same": [list(map(str, group)) for group in groups], "combine": combine, "header": header,
