@@ -5,6 +5,7 @@ import os
 import dask.array as da
 import numpy as np
 import pytest
+import xarray
 from common import assert_same
 from distributed import Client, LocalCluster
 
@@ -45,6 +46,16 @@ def test_files_and_products(client, tmp_path):
     assert_same(td.einsum("ijk,kr->jr", x, w).compute(), np.einsum("ijk,kr->jr", A, w))
     assert_same(td.reshape(x, (25, -1)).compute(), A.reshape(25, -1))
     assert_same(x.argmax(axis=0).compute(), A.argmax(axis=0))
+
+
+def test_means_and_variances_of_blocks_with_and_without_nans(client):
+    a = np.zeros((12, 100_000))
+    a[0, 5], a[3, 5], a[11, 70_000] = np.nan, 22, 6
+    x = da.from_array(sparse.COO(a), chunks=(2, -1))
+    assert_same(da.nanmean(x, axis=0).compute(), np.nanmean(a, axis=0))
+    labelled = xarray.DataArray(x, dims=["t", "x"])
+    assert_same(labelled.mean("t").compute().data, np.nanmean(a, axis=0))
+    assert_same(labelled.std("t").compute().data, np.nanstd(a, axis=0))
 
 
 def test_blocks_suit_the_memory_of_the_workers_by_default(client):

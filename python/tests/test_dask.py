@@ -1,4 +1,4 @@
-"""Dask's own functions on our blocks, and `tenuis.dask`, on Dask's threads and against NumPy."""
+"""Dask's own functions on our blocks, and `tenuis.dask`, against NumPy."""
 
 import gzip
 import json
@@ -13,16 +13,12 @@ import pandas
 import pytest
 import scipy.sparse
 import xarray
+from blocks import assert_equal, assert_same_entries, drawn, over_the_wire  # noqa: F401
 from common import assert_same
 from dask.sizeof import sizeof
 
 import tenuis as sparse
 import tenuis.dask as td
-
-
-def drawn(shape, seed=0, density=0.3):
-    rng = np.random.default_rng(seed)
-    return rng.integers(1, 9, shape) * (rng.random(shape) < density) * 1.0
 
 
 def skewed(shape, count, power=4, seed=0):
@@ -37,22 +33,6 @@ def counts(x):
 
 def tasks(x):
     return len(x.dask)
-
-
-def assert_equal(x, expected):
-    """Checks each block too, since joining them would hide one of the wrong shape or type."""
-    for at in np.ndindex(x.numblocks):
-        block = x.blocks[at].compute(scheduler="sync") if x.ndim and x.npartitions < 20 else None
-        if block is not None:
-            assert (block.shape, block.dtype) == (x.blocks[at].shape, x.dtype)
-    assert x.shape == np.shape(expected)
-    assert_same(x.compute(), expected)
-
-
-def assert_same_entries(x, y):
-    assert (x.shape, x.dtype, x.fill_value) == (y.shape, y.dtype, y.fill_value)
-    assert_same(x.coords, y.coords)
-    assert_same(x.data, y.data)
 
 
 A, W = drawn((8, 6, 5)), drawn((5, 3), 1, 1)
