@@ -24,6 +24,7 @@ from .._types import Array, Path, Shape
 from . import _exchange
 from ._arrays import as_dask
 from ._graph import DaskArray, Graph, blocks, boxes, edges_of, shape_of
+from ._paths import local
 
 _MANIFEST, _FORMAT, _VERSION = "manifest.json", "tenuis.dask", 1
 _BLOCK_NAME = re.compile(r"block-[0-9a-f]{12}(-\d+)*\.npz")
@@ -64,7 +65,7 @@ def save(folder: Path, x: DaskArray, *, compressed: bool = True) -> None:
     ...     td.load(folder).compute()
     <COO: shape=(4, 4), dtype=float64, nnz=4, fill_value=0.0>
     """
-    x, root = as_dask(x), pathlib.Path(folder).absolute()
+    x, root = as_dask(x), local(folder)
     if x.dtype.hasobject or x.dtype.names:
         raise TypeError(f"cannot save an array of {x.dtype}")
     graph, edges, fill = Graph(x), edges_of(x), base.entries(x._meta).fill.astype(x.dtype)
@@ -141,9 +142,13 @@ def load(folder: Path) -> DaskArray:
     >>> td.load("fixtures/saved/v2/blocks").numblocks
     (2, 1, 1)
     """
-    root, graph = pathlib.Path(folder).absolute(), Graph()
+    root, graph = local(folder), Graph()
+    if root.is_file():
+        raise NotADirectoryError(f"{root} is not a folder; open a file with tenuis.dask.read")
     manifest = _parsed(root)
     try:
+        if "crc32" in manifest and manifest["crc32"] != _checksum(manifest):
+            raise ValueError("its checksum is wrong")
         fill = np.frombuffer(bytes.fromhex(manifest["fill_bytes"]), manifest["dtype"]).reshape(1)
         fill = fill.astype(fill.dtype.newbyteorder("="))
         edges = [list(_shapes.shape_of(axis)) for axis in manifest["edges"]]
@@ -155,9 +160,7 @@ def load(folder: Path) -> DaskArray:
             if at not in grid or at in files or not _BLOCK_NAME.fullmatch(name):
                 raise ValueError(f"{name!r} at {at} is not a block of this array")
             files[at] = _File(root / name, block["bytes"], block["crc32"])
-        if "crc32" in manifest and manifest["crc32"] != _checksum(manifest):
-            raise ValueError("its checksum is wrong")
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, OverflowError, SyntaxError) as error:
         raise FormatError(f"{root / _MANIFEST} is damaged: {error}") from None
     for file in files.values():
         file.check()
