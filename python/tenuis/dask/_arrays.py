@@ -46,10 +46,10 @@ def rebalance(x: DaskArray, entries: int | None = None) -> DaskArray:
     if not isinstance(x, dask.array.Array):
         return from_array(x, entries)
     graph, entries = Graph(x), checked_entries(entries)
-    pieces = _exchange.alike(graph, x)
-    surveys = graph.compute([graph.add(_exchange.survey, it.ref, entries) for it in pieces])
-    corners = [tuple(axis.start for axis in it.frame) for it in pieces]
-    found = list(zip([it.ref for it in pieces], corners, surveys, strict=True))
+    found = [
+        (ref, tuple(axis.start for axis in frame), it)
+        for ref, frame, it in _exchange.surveyed(graph, x, entries)
+    ]
     return _exchange.assemble("rebalance", graph, found, _shapes.shape_of(x.shape), entries)
 
 
@@ -87,8 +87,8 @@ def _reshaped(x: Any, shape: Shape) -> COO:
     return COO._of(base.entries(x).reshaped(shape))
 
 
-def _reshaped_part(x: COO, frame: Box, old: Shape, new: Shape) -> COO:
-    return COO._of(_exchange.placed(x._entries, frame, whole(old)).reshaped(new))
+def _reshaped_part(x: Any, frame: Box, old: Shape, new: Shape) -> COO:
+    return COO._of(_exchange.placed(base.entries(x), frame, whole(old)).reshaped(new))
 
 
 def reshape(x: DaskArray, shape: ShapeLike) -> DaskArray:
@@ -104,17 +104,18 @@ def reshape(x: DaskArray, shape: ShapeLike) -> DaskArray:
     x = as_dask(x)
     graph, edges, old = Graph(x), edges_of(x), _shapes.shape_of(x.shape)
     new = _shapes.reshaped(old, shape)
-    if (matching := _matching_edges(edges, new)) is not None:
-        pairs = zip(blocks(x), boxes(matching), strict=True)
+    fill = base.entries(x._meta).fill
+    if 0 in new:
+        return _exchange.as_array("reshape", graph, {}, [[0, length] for length in new], fill)
+    if (matching := _matching_edges([sorted(set(it)) for it in edges], new)) is not None:
+        pairs = zip((it for it in blocks(x) if all(it[1])), boxes(matching), strict=True)
         parts = {at: graph.add(_reshaped, ref, shape_of(box)) for (ref, _), (at, box) in pairs}
-        return graph.array(
-            "reshape", parts, matching, meta_of(len(new), base.entries(x._meta).fill)
-        )
-    pieces = _exchange.alike(graph, x)
-    refs = [graph.add(_reshaped_part, it.ref, it.frame, old, new) for it in pieces]
-    surveys = graph.compute([graph.add(_exchange.survey, ref, ENTRIES) for ref in refs])
-    counts = [it.sample.count for it in surveys if it.sample.count] or [1]
-    found = [(ref, (0,) * len(new), it) for ref, it in zip(refs, surveys, strict=True)]
+        return graph.array("reshape", parts, matching, meta_of(len(new), fill))
+    moved = _exchange.surveyed(
+        graph, x, ENTRIES, lambda ref, frame: graph.add(_reshaped_part, ref, frame, old, new)
+    )
+    counts = [it.sample.count for *_, it in moved if it.sample.count] or [1]
+    found = [(ref, (0,) * len(new), it) for ref, _, it in moved]
     return _exchange.assemble("reshape", graph, found, new, math.ceil(sum(counts) / len(counts)))
 
 
@@ -125,5 +126,6 @@ def unfold(x: DaskArray, mode: ShapeLike) -> DaskArray:
     >>> td.unfold(td.from_array(sparse.zeros((2, 3, 4))), 1).shape
     (3, 8)
     """
-    order, shape = arrangement(_shapes.shape_of(x.shape), mode)
+    x = as_dask(x)
+    order, shape = arrangement(tuple(axis[-1] for axis in edges_of(x)), mode)
     return reshape(permute_dims(x, order), shape)

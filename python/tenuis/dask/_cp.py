@@ -16,12 +16,13 @@ import numpy as np
 from .. import _native, _shapes
 from .._decompose import Callback, cp_settings, real, watched
 from .._engine.entries import F64, Entries
-from .._formats import COO, base
+from .._formats import COO
 from .._functions import modes
 from .._models import CPModel
 from .._types import Array
 from ._arrays import as_dask
-from ._graph import Box, DaskArray, Graph, Ref, blocks, current_client
+from ._fills import factor_blocks, zero_filled
+from ._graph import Box, DaskArray, Graph, Ref, current_client
 from ._operand import Shared
 
 #: An axis with fewer entries than this for each slice loses its empty slices within a block.
@@ -57,7 +58,7 @@ class _Partial:
 
 
 def _prepare(block: Any) -> _Block:
-    x = Entries(real(base.coo(base.entries(block).with_zero_fill("cp"))), F64)
+    x = Entries(real(zero_filled(block)), F64)
     rows: list[Array | None] = [None] * x.ndim
     if sparse := [axis for axis in range(x.ndim) if x.nnz < _SPARSE_AXIS * x.shape[axis]]:
         coords, shape = x.support.coords(), list(x.shape)
@@ -109,7 +110,7 @@ class _Products:
 
     def __init__(self, x: DaskArray) -> None:
         graph, self.client = Graph(x), current_client()
-        refs, frames = zip(*blocks(x), strict=True)
+        refs, frames = zip(*factor_blocks(graph, x, "cp"), strict=True)
         held = graph.persist([graph.add(_prepare, ref) for ref in refs])
         graph = Graph()
         outlines = graph.compute([graph.add(_outline, block) for block in held])

@@ -7,7 +7,9 @@ n` in the blocks. Where pieces overlap, as partial sums do, the same merges form
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import index
 from typing import Any
@@ -17,11 +19,12 @@ import numpy as np
 from .. import _native
 from .._engine import elementwise
 from .._engine.entries import Entries, is_equal
-from .._errors import FillValueError
+from .._errors import FormatError
 from .._formats import COO, base
 from .._functions import manipulation
 from .._types import Array, DType, Shape
 from . import _cuts
+from ._fills import with_fill
 from ._graph import (
     FAN,
     Box,
@@ -40,11 +43,14 @@ from ._graph import (
 #: The most entries of a block, unless the caller chooses.
 ENTRIES = 5_000_000
 
+#: A way to combine repeats. It adds them as `numpy.add` does, but stores no zero that results.
+PARTIAL_SUMS = "partial sums"
+
 #: The bytes that a thread of a worker needs for each entry of a block.
 _ROOM = 350
 
-#: The positions of another fill value that a block may store, however few its entries are.
-_FEW = 1 << 16
+#: The runs of a piece's values whose sums show whether the piece has changed.
+_RUNS = 256
 
 #: Blocks of more entries travel in halves, so that a worker that spills has room for several in
 #: transit. For smaller ones, the extra tasks would cost more.
@@ -60,10 +66,6 @@ class Piece:
     box: Box
     #: Its size, in blocks.
     weight: float = 1
-
-
-def pieces_of(x: DaskArray) -> list[Piece]:
-    return [Piece(ref, box, box) for ref, box in blocks(x)]
 
 
 def checked_entries(entries: int | None) -> int:
@@ -86,6 +88,10 @@ def meta_of(ndim: int, fill: Array) -> COO:
     return empty((0,) * ndim, fill)
 
 
+def as_coo(block: Any) -> COO:
+    return COO._of(base.entries(block))
+
+
 def crop(x: Any, frame: Box, box: Box) -> Any:
     """The part `box` of an array that lies at `frame`."""
     if box == frame:
@@ -104,12 +110,16 @@ def placed(x: Entries, frame: Box, region: Box) -> Entries:
     return x.moved(_native.pad(x.tensor, widths))
 
 
-def _sum(parts: Sequence[Entries]) -> Entries:
+def _sum(parts: Sequence[Entries], prune: bool) -> Entries:
+    """The sum of arrays whose fill value is zero."""
     if len(parts) == 1:
         return parts[0]
-    half = len(parts) // 2
-    total: Entries = elementwise.apply(np.add, _sum(parts[:half]), _sum(parts[half:]))
-    return total.with_zero_fill("a sum of blocks")
+    a, b = _sum(parts[: len(parts) // 2], prune), _sum(parts[len(parts) // 2 :], prune)
+    total: Entries = elementwise.apply(np.add, a, b).with_zero_fill("a sum of blocks")
+    if prune or total.nnz == a.nnz + b.nnz:
+        return total
+    support = a.support.union(b.support)
+    return Entries.make(support, total.sampled(support), total.fill, prune=False)
 
 
 def _joined(region: Box, frames: Sequence[Box], arrays: Sequence[COO]) -> Any:
@@ -129,19 +139,19 @@ def _joined(region: Box, frames: Sequence[Box], arrays: Sequence[COO]) -> Any:
 
 
 def _merge(region: Box, frames: Sequence[Box], combine: Any, *arrays: Any) -> Any:
-    if isinstance(arrays[0], np.ndarray):
+    if not all(isinstance(x, COO) for x in arrays):
         total = np.zeros(shape_of(region), arrays[0].dtype)
         for array, frame in zip(arrays, frames, strict=True):
             part = crop(total, region, frame)
-            part += array
+            part += array.todense() if isinstance(array, COO) else array
         return total
     if len(arrays) == 1:
         return COO._of(placed(arrays[0]._entries, frames[0], region))
     if (joined := _joined(region, frames, arrays)) is not None:
         return joined
     parts = [placed(x._entries, frame, region) for x, frame in zip(arrays, frames, strict=True)]
-    if combine is np.add and parts[0].has_zero_fill:
-        return COO._of(_sum(parts))
+    if combine in (np.add, PARTIAL_SUMS) and parts[0].has_zero_fill:
+        return COO._of(_sum(parts, prune=combine == PARTIAL_SUMS))
     values = np.concatenate([part.values for part in parts])
     coords, start = np.empty((len(region), len(values)), np.int64), 0
     for part in parts:
@@ -259,17 +269,53 @@ class Survey:
     box: Box
     sample: _cuts.Sample
     fill: Array
+    fingerprint: tuple[int, Array]
 
 
-def survey(x: COO, entries: int) -> Survey:
-    held = x._entries
+def _fingerprint(x: Entries) -> tuple[int, Array]:
+    """A checksum of the shape and the positions, and the sums of some runs of the values."""
+    checksum = zlib.crc32(repr(x.shape).encode())
+    for word in _native.words(x.support):
+        checksum = zlib.crc32(word.data, checksum)
+    if x.dtype.kind not in "biufcm" or not x.nnz:
+        return checksum, np.zeros(0)
+    with np.errstate(all="ignore"):
+        return checksum, np.add.reduceat(x.values, range(0, x.nnz, math.ceil(x.nnz / _RUNS)))
+
+
+def survey(x: Any, entries: int) -> Survey:
+    held = base.entries(x)
     coords = held.support.coords()
     box = tuple(range(int(it.min()), int(it.max()) + 1) if len(it) else range(0) for it in coords)
-    return Survey(x.shape, box, _cuts.sample(held, entries), held.fill)
+    return Survey(held.shape, box, _cuts.sample(held, entries), held.fill, _fingerprint(held))
 
 
-def _converted(x: COO, dtype: DType) -> COO:
-    return x.astype(dtype)
+def changed(title: str) -> ValueError:
+    """The error for a source that no longer is what the function `title` saw."""
+    return (FormatError if title == "read" else ValueError)(
+        f"the source of {title} has changed since the call, or is another each time that it is "
+        f"computed; call {title} again, or persist the source first"
+    )
+
+
+def _as_surveyed(x: Any, fingerprint: tuple[int, Array], dtype: DType, title: str) -> COO:
+    """The piece as `dtype`. Its survey decides where its entries go, so it has to be the same."""
+    if x is None:
+        raise changed(title)
+    held = base.entries(x)
+    (checksum, sums), (old_checksum, old) = _fingerprint(held), fingerprint
+    if (checksum, sums.shape) != (old_checksum, old.shape):
+        raise changed(title)
+    is_same = is_equal(sums, old)
+    if old.dtype.kind in "fc":
+        # A source that adds in another order each time differs in its last digits.
+        slack = np.finfo(old.dtype).eps ** 0.75 * abs(old[np.isfinite(old)]).max(initial=0)
+        is_same |= np.isclose(sums, old, 0, slack)
+    if not is_same.all():
+        raise changed(title)
+    if held.dtype != dtype:
+        held = held.with_values(held.values.astype(dtype), held.fill.astype(dtype), prune=False)
+    return COO._of(held)
 
 
 def assemble(
@@ -288,7 +334,7 @@ def assemble(
             tuple(range(at + own.start, at + own.stop) for at, own in zip(corner, box, strict=True))
             for box in (whole(it.shape), it.box)
         )
-        ref = ref if it.fill.dtype == dtype else graph.add(_converted, ref, dtype)
+        ref = graph.add(_as_surveyed, ref, it.fingerprint, dtype, title)
         pieces.append(Piece(ref, frame, box, it.sample.count / entries))
         shifts = np.array(corner, np.int64)[:, None]
         samples.append(replace(it.sample, coords=it.sample.coords + shifts))
@@ -297,22 +343,25 @@ def assemble(
     return as_array(title, graph, parts, edges, fill)
 
 
-def _fill(x: Any) -> Array:
-    return base.entries(x).fill
+def surveyed(
+    graph: Graph, x: DaskArray, entries: int, moved: Callable[[Ref, Box], Ref] | None = None
+) -> list[tuple[Ref, Box, Survey]]:
+    """The blocks of any Dask array, with their frames and surveys, in the commonest fill value.
 
+    `moved` adds a task that a block goes through before its survey.
+    """
 
-def _with_fill(x: Any, fill: Array) -> COO:
-    held = base.entries(x)
-    if held.size - held.nnz > max(held.nnz, _FEW) and not is_equal(held.fill, fill)[0]:
-        raise FillValueError(
-            f"the blocks have the fill values {fill[0]} and {held.fill[0]}, so every position of "
-            "some would have to be stored"
-        )
-    return COO._of(held.refilled(fill))
+    def run(given: Sequence[tuple[Ref, Box]]) -> list[tuple[Ref, Box, Survey]]:
+        refs = [moved(ref, box) if moved else ref for ref, box in given]
+        surveys = graph.compute([graph.add(survey, ref, entries) for ref in refs])
+        return list(zip(refs, [box for _, box in given], surveys, strict=True))
 
-
-def alike(graph: Graph, x: DaskArray) -> list[Piece]:
-    """The blocks of any Dask array, as `COO`s with the fill value of the first."""
-    pieces = pieces_of(x)
-    fill = graph.add(_fill, pieces[0].ref)
-    return [replace(it, ref=graph.add(_with_fill, it.ref, fill)) for it in pieces]
+    given = blocks(x)
+    found, unstored = run(given), Counter[bytes]()
+    for _, box, it in found:
+        unstored[it.fill.tobytes()] += math.prod(shape_of(box)) - it.sample.count
+    fill = max((it.fill for *_, it in found), key=lambda it: unstored[it.tobytes()])
+    odd = [i for i, (*_, it) in enumerate(found) if it.fill.tobytes() != fill.tobytes()]
+    refilled = run([(graph.add(with_fill, given[i][0], fill), given[i][1]) for i in odd])
+    anew = dict(zip(odd, refilled, strict=True))
+    return [anew.get(i, it) for i, it in enumerate(found)]

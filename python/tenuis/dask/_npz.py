@@ -108,7 +108,7 @@ def layout(path: str) -> _Layout | None:
                 )
             else:
                 return None
-    except (KeyError, ValueError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+    except Exception:  # Damage shows as almost any kind, in zipfile and in NumPy's parser.
         return None  # The usual reader knows more layouts, and says better what is wrong.
     is_regular = all(len(it.shape) <= 2 and it.shape[-1:] == data.shape for it in found.indices)
     is_regular &= all(it.dtype.kind in "iu" for it in found.indices)

@@ -7,7 +7,7 @@ each, and the partial results are added into the blocks of the output.
 import math
 import string
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import dask.array
@@ -20,6 +20,7 @@ from .._functions import products
 from .._types import DType, Shape
 from . import _cuts, _exchange
 from ._exchange import ENTRIES, Piece, crop
+from ._fills import factor_blocks, zero_filled
 from ._graph import Box, DaskArray, Graph, boxes, edges_of, whole
 from ._operand import Shared
 
@@ -88,17 +89,19 @@ def _lengths(inputs: Sequence[Sequence[int]], shapes: Sequence[Shape]) -> dict[i
     return lengths
 
 
-def _zero_filled(x: Any) -> COO:
-    return COO._of(base.entries(x).with_zero_fill("einsum"))
+def _term(block: Any, is_sparse: bool = False) -> Any:
+    """A block that can be multiplied. A dense one stays dense, unless its array `is_sparse`."""
+    return zero_filled(block) if is_sparse or isinstance(block, SparseArray) else block
 
 
 def _operand(graph: Graph, x: Any, labels: list[int | None]) -> _Operand:
     if not isinstance(x, dask.array.Array):
         is_sparse, box = isinstance(x, SparseArray), whole(x.shape)
-        piece = Piece(graph.data(_zero_filled(x) if is_sparse else Shared(x)), box, box)
-        return _Operand(labels, [[0, length] for length in x.shape], [piece], is_sparse)
-    pieces, is_sparse = _exchange.pieces_of(x), isinstance(x._meta, SparseArray)
-    return _Operand(labels, edges_of(x), pieces, is_sparse)
+        held = COO._of(x._entries.with_zero_fill("einsum")) if is_sparse else Shared(x)
+        edges = [[0, length] for length in x.shape]
+        return _Operand(labels, edges, [Piece(graph.data(held), box, box)], is_sparse)
+    pieces = [Piece(ref, box, box) for ref, box in factor_blocks(graph, x, "einsum")]
+    return _Operand(labels, edges_of(x), pieces, isinstance(x._meta, SparseArray))
 
 
 def _sample(x: Any, frame: Box, axis: int) -> _cuts.Sample:
@@ -134,8 +137,8 @@ def _parts(graph: Graph, x: _Operand, cuts: Cuts) -> dict[Box, Piece]:
     if len(x.pieces) == 1:
         return {box: x.pieces[0] for _, box in boxes(edges)}
     pieces = x.pieces
-    if x.is_sparse and edges != x.edges:
-        pieces = [Piece(graph.add(_zero_filled, it.ref), it.frame, it.box) for it in pieces]
+    if edges != x.edges:
+        pieces = [replace(it, ref=graph.add(_term, it.ref, x.is_sparse)) for it in pieces]
     refs = _exchange.exchange(graph, pieces, edges)
     return {box: Piece(refs[at], box, box) for at, box in boxes(edges) if at in refs}
 
@@ -144,13 +147,13 @@ def _contract(
     labels: list[list[int]], crops: list[tuple[Box, Box]], dtype: DType, dense: bool, *arrays: Any
 ) -> Any:
     given = (x.array if isinstance(x, Shared) else x for x in arrays)
-    parts = [crop(x, *where) for x, where in zip(given, crops, strict=True)]
+    parts = [_term(crop(x, *where)) for x, where in zip(given, crops, strict=True)]
     # NumPy's own plans would sum an operand alone in its narrower type.
     parts = [x.astype(dtype, copy=False) if isinstance(x, np.ndarray) else x for x in parts]
     operands = [it for pair in zip(parts, labels, strict=False) for it in pair]
     kind = np.ndarray if dense else None
     result = products.einsum(*operands, labels[-1], dtype=dtype, optimize=True, return_type=kind)
-    return np.asarray(result) if dense else _zero_filled(result)
+    return np.asarray(result) if dense else zero_filled(result)
 
 
 def einsum(*operands: Any, dtype: Any = None, optimize: Any = None, return_type: Any = None) -> Any:
@@ -200,7 +203,7 @@ def einsum(*operands: Any, dtype: Any = None, optimize: Any = None, return_type:
         former = (it for x in terms if x.is_sparse for it in x.cuts.items() if it[0] in output)
         cuts = dict([*former][:1])
     edges = [cuts.get(label, [0, lengths[label]]) for label in output]
-    blocks = _exchange.exchange(graph, partials, edges, np.add)
+    blocks = _exchange.exchange(graph, partials, edges, _exchange.PARTIAL_SUMS)
     return _exchange.as_array("einsum", graph, blocks, edges, single(None, dtype), dense)
 
 

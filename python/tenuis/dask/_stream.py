@@ -26,7 +26,7 @@ _INTERVAL = 1 << 23
 def stamp(path: str) -> tuple[int, int]:
     """The size of a file, and when it last changed."""
     facts = os.stat(path)
-    return facts.st_size, int(facts.st_mtime)
+    return facts.st_size, facts.st_mtime_ns
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,14 @@ class Stream:
     span: range
     container: int | None = None
 
-    def _open(self) -> Any:
+    def check(self) -> None:
         if stamp(self.path) != self.stamp:
-            raise FormatError(f"{self.path} has changed since it was opened")
-        return open(self.path, "rb")
+            raise FormatError(f"{self.path} has changed since it was opened; call read again")
 
     def parts(self, start: int) -> Iterator[bytes]:
         """The bytes from `start` on."""
-        with self._open() as file:
+        with open(self.path, "rb") as file:
+            self.check()
             if self.container is None:
                 file.seek(self.span.start + start)
                 while (left := self.span.stop - file.tell()) > 0 and (

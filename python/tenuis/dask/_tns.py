@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -36,17 +37,16 @@ class _Header:
     count: int | None
     #: The usual length of an entry's line.
     line: float
+    #: Whether tenuis saved the file, and so ended its last line.
+    is_ours: bool
 
 
-def _header(stream: Stream, pattern: bool) -> _Header:
-    head = bytes(stream.read(0, HEAD))
+def _header(head: bytes, pattern: bool) -> _Header | None:
     lines = head.splitlines(keepends=True)[:-1]
     fields = [_FIELD.findall(_COMMENT.sub(b"", it.removeprefix(b"\xef\xbb\xbf"))) for it in lines]
     is_numeric = [bool(it) and it[0][:1].isdigit() for it in fields]
     if b"\0" in head or b"\n" not in head or not any(is_numeric):
-        raise FormatError(
-            f"{stream.path}: only UTF-8 text with line feeds and a short header is read in pieces"
-        )
+        return None
     start = is_numeric.index(True)
     names = [
         line for line, it in zip(lines[:start], fields, strict=False) if it and it != [b"sptensor"]
@@ -70,7 +70,8 @@ def _header(stream: Stream, pattern: bool) -> _Header:
             start = rows[1 + has_count] + 1
     note = b"# tenuis: dtype=%s\n" % noted[b"dtype"] if b"dtype" in noted else b""
     size, line = sum(map(len, lines[:start])), len(head) / len(lines)
-    return _Header(size, note + b"".join(names).removeprefix(b"\xef\xbb\xbf"), shape, count, line)
+    preamble = note + b"".join(names).removeprefix(b"\xef\xbb\xbf")
+    return _Header(size, preamble, shape, count, line, b"entries" in noted)
 
 
 def _lines(stream: Stream, header: _Header, span: range) -> bytes:
@@ -123,10 +124,35 @@ def _survey(
     return _exchange.survey(x, entries), x.nnz if is_plain else len(_ENTRY.findall(text))
 
 
-def read(
-    stream: Stream, entries: int, shape: Shape | None, base: int | None, pattern: bool
-) -> DaskArray:
-    graph, header = Graph(), _header(stream, pattern)
+def _is_unended(stream: Stream, size: int) -> bool:
+    last = bytes(stream.read(max(size - HEAD, 0), HEAD)).rpartition(b"\n")[2]
+    return bool(_ENTRY.match(last))
+
+
+def header_of(stream: Stream, settings: dict[str, Any]) -> _Header | None:
+    """The header, if the first lines give in pieces what `tenuis.load` makes of them."""
+    head, pattern = bytes(stream.read(0, HEAD + 1)), bool(settings["pattern"])
+    try:
+        if len(head) <= HEAD or (header := _header(head, pattern)) is None:
+            return None
+        text = head[: head.rindex(b"\n") + 1]
+        ours = _parsed(stream.path, header, range(0), pattern, text[header.size :])
+    except ValueError:
+        return None
+    try:
+        theirs = COO(_files.load(io.BytesIO(text), progress=False, **settings))
+    except (ValueError, TypeError, IndexError) as error:
+        # The first lines alone are fewer than a header promises.
+        return header if f"promises {header.count} entries" in str(error) else None
+    if ours is None or ours.data.tobytes() != theirs.data.tobytes():
+        return None
+    shape = settings["shape"] or header.shape or tuple(theirs.coords.max(axis=1) + 1)
+    return header if shape == theirs.shape else None
+
+
+def read(stream: Stream, header: _Header, entries: int, settings: dict[str, Any]) -> DaskArray:
+    graph, pattern = Graph(), bool(settings["pattern"])
+    shape, base = settings["shape"], settings["index_base"]
     (size,) = graph.compute([graph.add(Stream.size, stream)])
     step = min(max(round(entries * header.line), 256), _PIECE)
     spans = [range(at, min(at + step, size)) for at in range(header.size, size, step)]
@@ -139,6 +165,8 @@ def read(
         raise FormatError(
             f"{stream.path} lists {count} entries, not {header.count}; it may be cut off"
         )
+    if header.is_ours and graph.compute([graph.add(_is_unended, stream, size)])[0]:
+        raise FormatError(f"{stream.path} has no line end after its last entry; it may be cut off")
     if len(ranks := {len(it.shape) for _, it, _ in listed}) > 1:
         raise FormatError(f"{stream.path} has entries with {sorted(ranks)} indices")
     least = min((axis.start for _, it, _ in listed for axis in it.box), default=1)
