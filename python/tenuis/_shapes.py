@@ -1,7 +1,9 @@
 """Shapes and axes, as callers write them."""
 
 import math
-from collections.abc import Iterable
+import reprlib
+from collections.abc import Iterable, Sized
+from itertools import islice
 from operator import index
 from typing import Any
 
@@ -12,26 +14,66 @@ from ._types import Shape
 #: The greatest length of an axis.
 LONGEST = 2**63 - 1
 
+#: The most items that are read of a shape or a list of axes, which is far more than any needs.
+_MOST = 4096
 
-def integers(given: Any) -> Shape:
+#: The most arrays that a split gives. So many take gigabytes even if all are empty.
+MOST_PARTS = 1 << 24
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxtuple = _BRIEF.maxlist = 16
+
+
+def bounded(given: Iterable[Any], what: str = "integers", most: int = _MOST) -> tuple[Any, ...]:
+    """The items of an argument that should have few, and may by mistake be vast or endless."""
+    if type(given) is tuple and len(given) <= most:
+        return given
+    try:
+        is_long = isinstance(given, Sized) and len(given) > most
+    except OverflowError:
+        is_long = True
+    if is_long or len(items := tuple(islice(given, min(most + 1, LONGEST)))) > most:
+        raise ValueError(f"expected at most {most} {what}, and {shown(given)} has more")
+    return items
+
+
+def shown(given: Any) -> str:
+    """An argument in a message, which stays short however long the argument is."""
+    return f"an array of shape {given.shape}" if getattr(given, "ndim", 0) else _BRIEF.repr(given)
+
+
+def integers(given: Any, most: int = _MOST) -> Shape:
     """One integer or several, as a tuple."""
-    if type(given) is not tuple:
-        if not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
+    if type(given) is not tuple or len(given) > most:
+        rank = getattr(given, "ndim", 1)
+        if not isinstance(given, Iterable) or rank == 0:
             return (index(given),)
-        given = tuple(given)
+        if rank > 1:
+            raise TypeError(f"expected an integer or several, not {shown(given)}")
+        given = bounded(given, most=most)
     return tuple(map(index, given))
 
 
-def shape_of(given: Any) -> Shape:
+def shape_of(given: Any, most: int = _MOST) -> Shape:
     try:
-        shape = integers(given)
+        shape = integers(given, most)
     except TypeError:
         raise (TypeError if given is None else ValueError)(
-            f"a shape is an integer or several, not {given!r}"
+            f"a shape is an integer or several, not {shown(given)}"
         ) from None
-    if shape and not 0 <= min(shape) <= max(shape) <= LONGEST:
-        raise ValueError(f"shape {shape} has a length that is negative, or 2**63 or more")
-    return shape
+    return lengths_of(shape)
+
+
+def lengths_of(lengths: Shape) -> Shape:
+    if lengths and not 0 <= min(lengths) <= max(lengths) <= LONGEST:
+        raise ValueError(f"shape {shown(lengths)} has a length that is negative, or 2**63 or more")
+    return lengths
+
+
+def part_count(count: int) -> int:
+    if count > MOST_PARTS:
+        raise MemoryError(f"{count} separate arrays cannot be allocated; take slices as needed")
+    return count
 
 
 def axis_of(given: Any, ndim: int) -> int:
@@ -48,7 +90,7 @@ def axes_of(given: Any, ndim: int) -> Shape:
     try:
         axes = tuple([axis_of(axis, ndim) for axis in integers(given)])
     except TypeError:
-        raise AxisError(f"an axis is an integer, or several, and not {given!r}") from None
+        raise AxisError(f"an axis is an integer, or several, and not {shown(given)}") from None
     if len(axes) > 1 and len(set(axes)) < len(axes):
         raise AxisError(f"repeated axis in {given}")
     return axes

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from common import DTYPES, assert_same, dense, in_any_format, small_numbers
+from common import DTYPES, an_index, assert_same, dense, in_any_format, pick, small_numbers
 
 import tenuis as sparse
 
@@ -16,11 +16,6 @@ BINARY = (
     "equal not_equal logical_and logical_xor bitwise_or hypot"
 )
 REDUCTIONS = "sum max min any all mean nansum nanmax nanmin nanmean count_nonzero"
-
-
-def pick(rng, items):
-    items = items.split() if isinstance(items, str) else items
-    return items[rng.integers(len(items))]
 
 
 def some_axes(rng, a):
@@ -42,27 +37,6 @@ def partner(rng, a):
     fill = pick(rng, [0, 0, 0, 1])
     shape = shape[rng.integers(len(shape) + 1) if rng.random() < 0.3 else 0 :]
     return small_numbers(rng, shape, pick(rng, DTYPES), pick(rng, [0.4, 1]), fill), fill
-
-
-def an_index(rng, a):
-    key, block = [], tuple(rng.integers(1, 4, rng.integers(1, 3)))
-    for length in a.shape[: rng.integers(a.ndim + 1)]:
-        kind = rng.integers(6) if length else 0
-        if kind <= 1:
-            bounds = [pick(rng, [None, int(rng.integers(-7, 7))]) for _ in range(2)]
-            key.append(slice(*bounds, pick(rng, [None, 2, -1, -3])))
-        elif kind == 2:
-            key.append(int(rng.integers(-length, length)))
-        elif kind == 3:
-            key.append(rng.random(length) < 0.6)
-        else:
-            shape = [it if rng.random() < 0.7 else 1 for it in block]
-            key.append(rng.integers(-length, length, shape))
-        if rng.random() < 0.1:
-            key.append(None)
-    if rng.random() < 0.15:
-        key.insert(rng.integers(len(key) + 1), ...)
-    return tuple(key)
 
 
 # Each step gives a function that takes either kind of array, and its other operands.

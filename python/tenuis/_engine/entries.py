@@ -26,6 +26,9 @@ _BITS = {size: np.dtype(code) for size, code in {1: "u1", 2: "u2", 4: "i4", 8: "
 _CARRIERS = {np.dtype(code): _BITS[np.dtype(code).itemsize] for code in "?bBhHiIlLqQeF"}
 _CARRIERS |= {dtype: dtype for dtype in (F32, F64, C128)}
 
+#: The unstored positions that are worth storing to keep a fill value, or a simpler way of working.
+AFFORDABLE = 1 << 22
+
 _UNMARKED = np.zeros(1, U8)
 _FIRST_PLACE = np.zeros(1, I64)
 
@@ -70,10 +73,32 @@ def marked(support: Support, mask: Array | None = None) -> Tensor:
     return support.tensor(flags, _UNMARKED, True)
 
 
+def everywhere(shape: Shape) -> Support:
+    """Every position of a shape."""
+    one = _native.from_dense(np.ones((1,) * len(shape), U8), _UNMARKED)
+    return _native.support(_native.broadcast_to(one, shape))
+
+
+def run_starts(coords: Array) -> Array:
+    """Which columns of coordinates differ from the one before."""
+    is_start = np.ones(coords.shape[1], BOOL)
+    is_start[1:] = (coords[:, 1:] != coords[:, :-1]).any(axis=0)
+    return is_start
+
+
 class Entries:
     """Values at positions in row-major order, and a fill value. It is never changed."""
 
-    __slots__ = ("_fill", "_has_nan", "_has_zero", "dtype", "shape", "table", "tensor")
+    __slots__ = (
+        "_fill",
+        "_has_nan",
+        "_has_zero",
+        "_holds_fill",
+        "dtype",
+        "shape",
+        "table",
+        "tensor",
+    )
 
     def __init__(self, tensor: Tensor, dtype: DType, table: Array | None = None) -> None:
         self.tensor = tensor
@@ -84,6 +109,7 @@ class Entries:
         self._fill: Array | None = None
         self._has_nan: bool | None = None
         self._has_zero: bool | None = None
+        self._holds_fill: bool | None = None
 
     @staticmethod
     def make(support: Support, values: Array, fill: Array, prune: bool = True) -> Entries:
@@ -201,6 +227,18 @@ class Entries:
             self._has_zero = not self.values.astype(BOOL).all()
         return self._has_zero
 
+    @property
+    def holds_fill(self) -> bool:
+        """Whether a stored value is the fill value."""
+        if self._holds_fill is None or self.tensor.is_lent:
+            self._holds_fill = bool(is_equal(self.values, self.fill).any())
+        return self._holds_fill
+
+    @property
+    def is_vast(self) -> bool:
+        """Whether the dense array is large, and far larger than the entries."""
+        return self.size - self.nnz > max(AFFORDABLE, self.nnz)
+
     def decoded(self, carried: Array) -> Array:
         """The values that an array of the carrier stands for."""
         if self.table is not None:
@@ -211,6 +249,10 @@ class Entries:
     def item(self) -> Array:
         """The value at the first position, in an array of one item."""
         return self.decoded(self.tensor.get((0,) * len(self.shape)))
+
+    def listed(self) -> Array:
+        """A new array of the stored values, after the fill value if any position has it."""
+        return np.concatenate([self.fill[: int(self.nnz < self.size)], self.values])
 
     def to_dense(self) -> Array:
         return self.decoded(_native.to_dense(self.tensor))
@@ -244,6 +286,8 @@ class Entries:
             return self
         if _shapes.broadcast(self.shape, shape) != shape:
             raise ValueError(f"cannot broadcast shape {self.shape} to {shape}")
+        if self.size == math.prod(shape):
+            return self.reshaped(shape)
         if self.size == 1:
             return Entries.constant(shape, self.item())
         return self.moved(_native.broadcast_to(self.tensor, shape))
@@ -258,10 +302,11 @@ class Entries:
         return self.moved(self.tensor.with_fill(fill.view(self.tensor.fill().dtype)))
 
     def refilled(self, fill: Array) -> Entries:
-        """The same array with another fill value, which stores every position of the old one."""
+        """The same array with another fill value, and every position stored if the two differ."""
         if self.nnz == self.size or is_equal(self.fill, fill)[0]:
             return self.with_fill(fill)
-        return Entries.from_dense(self.to_dense(), fill)
+        values = self.to_dense().reshape(-1)
+        return Entries.make(everywhere(self.shape), values, fill, prune=False)
 
     def with_zero_fill(self, what: str) -> Entries:
         """The same array with a fill value of zero, if that stores no more than one new entry."""
@@ -279,6 +324,20 @@ class Entries:
         words = [word[:count] for word in _native.words(self.support)]
         values = self.decoded(_native.values(self.tensor)[:count])
         return Entries.make(_native.from_words(self.shape, words), values, self.fill, prune=False)
+
+    def filtered(self, is_kept: Array) -> Entries:
+        """Only the entries whose flags are set."""
+        if is_kept.all():
+            return self
+        support = _native.support(marked(self.support, is_kept))
+        return Entries.make(support, self.values[is_kept], self.fill, prune=False)
+
+    def nonzero(self) -> Array:
+        """The coordinates of the values that are not zero, with a row for each axis."""
+        x = self.cast(BOOL, prune=False)
+        if x.has_zero_fill or x.nnz == x.size:
+            return x.filtered(x.values).support.coords()
+        return _native.support(_native.from_dense(x.to_dense().view(U8), _UNMARKED)).coords()
 
     def pruned(self) -> Entries:
         return self.with_values(self.values, self.fill)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _native, _shapes
 from .._types import Array, Shape
-from .entries import BOOL, I64, Entries, is_equal, marked
+from .entries import AFFORDABLE, BOOL, I64, Entries, is_equal, marked
 
 
 @dataclass(slots=True)
@@ -20,6 +20,11 @@ class Index:
     picks: list[int | range | None] = field(default_factory=list)
     #: The advanced indices, by the axis that they apply to once the picks have been taken.
     arrays: dict[int, Array] = field(default_factory=dict)
+    #: In place of those, a lone advanced index that is best left sparse: a mask whose fill value
+    #: is true, or a vast array of integers.
+    sparse: Entries | None = None
+    #: The axes that the advanced indices apply to.
+    axes: Shape = ()
     #: The shape that they broadcast to.
     block: Shape = ()
     #: Where that goes among the other axes of the result.
@@ -36,7 +41,7 @@ class Index:
 
     @property
     def shape(self) -> Shape:
-        rest = [length for axis, length in enumerate(self.picked_shape) if axis not in self.arrays]
+        rest = [length for axis, length in enumerate(self.picked_shape) if axis not in self.axes]
         return (*rest[: self.place], *self.block, *rest[self.place :])
 
 
@@ -45,8 +50,12 @@ def _item(given: Any) -> Any:
     if type(given) in (int, slice) or given is None or given is Ellipsis:
         return given
     if type(given) is Entries:
-        if given.dtype == BOOL and given.shape and given.has_zero_fill:
+        if given.shape and (given.dtype == BOOL or (given.dtype.kind in "iu" and given.is_vast)):
             return given
+        if given.dtype.kind not in "biu":
+            raise IndexError(
+                f"an array that is an index has integers or booleans, not {given.dtype}"
+            )
         given = given.to_dense()
     elif not isinstance(given, bool | np.ndarray) and hasattr(given, "__index__"):
         return to_int(given)
@@ -56,9 +65,16 @@ def _item(given: Any) -> Any:
     if array.dtype.kind not in "biu":
         raise IndexError(
             "an index is made of integers, slices, an ellipsis, None and arrays of integers or "
-            f"booleans, not of {given!r}"
+            f"booleans, not of {_shapes.shown(given)}"
         )
+    if array.dtype == BOOL and array.size > max(AFFORDABLE, 8 * _count_false(array)):
+        return Entries.from_dense(array, np.ones(1, BOOL))
     return int(array) if array.ndim == 0 and array.dtype != BOOL else array
+
+
+def _count_false(mask: Array | Entries) -> int:
+    flags = mask.values if isinstance(mask, Entries) else mask
+    return int(flags.size - np.count_nonzero(flags))
 
 
 def _width(item: Any) -> int:
@@ -122,6 +138,13 @@ def parse(key: Any, shape: Shape) -> Index:
                 picks.append(None)
                 arrays[kept] = np.zeros(int(item), I64)
                 kept += 1
+            elif _stays_sparse(item, items):
+                width, is_mask = _width(item), item.dtype == BOOL
+                _check_mask(item, shape[axis : axis + width])
+                picks.extend(map(range, shape[axis : axis + width]))
+                index.sparse, index.axes = item, tuple(range(kept, kept + width))
+                index.block = (item.size - _count_false(item),) if is_mask else item.shape
+                axis, kept = axis + width, kept + width
             else:
                 for indices in _coordinates(item, axis, shape):
                     picks.append(range(shape[axis]))
@@ -129,23 +152,37 @@ def parse(key: Any, shape: Shape) -> Index:
                     axis, kept = axis + 1, kept + 1
     picks.extend(map(range, shape[axis:]))
 
-    if not arrays or advanced[-1] - advanced[0] >= len(advanced):
-        index.place = 0
     if arrays:
+        index.axes = tuple(arrays)
         try:
             index.block = _shapes.broadcast(*(it.shape for it in arrays.values()))
         except ValueError as error:
             raise IndexError(f"the arrays of the index do not fit together: {error}") from None
+    if not index.axes or advanced[-1] - advanced[0] >= len(advanced):
+        index.place = 0
     return index
 
 
-def _coordinates(item: Array | Entries, axis: int, shape: Shape) -> list[Array]:
-    if isinstance(item, np.ndarray) and item.dtype != BOOL:
-        return [wrapped(item, axis, shape[axis])]
-    lengths = shape[axis : axis + item.ndim]
-    if item.shape != lengths and item.size:
+def _stays_sparse(item: Array | Entries, items: list[Any]) -> bool:
+    if (
+        not isinstance(item, Entries)
+        or not item.size
+        or (item.dtype == BOOL and item.has_zero_fill)
+    ):
+        return False
+    return sum(isinstance(it, np.ndarray | Entries) for it in items) == 1
+
+
+def _check_mask(item: Array | Entries, lengths: Shape) -> None:
+    if item.dtype == BOOL and item.shape != lengths and item.size:
         raise IndexError(f"a boolean index of shape {item.shape} does not match axes of {lengths}")
-    return list(item.nonzero() if isinstance(item, np.ndarray) else item.pruned().support.coords())
+
+
+def _coordinates(item: Array | Entries, axis: int, shape: Shape) -> list[Array]:
+    if item.dtype != BOOL:
+        return [wrapped(item.to_dense() if isinstance(item, Entries) else item, axis, shape[axis])]
+    _check_mask(item, shape[axis : axis + item.ndim])
+    return list(item.nonzero())
 
 
 def _bounds(pick: int | range | None) -> int | tuple[int, int, int] | None:
@@ -161,15 +198,23 @@ def taken(x: Entries, indices: Array, axis: int) -> Entries:
     return x.moved(_native.take(x.tensor, indices.reshape(-1), axis))
 
 
-def select(x: Entries, index: Index) -> Entries:
-    if index.picks != list(map(range, x.shape)):
-        x = x.moved(_native.slice(x.tensor, [_bounds(pick) for pick in index.picks]))
-    if not index.arrays:
+def sliced(x: Entries, index: Index) -> Entries:
+    """What the picks of an index leave, before its advanced indices."""
+    if index.picks == list(map(range, x.shape)):
         return x
-    axes, arrays, block = tuple(index.arrays), list(index.arrays.values()), index.block
+    return x.moved(_native.slice(x.tensor, [_bounds(pick) for pick in index.picks]))
+
+
+def select(x: Entries, index: Index) -> Entries:
+    x = sliced(x, index)
+    if not index.axes:
+        return x
+    axes, arrays, block = index.axes, list(index.arrays.values()), index.block
     rest = _shapes.others(axes, x.ndim)
     if 0 in block:
         return Entries.constant(index.shape, x.fill)
+    if index.sparse is not None:
+        return _placed(_by_sparse(x.permuted(axes + rest), index.sparse), index)
 
     # Arrays that each run along their own axis of the block, as those of `numpy.ix_` do.
     shapes = [_shapes.padded(it.shape, len(block)) for it in arrays]
@@ -182,11 +227,34 @@ def select(x: Entries, index: Index) -> Entries:
 
     arrays = [np.broadcast_to(it, block).reshape(-1) for it in arrays]
     if not rest:
-        values = x.decoded(_native.gather(x.tensor, arrays))
-        return Entries.from_dense(values.reshape(block), x.fill)
+        return _gathered(x, arrays).reshaped(block)
     x = _points(x, axes, arrays)
-    others = tuple(range(1, x.ndim))
-    return x.permuted((*others[: index.place], 0, *others[index.place :])).reshaped(index.shape)
+    return _placed(x.reshaped(block + x.shape[1:]), index)
+
+
+def _placed(x: Entries, index: Index) -> Entries:
+    """`x`, with its leading axes moved to where the block of `index` belongs."""
+    block, rest = range(len(index.block)), range(len(index.block), x.ndim)
+    return x.permuted((*rest[: index.place], *block, *rest[index.place :]))
+
+
+def _gathered(x: Entries, coords: list[Array]) -> Entries:
+    values = x.decoded(_native.gather(x.tensor, coords))
+    if not x.holds_fill:
+        return Entries.from_dense(values, x.fill)
+    is_stored = _native.gather(marked(x.support), coords).view(BOOL)
+    return Entries.from_coords(values.shape, is_stored.nonzero(), values[is_stored], x.fill)
+
+
+def _by_sparse(x: Entries, item: Entries) -> Entries:
+    """`x[item]`, for a sparse mask or a sparse array of integers."""
+    if item.dtype == BOOL:
+        _shapes.lengths_of((item.size - _count_false(item),))
+        boxed = x.boxed()
+        return boxed.moved(_native.boolean_mask(boxed.tensor, item.tensor)).unboxed()
+    rank = x.ndim + item.ndim - 1
+    wanted = item.reshaped(item.shape + (1,) * (x.ndim - 1))
+    return along_axis(x.reshaped(_shapes.padded(x.shape, rank)), wanted, item.ndim - 1)
 
 
 def _points(x: Entries, axes: Shape, arrays: list[Array]) -> Entries:
@@ -229,11 +297,6 @@ def chosen_axis(key: Any, shape: Shape) -> int | None:
 
 def get(x: Entries, key: Any) -> Any:
     """`x[key]`, as `Entries` or a scalar."""
-    if type(key) is Entries and key.dtype == BOOL and key.shape and not key.has_zero_fill:
-        if key.shape != x.shape[: key.ndim]:
-            raise IndexError(f"a boolean index of shape {key.shape} does not match {x.shape}")
-        boxed = x.boxed()
-        return boxed.moved(_native.boolean_mask(boxed.tensor, key.tensor)).unboxed()
     if type(key) is str and x.dtype.names:
         return _field(x, key)
     if (axis := chosen_axis(key, x.shape)) is not None:

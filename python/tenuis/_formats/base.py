@@ -173,6 +173,18 @@ def dense(x: Any) -> Array:
     return np.asarray(x)
 
 
+def listed(x: Any, name: str) -> Any:
+    """An argument that is a list of values by nature, which is made dense if it is sparse."""
+    if not isinstance(x, Format):
+        return x
+    if x._entries.is_vast:
+        raise ValueError(
+            f"`{name}` is needed as a dense array, and has shape {x.shape}; if that is meant, call "
+            "its todense method"
+        )
+    return x._entries.to_dense()
+
+
 def from_numpy(x: Any, fill_value: Any = None) -> Entries:
     array = dense(x)
     if fill_value is None and array.ndim == 0:
@@ -184,6 +196,10 @@ def operand(x: Any) -> Entries | Array:
     """`x` as `Entries` if it is sparse, and else as a NumPy array."""
     if isinstance(x, Format):
         return x._entries
+    if type(x) is np.ndarray:
+        return x
+    if isinstance(x, np.ndarray) and np.ma.is_masked(x):
+        raise TypeError("a masked array would lose its mask; call its filled method first")
     return from_scipy(x) if is_scipy(x) else dense(x)
 
 

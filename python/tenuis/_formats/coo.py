@@ -50,6 +50,8 @@ def from_iter(x: Any, shape: Any, fill_value: Any = None, dtype: Any = None) -> 
     shape = _shapes.shape_of(shape)
     if isinstance(x, Mapping):
         positions, data = list(x.keys()), list(x.values())
+    elif isinstance(x, SparseArray | range):
+        raise ValueError(f"expected positions and values, not {_shapes.shown(x)}")
     else:
         items = list(x)
         try:

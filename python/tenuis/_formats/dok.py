@@ -10,7 +10,8 @@ import numpy as np
 
 from .. import _shapes
 from .._engine import assignment, indexing
-from .._engine.entries import Entries, is_same, single
+from .._engine.entries import BOOL, Entries, is_same, marked, single
+from .._native import Tensor
 from .._types import Array, Shape
 from . import base, coo
 from .array import SparseArray
@@ -23,7 +24,8 @@ class DOK(SparseArray):
     """A sparse array to which assigning a few values takes a constant time.
 
     Assignments gather in a dict, and are merged with the other entries when those are next needed.
-    `shape` may also be an array to convert, and `data` is a dict of positions and values.
+    `shape` may also be an array to convert, and `data` is a dict of positions and values. Those
+    keep a value that equals the fill value, while assigning such a value removes the entry.
 
     >>> x = sparse.DOK((2, 3), dtype=int)
     >>> x[0, 1] = 4
@@ -40,6 +42,8 @@ class DOK(SparseArray):
     _pending: dict[Shape, Any]
     #: The number of entries, which is kept up once it has been asked for.
     _count: int | None
+    #: The positions of the merged entries, once a stored fill value has been looked for.
+    _marks: Tensor | None
 
     def __init__(
         self,
@@ -61,7 +65,9 @@ class DOK(SparseArray):
             values = np.array(list(data.values()), dtype)
             coords = np.array(list(data)).reshape(len(data), len(shape)).T
             assignments = (
-                [(tuple(coords), values.reshape(len(data)))] if data and shape else data.items()
+                [(tuple(coords), _stored(values.reshape(len(data)), fill_value))]
+                if data and shape
+                else data.items()
             )
         except ValueError:
             # Some keys select more than a position.
@@ -71,7 +77,8 @@ class DOK(SparseArray):
             self[key] = value
 
     def _hold(self, x: Entries) -> None:
-        self._merged, self._pending, self._count = base.unshared(x), {}, None
+        self._merged, self._pending = base.unshared(x), {}
+        self._count = self._marks = None
         self._shape, self._dtype = x.shape, x.dtype
 
     @property
@@ -80,18 +87,31 @@ class DOK(SparseArray):
             coords = np.array(list(self._pending), np.int64).reshape(len(self._pending), -1).T
             values = np.array(list(self._pending.values()), self.dtype)
             new = Entries.from_coords(self.shape, list(coords), values, self._merged.fill)
-            self._hold(assignment.overlaid(self._merged, new))
+            merged = assignment.overlaid(self._merged, new)
+            if new.holds_fill:
+                erased = marked(new.support, is_same(new.values, new.fill))
+                merged = merged.filtered(~merged.support.sample(erased).view(BOOL))
+            self._hold(merged)
         return self._merged
 
     @property
     def nnz(self) -> int:
-        """The number of values that are not the fill value."""
+        """The number of stored entries."""
         if self._count is None:
-            self._count = self._entries.pruned().nnz
+            self._count = self._entries.nnz
         return self._count
 
-    def _is_stored(self, value: Any) -> bool:
-        return not is_same(single(value, self.dtype), self._merged.fill)[0]
+    def _is_fill(self, value: Any) -> bool:
+        return bool(is_same(single(value, self.dtype), self._merged.fill)[0])
+
+    def _is_stored(self, position: Shape) -> bool:
+        if not self._is_fill(self[position]):
+            return True
+        if position in self._pending or not self._merged.holds_fill:
+            return False
+        if self._marks is None:
+            self._marks = marked(self._merged.support)
+        return bool(self._marks.get(position)[0])
 
     @classmethod
     def from_numpy(cls, x: Any, fill_value: Any = None) -> Self:
@@ -157,7 +177,7 @@ class DOK(SparseArray):
         position, value = self._position(key), np.array(value, self.dtype)
         if position is not None and value.ndim == 0:
             if self._count is not None:
-                self._count += self._is_stored(value) - self._is_stored(self[position])
+                self._count += (not self._is_fill(value)) - self._is_stored(position)
             self._pending[position] = value[()]
             return None
         if any(isinstance(it, SparseArray) for it in items):
@@ -179,10 +199,9 @@ class _Items(MutableMapping[Shape, Any]):
         self._x = x
 
     def __getitem__(self, key: Shape) -> Any:
-        if self._x._position(key) == (key if type(key) is tuple else (key,)):
-            value = self._x[key]
-            if self._x._is_stored(value):
-                return value
+        position: Any = key if type(key) is tuple else (key,)
+        if self._x._position(key) == position and self._x._is_stored(position):
+            return self._x[key]
         raise KeyError(key)
 
     def __setitem__(self, key: Shape, value: Any) -> None:
@@ -194,13 +213,13 @@ class _Items(MutableMapping[Shape, Any]):
         self._x[key] = self._x._merged.fill[0]
 
     def __iter__(self) -> Iterator[Shape]:
-        return _positions(self._x._entries.pruned())
+        return _positions(self._x._entries)
 
     def __len__(self) -> int:
         return self._x.nnz
 
     def copy(self) -> dict[Shape, Any]:
-        x = self._x._entries.pruned()
+        x = self._x._entries
         return dict(zip(_positions(x), x.values, strict=True))
 
     def items(self) -> ItemsView[Shape, Any]:
@@ -232,7 +251,12 @@ class _Values(ValuesView[Any]):
     _mapping: _Items
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._mapping._x._entries.pruned().values)
+        return iter(self._mapping._x._entries.values)
+
+
+def _stored(values: Array, fill_value: Any) -> Any:
+    """A vector that stores each of the values, even those that equal the fill value."""
+    return base.coo(coo.from_coords(values.shape, [np.arange(len(values))], values, fill_value))
 
 
 def _positions(x: Entries) -> Iterator[Shape]:

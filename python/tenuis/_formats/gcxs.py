@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import _native, _shapes
 from .._engine import indexing
-from .._engine.entries import F64, Entries, single
+from .._engine.entries import AFFORDABLE, F64, Entries, single
 from .._types import Array, Axes, Shape, ShapeLike
 from . import base, coo
 from .array import SparseArray
@@ -272,7 +272,17 @@ class GCXS(SparseArray):
     @property
     def indices(self) -> Array:
         """The column of each entry: its flat index on the other axes. They are read-only."""
-        return self._structure()[1]
+        rows, count = self._rows, len(self.compressed_axes)
+        lengths = _shapes.pick(self.shape, self._order)
+        if (
+            rows.indptr_and_indices is not None
+            or math.prod(lengths[:count]) <= AFFORDABLE + rows.nnz
+        ):
+            return self._structure()[1]
+        # So many rows would make `indptr` cost far more than the entries.
+        x = rows.entries.reshaped(_shapes.shape_of((*lengths[:count], math.prod(lengths[count:]))))
+        dtype = base.index_type(self._idx_dtype, self._largest_index)
+        return base.read_only(x.support.coords()[-1].astype(dtype))
 
     def change_compressed_axes(self, new_compressed_axes: Axes) -> GCXS:
         """This array with other axes compressed."""

@@ -276,7 +276,16 @@ def linspace(
     >>> sparse.linspace(0, 1, 3).todense()
     array([0. , 0.5, 1. ])
     """
-    return asarray(np.linspace(start, stop, num, endpoint=endpoint, dtype=dtype), device=device)
+    return asarray(
+        np.linspace(
+            base.listed(start, "start"),
+            base.listed(stop, "stop"),
+            num,
+            endpoint=endpoint,
+            dtype=dtype,
+        ),
+        device=device,
+    )
 
 
 def meshgrid(*arrays: Any, indexing: str = "xy") -> tuple[SparseArray, ...]:
@@ -338,12 +347,11 @@ def random(
 
 def _triangle(x: Any, k: int, name: str) -> SparseArray:
     held = base.required(x).with_zero_fill(name)
+    held = held.with_fill(single(None, held.dtype))
     if held.ndim == 1:
         held = held.broadcast_to(held.shape * 2)
     k = max(-_shapes.LONGEST, min(index(k), _shapes.LONGEST))
-    return COO._of(
-        held.moved(getattr(_native, name)(held.with_fill(single(None, held.dtype)).tensor, k))
-    )
+    return COO._of(held.moved(getattr(_native, name)(held.tensor, k)))
 
 
 def tril(x: Any, /, k: int = 0) -> SparseArray:

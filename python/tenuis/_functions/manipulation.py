@@ -1,14 +1,15 @@
 """Rearranging, joining and repeating."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from operator import index
 from typing import Any
 
 import numpy as np
 
 from .. import _native, _shapes
-from .._engine import indexing, joining
-from .._engine.entries import Entries, is_equal
+from .._engine import joining, lanes
+from .._engine.entries import AFFORDABLE, Entries, is_equal
 from .._errors import FillValueError
 from .._formats import COO, GCXS, SparseArray, base
 from .._types import Axes, Shape, ShapeLike
@@ -104,11 +105,17 @@ def broadcast_shapes(*shapes: ShapeLike) -> Shape:
     >>> sparse.broadcast_shapes((5, 1), (3,))
     (5, 3)
     """
-    try:
-        shape = _native.broadcast_shapes(shapes)
-    except (TypeError, OverflowError):
-        shape = None
-    return shape or _shapes.broadcast(*map(_shapes.shape_of, shapes))
+    for it in shapes:
+        # Rust would make room for whatever length an object claims.
+        if type(it) is not tuple or len(it) > 64:
+            break
+    else:
+        try:
+            if shape := _native.broadcast_shapes(shapes):
+                return shape
+        except (TypeError, OverflowError):
+            pass
+    return _shapes.broadcast(*map(_shapes.shape_of, shapes))
 
 
 def broadcast_to(x: Any, /, shape: ShapeLike, subok: bool = False) -> Any:
@@ -135,17 +142,32 @@ def broadcast_arrays(*arrays: Any) -> tuple[SparseArray, ...]:
     return tuple([_like(x, it.broadcast_to(shape)) for x, it in zip(arrays, held, strict=True)])
 
 
-def _joined(arrays: Iterable[Any], axis: int | None, is_new: bool, compressed_axes: Axes) -> Any:
-    arrays = list(arrays)
-    parts = [base.required(x, "arrays") for x in arrays]
-    if not parts:
-        raise ValueError("there are no arrays to join")
+def _slices_joined(x: Entries, axis: int | None, is_new: bool) -> tuple[Entries, int]:
+    """The slices along the first axis, joined without being taken apart, and the joined axis."""
     if axis is None:
-        parts, axis = [x.flat() for x in parts], 0
-    axis = _shapes.axis_of(axis, parts[0].ndim + is_new)
-    result = COO._of(joining.join(parts, axis, is_new))
-    result._idx_dtype = getattr(arrays[0], "_idx_dtype", None)
-    if not all([isinstance(x, GCXS) for x in arrays]):
+        x, axis = x.reshaped(_shapes.shape_of((x.shape[0], math.prod(x.shape[1:])))), 0
+    axis = _shapes.axis_of(axis, x.ndim - 1 + is_new)
+    x = x.permuted((*range(1, axis + 1), 0, *range(axis + 1, x.ndim)))
+    merged = (*x.shape[:axis], math.prod(x.shape[axis : axis + 2]), *x.shape[axis + 2 :])
+    return x if is_new else x.reshaped(_shapes.shape_of(merged)), axis
+
+
+def _joined(arrays: Iterable[Any], axis: int | None, is_new: bool, compressed_axes: Axes) -> Any:
+    if isinstance(arrays, SparseArray) and len(arrays):
+        given, (joined, axis) = [arrays], _slices_joined(arrays._entries, axis, is_new)
+    else:
+        # Each item is checked as it comes, since a wrong argument may be endless.
+        pairs = [(x, base.required(x, "arrays")) for x in arrays]
+        if not pairs:
+            raise ValueError("there are no arrays to join")
+        given, parts = map(list, zip(*pairs, strict=True))
+        if axis is None:
+            parts, axis = [x.flat() for x in parts], 0
+        axis = _shapes.axis_of(axis, parts[0].ndim + is_new)
+        joined = joining.join(parts, axis, is_new)
+    result = COO._of(joined)
+    result._idx_dtype = getattr(given[0], "_idx_dtype", None)
+    if not all([isinstance(x, GCXS) for x in given]):
         return result
     is_default = compressed_axes is None and result.ndim > 1
     return GCXS(result, compressed_axes=(axis,) if is_default else compressed_axes)
@@ -181,7 +203,9 @@ def unstack(x: Any, /, axis: int = 0) -> tuple[SparseArray, ...]:
     [1, 1, 0]
     """
     held = base.required(x)
-    slices = _native.unstack(held.tensor, _shapes.axis_of(axis, held.ndim))
+    axis = _shapes.axis_of(axis, held.ndim)
+    _shapes.part_count(held.shape[axis])
+    slices = _native.unstack(held.tensor, axis)
     return tuple([_like(x, held.moved(it)) for it in slices])
 
 
@@ -203,9 +227,10 @@ def roll(a: Any, /, shift: ShapeLike, axis: Axes = None) -> SparseArray:
     """
     given = base.entries(a)
     x, axis = (given.flat(), 0) if axis is None else (given, axis)
-    if any(not isinstance(it, int) and np.ndim(it) > 1 for it in (shift, axis)):
-        raise ValueError("`shift` and `axis` are integers, or lists of them")
-    shifts, axes = _shapes.integers(shift), _shapes.integers(axis)
+    try:
+        shifts, axes = _shapes.integers(shift), _shapes.integers(axis)
+    except TypeError:
+        raise ValueError("`shift` and `axis` are integers, or lists of them") from None
     shifts = shifts * len(axes) if len(shifts) == 1 else shifts
     if len(shifts) != len(axes):
         raise ValueError(f"there are {len(shifts)} shifts for {len(axes)} axes")
@@ -223,7 +248,12 @@ def repeat(a: Any, /, repeats: Any, axis: int | None = None) -> SparseArray:
     array([1, 1, 0, 0, 0])
     """
     x, axis = base.required(a, "a").along(axis)
-    counts = _shapes.shape_of(repeats.todense() if isinstance(repeats, SparseArray) else repeats)
+    if isinstance(repeats, SparseArray) and repeats.ndim == 1 and repeats._entries.is_vast:
+        return _like(a, lanes.repeated(x, repeats._entries, axis))
+    given = base.listed(repeats, "repeats")
+    if isinstance(given, Iterator):
+        given = _shapes.bounded(given, "counts", min(x.shape[axis] + 1, AFFORDABLE))
+    counts = _shapes.shape_of(given, max(x.shape[axis], 1))
     return _like(a, x.moved(_native.repeat(x.tensor, counts, axis)))
 
 
@@ -248,6 +278,18 @@ def diagonal(a: Any, offset: int = 0, axis1: int = 0, axis2: int = 1) -> SparseA
     return _like(a, x.moved(_native.diagonal(x.tensor, index(offset), axes)))
 
 
+def _widths(given: Any, rank: int) -> list[tuple[int, int]]:
+    """The widths before and after on each axis, from any of the forms that `numpy.pad` takes."""
+    if isinstance(given, dict):
+        named = {_shapes.axis_of(axis, rank): _widths(it, 1)[0] for axis, it in given.items()}
+        return [named.get(axis, (0, 0)) for axis in range(rank)]
+    if getattr(given, "ndim", 1) and isinstance(given, Iterable):
+        rows = _shapes.bounded(given, "widths")
+        given = [it if isinstance(it, int | np.generic) else _shapes.shape_of(it) for it in rows]
+    pairs = np.broadcast_to(given, (rank, 2)).tolist()
+    return [(before, after) for before, after in map(_shapes.shape_of, pairs)]
+
+
 def pad(array: Any, pad_width: Any, mode: str = "constant", **kwargs: Any) -> SparseArray:
     """The array with positions added before and after, as `numpy.pad` adds them.
 
@@ -258,17 +300,17 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", **kwargs: Any) -> Sp
     array([0, 1, 2, 0, 0])
     """
     x = base.required(array, "array")
-    given = np.broadcast_to(pad_width, (x.ndim, 2)).tolist()
-    widths = [(before, after) for before, after in map(_shapes.shape_of, given)]
+    widths = _widths(pad_width, x.ndim)
     if mode in ("edge", "wrap", "reflect", "symmetric") and kwargs in (
         {},
         {"reflect_type": "even"},
     ):
         for axis, width in enumerate(widths):
             if any(width):
-                x = indexing.taken(x, np.pad(np.arange(x.shape[axis]), width, mode), axis)  # type: ignore[call-overload]
+                x = lanes.extended(x, width, mode, axis)
         return _like(array, x)
-    constants = np.asarray(kwargs.pop("constant_values", np.zeros((), x.dtype))).astype(x.dtype)
+    given = base.listed(kwargs.pop("constant_values", np.zeros((), x.dtype)), "constant_values")
+    constants = np.asarray(given).astype(x.dtype)
     if mode != "constant" or kwargs:
         raise NotImplementedError(f"pad has no mode {mode!r} with the options {list(kwargs)}")
     value = constants.ravel()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native, _shapes
+from .._engine.entries import Entries, run_starts
 from .._engine.products import prepared
 from .._formats import COO, CSR, SparseArray, base
 from .._formats.rows import Unfolded
@@ -46,11 +47,19 @@ def unfold_compact(x: Any, mode: ShapeLike) -> tuple[CSR, Array]:
     >>> matrix.shape, columns.tolist()
     ((2, 2), [[7], [8]])
     """
-    boxed = base.required(x).with_zero_fill("unfold_compact").boxed()
-    rows = _shapes.axes_of(mode, boxed.ndim)
-    matrix, columns = _native.unfold_compact(boxed.tensor, rows)
-    columns = columns.reshape(matrix.shape[1], boxed.ndim - len(rows))
-    return CSR._of(boxed.moved(matrix).unboxed()), columns
+    held = base.required(x).with_zero_fill("unfold_compact")
+    rows = _shapes.axes_of(mode, held.ndim)
+    columns, lengths = _shapes.others(rows, held.ndim), _shapes.pick(held.shape, rows)
+    if math.prod(lengths) > _shapes.LONGEST:
+        raise ValueError(f"axes of lengths {lengths} are too many rows; use fewer row axes")
+    # Sorted by column, each distinct column is a run, and the run's number is its new index.
+    held = held.permuted(columns + rows)
+    held = held.reshaped((*held.shape[: len(columns)], math.prod(lengths)))
+    coords = held.support.coords()
+    is_start = run_starts(coords[:-1])
+    kept, numbers = coords[:-1].T[is_start], np.cumsum(is_start) - 1
+    shape = held.shape[-1], len(kept)
+    return CSR._of(Entries.from_coords(shape, [coords[-1], numbers], held.values, held.fill)), kept
 
 
 def fold(matrix: Any, mode: ShapeLike, shape: ShapeLike) -> COO:
@@ -75,7 +84,7 @@ def mttkrp(x: Any, factors: Sequence[Any], mode: int) -> Array:
     array([[3.],
            [4.]])
     """
-    operands = [base.required(x), *map(base.operand, factors)]
+    operands = [base.required(x), *map(base.operand, _shapes.bounded(factors, "factors"))]
     dtype = np.result_type(*[it.dtype for it in operands])
     (tensor, *matrices), _ = prepared("mttkrp", operands, dtype)
     assert isinstance(tensor, _native.Tensor)
@@ -112,7 +121,7 @@ def khatri_rao(matrices: Sequence[Any]) -> Any:
     >>> sparse.khatri_rao([sparse.eye(2), sparse.eye(3, 2)]).shape
     (6, 2)
     """
-    count = len(matrices)
+    count = len(matrices := _shapes.bounded(matrices, "matrices"))
     labelled = [it for i, matrix in enumerate(matrices) for it in (matrix, [i, count])]
     product = einsum(*labelled, list(range(count + 1)))
     return product.reshape((math.prod(product.shape[:-1]), product.shape[-1]))

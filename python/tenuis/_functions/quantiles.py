@@ -16,6 +16,7 @@ __all__ = ["median", "nanmedian", "nanquantile", "quantile"]
 def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan: bool) -> Any:
     if method != "linear":
         raise NotImplementedError(f"the method of a quantile is 'linear', not {method!r}")
+    q = base.listed(q, "q")
     held, shares = base.entries(x), np.asarray(q, float)
     if held.dtype.kind == "f" and type(q) not in (int, float):
         held = held.cast(np.result_type(held.dtype, np.asarray(q)))
@@ -25,7 +26,7 @@ def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan:
         sample = quantiles.quantile(held, 0, axes, keepdims, skip_nan)
         parts = [Entries.constant(shares.shape + sample.shape, sample.fill)]
     elif shares.ndim:
-        parts = [joining.join(parts, 0, True).reshaped(shares.shape + parts[0].shape)]
+        parts = [joining.join(parts, 0, True).pruned().reshaped(shares.shape + parts[0].shape)]
     return base.like(x, parts[0])
 
 

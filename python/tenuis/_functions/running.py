@@ -1,5 +1,6 @@
 """Running sums and products, and differences."""
 
+from operator import index
 from typing import Any
 
 import numpy as np
@@ -112,6 +113,6 @@ def diff(x: Any, /, axis: int = -1, n: int = 1, prepend: Any = None, append: Any
         held = joining.join(parts, axis, False)
     result, before = base.coo(held), (slice(None),) * axis
     subtract = np.not_equal if held.dtype.kind == "b" else np.subtract
-    for _ in range(n):
+    for _ in range(min(index(n), held.shape[axis] + 1)):
         result = subtract(result[*before, 1:], result[*before, :-1])
     return base.like(x, result._entries)

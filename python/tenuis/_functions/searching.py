@@ -7,10 +7,10 @@ import numpy as np
 
 from .. import _shapes
 from .._engine import indexing, moments, ordering
-from .._engine.entries import I64
+from .._engine.entries import I64, Entries
 from .._formats import SparseArray, base, ufuncs
 from .._types import Array
-from .creation import asCOO, asnumpy
+from .creation import asCOO
 from .elementwise import applied
 
 __all__ = [
@@ -111,10 +111,10 @@ def take(x: Any, indices: Any, /, axis: int | None = None) -> Any:
     >>> sparse.take(sparse.asarray([0, 5, 6]), [2, 0, 2]).todense()
     array([6, 0, 6])
     """
-    held, indices = base.required(x), asnumpy(indices)
-    held, axis = held.along(axis)
+    held, axis = base.required(x).along(axis)
+    indices = base.operand(indices)
     if indices.dtype.kind == "b" or indices.size == 0:
-        indices = indices.astype(I64)
+        indices = indices.cast(I64) if isinstance(indices, Entries) else indices.astype(I64)
     key = (*[slice(None)] * axis, indices, ...)
     return base.like(x, indexing.get(held, key))
 

@@ -151,7 +151,7 @@ def load(folder: Path) -> DaskArray:
             raise ValueError("its checksum is wrong")
         fill = np.frombuffer(bytes.fromhex(manifest["fill_bytes"]), manifest["dtype"]).reshape(1)
         fill = fill.astype(fill.dtype.newbyteorder("="))
-        edges = [list(_shapes.shape_of(axis)) for axis in manifest["edges"]]
+        edges = [list(_shapes.shape_of(axis, len(axis))) for axis in manifest["edges"]]
         if any(len(axis) < 2 or axis[0] != 0 or axis != sorted(axis) for axis in edges):
             raise ValueError("the edges do not rise from zero")
         grid, files = dict(boxes(edges)), {}
