@@ -18,7 +18,7 @@ from .._engine.entries import Entries, is_equal, single
 from .._errors import FillValueError
 from .._types import Array, Axes, ShapeLike
 from . import display, ufuncs
-from .base import Format, coo, format_class, from_numpy, from_scipy, namespace, operand
+from .base import Format, format_class, from_numpy, from_scipy, namespace, operand
 from .operators import Operators
 from .reductions import Reductions
 
@@ -311,17 +311,13 @@ class SparseArray(Operators, Reductions):
         return sys.modules["tenuis"]
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
-        if ufunc.signature is None:
-            return ufuncs.dispatch(ufunc, method, inputs, kwargs)
-        if method != "__call__":
-            return NotImplemented
-        out = kwargs.pop("out", None)
-        return ufuncs.store(namespace()._numpy.dispatch(ufunc, inputs, kwargs), out)
+        return ufuncs.dispatch(ufunc, method, inputs, kwargs)
 
     def __array_function__(
         self, func: Callable[..., Any], types: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
     ) -> Any:
-        if not all(issubclass(it, Format | np.ndarray) for it in types):
+        plain = np.ndarray.__array_function__
+        if not all(issubclass(it, Format) or it.__array_function__ is plain for it in types):
             return NotImplemented
         return namespace()._numpy.dispatch(func, args, kwargs)
 
@@ -356,10 +352,7 @@ class SparseArray(Operators, Reductions):
         if not self.shape:
             raise ValueError("nonzero needs an array with at least one axis")
         x = self._entries
-        if not x.has_zero_fill:
-            x = x.cast(np.dtype(bool)).with_zero_fill("nonzero")
-        coords = (self if x is self._entries else coo(x))._coordinates()
-        return tuple(coords[:, x.values.astype(bool)] if x.has_zero else coords)
+        return tuple(x.nonzero() if x.has_zero or not x.has_zero_fill else self._coordinates())
 
     def _coordinates(self) -> Array:
         return self._entries.support.coords()

@@ -92,4 +92,4 @@ class Operators(Format):
 
     def clip(self, min: Any = None, max: Any = None, out: Any = None) -> Any:
         """The values held between two bounds, either of which may be `None`."""
-        return ufuncs.store(ufuncs.call(np.clip, self, min, max), out)
+        return ufuncs.store(ufuncs.strict_call(np.clip, self, min, max), out)

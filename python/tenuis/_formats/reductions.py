@@ -102,8 +102,10 @@ class Reductions(Format):
         """As the function `cumprod`."""
         return namespace().cumprod(self, axis, dtype, out)
 
-    def argsort(self, axis: int | None = -1, kind: Any = None, order: None = None) -> Any:
+    def argsort(self, axis: int | None = -1, kind: Any = None, order: Any = None) -> Any:
         """As the function `argsort`."""
+        if order is not None:
+            raise TypeError("a sparse array is not sorted by fields, so argsort takes no `order`")
         return namespace().argsort(self, axis)
 
     def searchsorted(self, v: Any, side: str = "left", sorter: Any = None) -> Any:

@@ -2,6 +2,8 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -9,20 +11,34 @@ import numpy as np
 from .. import _shapes
 from .._engine import elementwise, reduction
 from .._engine.entries import Entries
-from .base import Format, entries, from_scipy, is_scipy, like, wrapped
+from .base import Format, coo, entries, from_numpy, is_scipy, like, namespace, operand, wrapped
 
-_SCALARS = (int, float, complex, str, bytes, np.generic)
+_SCALARS = (int, float, complex, str, bytes, np.generic, Number, date, timedelta)
+_PLAIN = np.ndarray.__array_ufunc__
+
+
+def _overrides(x: Any) -> bool:
+    """Whether `x` is of a foreign type that answers ufuncs itself, or refuses them all."""
+    return getattr(type(x), "__array_ufunc__", _PLAIN) is not _PLAIN and not isinstance(x, Format)
+
+
+def is_operand(x: Any) -> bool:
+    """Whether `x` is of a known type. Any other should get its own turn at an operation."""
+    if isinstance(x, Format) or type(x) is np.ndarray or x is None:
+        return True
+    is_known = isinstance(x, (np.ndarray, list, tuple, *_SCALARS)) or is_scipy(x)
+    return is_known and not _overrides(x)
 
 
 def _operand(x: Any) -> Any:
     """What the engine takes, or `NotImplemented` for a type that should get its own turn."""
     if isinstance(x, Format):
         return x._entries
-    if isinstance(x, _SCALARS) or x is None:
+    if type(x) in (float, int, np.ndarray):
         return x
-    if isinstance(x, np.ndarray | list | tuple):
-        return np.asarray(x)
-    return from_scipy(x) if is_scipy(x) else NotImplemented
+    if not is_operand(x):
+        return NotImplemented
+    return x if isinstance(x, _SCALARS) or x is None else operand(x)
 
 
 def call(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -31,7 +47,17 @@ def call(function: Callable[..., Any], *arguments: Any) -> Any:
     for x in operands:
         if x is NotImplemented:
             return NotImplemented
+    if Entries not in map(type, operands):
+        return function(*operands)
     return wrapped(elementwise.apply(function, *operands), arguments)
+
+
+def strict_call(function: Callable[..., Any], *arguments: Any) -> Any:
+    """As `call`, where no other type gets a turn."""
+    result = call(function, *arguments)
+    if result is NotImplemented:
+        raise TypeError(f"cannot combine {' and '.join(type(x).__name__ for x in arguments)}")
+    return result
 
 
 def store(result: Any, out: Any, casting: Any = "same_kind") -> Any:
@@ -67,7 +93,10 @@ def reduce(
         neutral = ufunc.identity if ufunc.identity is not None else initial
         if neutral is None:
             raise ValueError(f"{ufunc.__name__} has no identity, so `where` needs `initial`")
-        x = call(np.where, where, x, np.array(neutral).astype(x.dtype))
+        if isinstance(where, np.ndarray | list) and not entries(x).is_vast:
+            # A dense mask would leave no single fill value.
+            where = coo(from_numpy(where, True))
+        x = strict_call(np.where, where, x, np.array(neutral).astype(x.dtype))
     held = entries(x)
     # NumPy lets an array of no axes be reduced along axis 0 or -1.
     axes = _shapes.axes_of(axis, held.ndim) if held.shape or axis not in (0, -1, (0,)) else ()
@@ -75,12 +104,26 @@ def reduce(
     return result if out is None else store(result, out, "unsafe")
 
 
+def _is_convertible(x: Any) -> bool:
+    """Whether `x` is an operand, or an array that leaves ufuncs to NumPy."""
+    is_array = hasattr(x, "__array__") or isinstance(x, Sequence)
+    return is_operand(x) or (is_array and not _overrides(x))
+
+
 def dispatch(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
-    if method == "__call__" and not options:
+    if method == "__call__" and not options and ufunc.signature is None:
         return call(ufunc, *inputs)
     out = options.pop("out", None)
-    if out is not None and not all(isinstance(it, Format | np.ndarray | None) for it in out):
+    if not all(map(_is_convertible, (*inputs, options.get("where")))):
         return NotImplemented
+    if not all(isinstance(it, Format | np.ndarray | None) and is_operand(it) for it in out or ()):
+        return NotImplemented
+    inputs = [x if is_operand(x) else np.asarray(x) for x in inputs]
+    if ufunc.signature is not None:
+        if method != "__call__" or ufunc not in (np.matmul, np.vecdot):
+            return NotImplemented
+        product = namespace().matmul if ufunc is np.matmul else namespace().vecdot
+        return store(product(*inputs, **options), out)
     if method == "reduce":
         return reduce(inputs[0], ufunc, options.pop("axis", 0), out=out, **options)
     if method == "accumulate" and ufunc in (np.add, np.multiply):
@@ -94,18 +137,25 @@ def dispatch(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[
         return NotImplemented
 
     where = options.pop("where", True)
+    where = where if is_operand(where) else np.asarray(where)
     if out is not None and all(isinstance(it, np.ndarray) for it in out):
         # The output is as large as any operand would be when dense.
         given = [_operand(x) for x in (*inputs, where)]
         *dense, where = (x.to_dense() if type(x) is Entries else x for x in given)
         return ufunc(*dense, out=out, where=where, **options)
     options = {name: value for name, value in options.items() if value is not None}
-    result = call(functools.partial(ufunc, **options) if options else ufunc, *inputs)
-    if where is not True:
-        if out is None or len(out) > 1:
-            raise TypeError("`where` needs one `out`, for the positions that it leaves")
-        result = call(np.where, where, result, out[0])
-    return store(result, out, options.get("casting", "same_kind"))
+    function = functools.partial(ufunc, **options) if options else ufunc
+    if where is True:
+        return store(call(function, *inputs), out, options.get("casting", "same_kind"))
+    if out is None or any(it is None for it in out):
+        raise TypeError("`where` needs `out`, for the positions that it leaves")
+
+    def masked(mask: Any, *operands: Any) -> Any:
+        shape = np.broadcast_shapes(*map(np.shape, (mask, *operands)))
+        results = tuple([np.broadcast_to(it, shape).copy() for it in operands[ufunc.nin :]])
+        return function(*operands[: ufunc.nin], out=results, where=mask)
+
+    return store(call(masked, where, *inputs, *out), out)
 
 
 Operator = Callable[[Any, Any], Any]
@@ -130,7 +180,3 @@ def operators(ufunc: np.ufunc) -> tuple[Operator, Operator, Operator]:
         lambda self, other: call(ufunc, other, self),
         lambda self, other: store(call(ufunc, self, other), self),
     )
-
-
-def is_operand(x: Any) -> bool:
-    return isinstance(x, (Format, np.ndarray, list, tuple, *_SCALARS)) or is_scipy(x)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._formats import SparseArray, base, ufuncs
-from .creation import asnumpy
 
 __all__ = [
     "clip", "elemwise", "expm1", "floor_divide", "imag", "interp", "isclose", "isneginf",
@@ -35,10 +34,7 @@ def applied(function: Callable[..., Any], *arguments: Any) -> Any:
     """`function` of arguments of which none need be sparse."""
     if not any([isinstance(x, SparseArray) or base.is_scipy(x) for x in arguments]):
         return function(*arguments)
-    result = ufuncs.call(function, *arguments)
-    if result is NotImplemented:
-        raise TypeError(f"cannot combine {' and '.join(type(x).__name__ for x in arguments)}")
-    return result
+    return ufuncs.strict_call(function, *arguments)
 
 
 def _floor_divide(a: Any, b: Any) -> Any:
@@ -138,7 +134,12 @@ def isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8, equal_nan: b
     >>> sparse.isclose(sparse.asarray([1e-9, 1]), 0).todense()
     array([ True, False])
     """
-    return applied(lambda a, b: np.isclose(a, b, rtol, atol, equal_nan), a, b)
+    return applied(functools.partial(np.isclose, equal_nan=equal_nan), a, b, rtol, atol)
+
+
+def _nan_to_num(x: Any, *numbers: Any) -> Any:
+    shape = np.broadcast_shapes(*map(np.shape, (x, *numbers)))
+    return np.nan_to_num(np.broadcast_to(x, shape), True, *numbers)
 
 
 def nan_to_num(
@@ -149,7 +150,7 @@ def nan_to_num(
     >>> sparse.nan_to_num(sparse.asarray([np.nan, 1])).todense()
     array([0., 1.])
     """
-    result = applied(lambda it: np.nan_to_num(it, nan=nan, posinf=posinf, neginf=neginf), x)
+    result = applied(_nan_to_num, x, nan, posinf, neginf)
     return result if copy else ufuncs.store(result, x)
 
 
@@ -161,5 +162,5 @@ def interp(
     >>> sparse.interp(sparse.asarray([0, 1]), [0, 2], [10, 20]).todense()
     array([10., 15.])
     """
-    xp, fp = asnumpy(xp), asnumpy(fp)
+    xp, fp = base.listed(xp, "xp"), base.listed(fp, "fp")
     return applied(lambda it: np.interp(it, xp, fp, left, right, period), x)

@@ -182,7 +182,7 @@ def parsed(arguments: Sequence[Any]) -> tuple[Any, Sequence[Any]]:
         return arguments[0], arguments[1:]
     paired = len(arguments) // 2 * 2
     lists = [
-        [it if it is ... else index(it) for it in labels]
+        [it if it is ... else index(it) for it in _shapes.bounded(labels)]
         for labels in (*arguments[1:paired:2], *arguments[paired:])
     ]
     if any(it is not ... and it < 0 for labels in lists for it in labels):
@@ -223,6 +223,10 @@ def einsum(
         )
     if not held:
         raise ValueError("einsum needs an operand")
+    if casting != "unsafe":
+        common = np.result_type(*[x.dtype for x in held]) if dtype is None else dtype
+        for x in held:
+            np.empty(0, x.dtype).astype(common, casting=casting)
     dense = return_type is np.ndarray
     result = contract("einsum", lambda *x: _native.einsum(labels, x, dense), held, dtype)
     result = base.wrapped(result, given)

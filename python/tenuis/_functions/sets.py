@@ -35,11 +35,6 @@ def _with_nans_stored(x: Entries) -> Entries:
     return x.refilled(np.zeros(1, x.dtype)) if x.fill[0] != x.fill[0] else x
 
 
-def _listed(x: Entries) -> Array:
-    """A new array of the stored values, after the fill value if any position has it."""
-    return np.concatenate([x.fill[: int(x.nnz < x.size)], x.values])
-
-
 def unique_values(x: Any, /) -> Array:
     """The distinct values in order, as a NumPy array.
 
@@ -50,8 +45,8 @@ def unique_values(x: Any, /) -> Array:
 
 
 def _distinct(x: Entries) -> tuple[Array, Array]:
-    """The distinct values, and where each starts among the sorted `_listed` ones."""
-    values = _listed(x)
+    """The distinct values, and where each starts among the sorted `listed` ones."""
+    values = x.listed()
     values.sort()
     is_first = np.ones(len(values), bool)
     is_first[1:] = values[1:] != values[:-1]
@@ -88,8 +83,12 @@ def unique_inverse(x: Any, /) -> UniqueInverseResult:
     >>> sparse.unique_inverse(sparse.asarray([3, 0, -3])).inverse_indices.todense()
     array([2, 1, 0])
     """
-    held = _with_nans_stored(base.required(x))
-    values, places = np.unique(_listed(held), return_inverse=True, equal_nan=False)
+    return _numbered(x, equal_nan=False)
+
+
+def _numbered(x: Any, equal_nan: bool) -> UniqueInverseResult:
+    held = base.required(x) if equal_nan else _with_nans_stored(base.required(x))
+    values, places = np.unique(held.listed(), return_inverse=True, equal_nan=equal_nan)
     fill = places[:1] if held.nnz < held.size else np.zeros(1, np.intp)
     inverse = held.with_values(places[len(places) - held.nnz :], fill)
     return UniqueInverseResult(values, base.like(x, inverse))
@@ -102,13 +101,41 @@ def unique_all(x: Any, /) -> UniqueAllResult:
     array([1, 0])
     """
     values, inverse = unique_inverse(x)
+    return UniqueAllResult(
+        values, _firsts(inverse, len(values)), inverse, unique_counts(inverse).counts
+    )
+
+
+def _firsts(inverse: SparseArray, count: int) -> Array:
+    """The flat index at which each number up to `count` first is."""
     places = inverse._entries.flat()
     flat = places.support.coords()[0]
-    firsts = np.full(len(values), inverse.size)
+    firsts = np.full(count, inverse.size)
     np.minimum.at(firsts, places.values, flat)
     if places.nnz < places.size:
         firsts[places.fill] = np.count_nonzero(flat == np.arange(len(flat)))
-    return UniqueAllResult(values, firsts, inverse, unique_counts(inverse).counts)
+    return firsts
+
+
+def unique(
+    ar: Any,
+    return_index: bool = False,
+    return_inverse: bool = False,
+    return_counts: bool = False,
+    *,
+    equal_nan: bool = True,
+) -> Any:
+    """As `numpy.unique`, which by default counts all NaNs as one value."""
+    if not (return_index or return_inverse or (equal_nan and (ar != ar).any())):
+        return tuple(unique_counts(ar)) if return_counts else unique_values(ar)
+    values, inverse = _numbered(ar, equal_nan)
+    results = (
+        values,
+        *([_firsts(inverse, len(values))] if return_index else []),
+        *([inverse] if return_inverse else []),
+        *([unique_counts(inverse).counts] if return_counts else []),
+    )
+    return results if len(results) > 1 else values
 
 
 def isin(x1: Any, x2: Any, /, *, invert: bool = False) -> Any:
@@ -117,5 +144,5 @@ def isin(x1: Any, x2: Any, /, *, invert: bool = False) -> Any:
     >>> sparse.isin(sparse.asarray([0, 2, 3]), [0, 3]).todense()
     array([ True, False,  True])
     """
-    candidates = _listed(x2._entries) if isinstance(x2, SparseArray) else x2
+    candidates = x2._entries.listed() if isinstance(x2, SparseArray) else x2
     return applied(lambda it: np.isin(it, candidates, invert=invert), x1)

@@ -24,14 +24,16 @@ def sum(
     dtype: Any = None,
     out: Any = None,
     keepdims: bool = False,
-    **kwargs: Any,
+    *,
+    initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """The sums along `axis`. NumPy's `initial` and `where` work too.
 
     >>> sparse.sum(sparse.asarray([[1, 0], [2, 4]]), axis=1).todense()
     array([1, 6])
     """
-    return ufuncs.reduce(x, np.add, axis, keepdims, dtype, out, **kwargs)
+    return ufuncs.reduce(x, np.add, axis, keepdims, dtype, out, initial, where)
 
 
 def prod(
@@ -41,58 +43,88 @@ def prod(
     dtype: Any = None,
     out: Any = None,
     keepdims: bool = False,
-    **kwargs: Any,
+    *,
+    initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """The products along `axis`.
 
     >>> sparse.prod(sparse.asarray([[1, 0], [2, 4]]), axis=1).todense()
     array([0, 8])
     """
-    return ufuncs.reduce(x, np.multiply, axis, keepdims, dtype, out, **kwargs)
+    return ufuncs.reduce(x, np.multiply, axis, keepdims, dtype, out, initial, where)
 
 
 def max(
-    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    /,
+    axis: Axes = None,
+    out: Any = None,
+    keepdims: bool = False,
+    *,
+    initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """The greatest values along `axis`.
 
     >>> int(sparse.max(sparse.asarray([-1, 0, -3])))
     0
     """
-    return ufuncs.reduce(x, np.maximum, axis, keepdims, None, out, **kwargs)
+    return ufuncs.reduce(x, np.maximum, axis, keepdims, None, out, initial, where)
 
 
 def min(
-    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    /,
+    axis: Axes = None,
+    out: Any = None,
+    keepdims: bool = False,
+    *,
+    initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """The least values along `axis`.
 
     >>> int(sparse.min(sparse.asarray([-1, 0, -3])))
     -3
     """
-    return ufuncs.reduce(x, np.minimum, axis, keepdims, None, out, **kwargs)
+    return ufuncs.reduce(x, np.minimum, axis, keepdims, None, out, initial, where)
 
 
 def any(
-    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    /,
+    axis: Axes = None,
+    out: Any = None,
+    keepdims: bool = False,
+    *,
+    initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """Whether any value along `axis` is true.
 
     >>> bool(sparse.any(sparse.eye(2)))
     True
     """
-    return ufuncs.reduce(x, np.logical_or, axis, keepdims, bool, out, **kwargs)
+    return ufuncs.reduce(x, np.logical_or, axis, keepdims, bool, out, initial, where)
 
 
 def all(
-    x: Any, /, axis: Axes = None, out: Any = None, keepdims: bool = False, **kwargs: Any
+    x: Any,
+    /,
+    axis: Axes = None,
+    out: Any = None,
+    keepdims: bool = False,
+    *,
+    initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """Whether every value along `axis` is true.
 
     >>> bool(sparse.all(sparse.eye(2)))
     False
     """
-    return ufuncs.reduce(x, np.logical_and, axis, keepdims, bool, out, **kwargs)
+    return ufuncs.reduce(x, np.logical_and, axis, keepdims, bool, out, initial, where)
 
 
 def count_nonzero(x: Any, /, axis: Axes = None, *, keepdims: bool = False) -> Any:
@@ -123,6 +155,14 @@ def mean(
     return _moment(moments.mean, x, axis, out, keepdims, dtype)
 
 
+def _lost(ddof: float, correction: float) -> float:
+    if ddof and correction and ddof != correction:
+        raise ValueError(
+            f"`ddof` and `correction` are one argument, so not {ddof} and {correction}"
+        )
+    return correction or ddof
+
+
 def var(
     x: Any,
     /,
@@ -139,7 +179,7 @@ def var(
     >>> float(sparse.var(sparse.asarray([0, 2]), correction=1))
     2.0
     """
-    return _moment(moments.var, x, axis, out, keepdims, dtype, correction or ddof)
+    return _moment(moments.var, x, axis, out, keepdims, dtype, _lost(ddof, correction))
 
 
 def std(
@@ -158,7 +198,7 @@ def std(
     >>> float(sparse.std(sparse.asarray([0, 2])))
     1.0
     """
-    return ufuncs.store(np.sqrt(var(x, axis, dtype, None, correction or ddof, keepdims)), out)
+    return ufuncs.store(np.sqrt(var(x, axis, dtype, None, _lost(ddof, correction), keepdims)), out)
 
 
 def nanreduce(
