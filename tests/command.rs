@@ -274,6 +274,41 @@ fn a_table_becomes_a_model_a_page_and_predictions() {
     assert!((folder.member("s.npz", "s").product() - 2.0).abs() < 1e-9);
 }
 
+#[test]
+fn build_names_the_flag_that_settles_each_doubt() {
+    let folder = Folder::new();
+    let cases: [(&[u8], _, _, _, _); 9] = [
+        (b"id,0,1\na,10,7\n", "0", "name=0 or position=0", "position=0", "labels: a\n"),
+        (b"id,0,1\na,10,7\n", "0", "name=0 or position=0", "name=0", "labels: 10\n"),
+        (
+            b"196\t242\n186\t302\n",
+            "0",
+            "give --no-header, or --header",
+            "0 --no-header",
+            "186, 196",
+        ),
+        (b"k\n\xc4\xe0\n", "k", "give --encoding", "k --encoding cp1251", "Да"),
+        (b"t\n45657\n", "t:day", "give --date-unit", "t:day --date-unit spreadsheet", "2024-12-31"),
+        (b"t\n01/02/2024\n", "t:day", "give --day-first", "t:day --day-first", "2024-02-01"),
+        (b"a,b\n1,2\n#3,4\n", "a", "give --comments", "a --comments", "labels: 1\n"),
+        (b"a,b\n1,2\n# 3,4\n", "a", "give --no-comments", "a --no-comments", "# 3"),
+        (
+            b"k\tv\na\t1,234\n",
+            "k --value v",
+            "give --decimal",
+            "k --value v --decimal point",
+            "1 rows",
+        ),
+    ];
+    for (table, unclear, advice, settled, result) in cases {
+        fs::write(folder.path("t.csv"), table).unwrap();
+        let said = folder.output(&format!("build t.csv -o t.npz --axes {unclear}")).2;
+        assert!(said.contains(advice) && !said.contains("set "), "{said}");
+        let built = folder.run(&format!("build t.csv -o t.npz --axes {settled}"));
+        assert!(built.contains(result), "{built}");
+    }
+}
+
 /// Each is of the outer product of `[1, 3]`, `[1, 2]` and `[1, 2, 0]`.
 #[test]
 fn models_and_labels_of_every_format_version_load() {
@@ -283,7 +318,13 @@ fn models_and_labels_of_every_format_version_load() {
         fs::write(folder.path("rows.csv"), rows).unwrap();
         for model in ["cp.npz", "tucker.npz"] {
             fs::copy(saved.join(version).join(model), folder.path("model.npz")).unwrap();
-            let answer = folder.run("predict model.npz rows.csv");
+            let (code, answer, said) = folder.output("predict model.npz rows.csv");
+            let has_no_labels = said.contains("no labels on the axes [0, 1, 2]")
+                && said.contains("positions from 0");
+            assert!(
+                code == Some(0) && if version == "v1" { has_no_labels } else { said.is_empty() },
+                "{said}"
+            );
             let value: f64 = answer.trim().rsplit(',').next().unwrap().parse().unwrap();
             assert!((value - 12.0).abs() < 1e-9, "{version}/{model}: {answer}");
         }

@@ -1,16 +1,18 @@
 """Labelled arrays from tables, and back."""
 
 import contextlib
+import re
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from . import _native
 from ._engine.entries import F64, Entries, single
+from ._errors import FormatError
 from ._formats import COO, base
 from ._types import Array, Path, Shape
 
@@ -250,6 +252,18 @@ def from_frame(
     return combined(tuple(map(len, labels.values())), coords, values, combine), labels
 
 
+def _column_word(column: Any) -> str:
+    return f"position={column}" if isinstance(column, Integral) else str(column)
+
+
+def _in_python(message: str) -> str:
+    """A message of the Rust reader, with its advice in the terms of `read_csv`."""
+    message = message.replace("set date_order", "set day_first to True or False")
+    message = message.replace("set decimal_comma", "set decimal_comma to True or False")
+    advice = r"(set (?:header|comments)|, or) to (true|false)\b"
+    return re.sub(advice, lambda it: f"{it[1]} to {it[2].title()}", message)
+
+
 def read_csv(
     path: Path,
     axes: Sequence[str | int],
@@ -257,14 +271,28 @@ def read_csv(
     *,
     combine: str = "sum",
     same: Sequence[Sequence[str | int]] = (),
-    header: bool = True,
+    header: bool | Literal["infer"] | None = "infer",
     day_first: bool | None = None,
     decimal_comma: bool | None = None,
+    date_unit: str | None = None,
+    encoding: str | None = None,
+    comments: bool | None = None,
 ) -> tuple[COO, Labels]:
     """As `from_frame`, straight from a CSV file. The labels are text, and the values `float64`.
 
-    An axis is a column by name or position, or a part of a date column, as in `when:day` or
-    `when:hour`.
+    A string is the name of a column, and an integer its position from 0. An axis can also be a
+    part of a column of dates, as in `when:day` or `position=2:hour`.
+
+    The other settings say what the file may leave unclear. Without them, that is an error or a
+    guess with a warning:
+
+    - `header`: whether the first row has the names of the columns. None is False, as in pandas.
+    - `day_first`: whether `01/02/2024` is in February.
+    - `decimal_comma`: whether `1,234` is less than 2.
+    - `date_unit`: what a date that is a bare number means. It is `"digits"`, as in 20241231; `"s"`,
+      `"ms"`, `"us"`, `"ns"` or `"days"` since 1970; or `"spreadsheet"`.
+    - `encoding`: a name such as `"cp1251"` or `"shift_jis"`, for a file that is not in Unicode.
+    - `comments`: whether every line that starts with `#` or `%` is a comment, or none is.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -275,13 +303,23 @@ def read_csv(
     array([[0., 1.],
            [2., 0.]])
     """
-    groups = _groups(same)
     settings = {
-        "axes": list(map(str, axes)), "value": None if value is None else str(value),
-        "same": [list(map(str, group)) for group in groups], "combine": combine, "header": header,
-        "day_first": day_first, "decimal_comma": decimal_comma,
+        "axes": list(map(_column_word, [axes] if isinstance(axes, str) else axes)),
+        "value": None if value is None else _column_word(value),
+        "same": [list(map(_column_word, group)) for group in _groups(same)],
+        "header": None if header == "infer" else header is not None and header,
+        "combine": combine, "day_first": day_first, "decimal_comma": decimal_comma,
+        "date_unit": date_unit, "encoding": encoding, "comments": comments,
     }  # fmt: skip
-    tensor, named = _native.read_table(path, settings)
+    try:
+        tensor, named, (used, skipped, doubts) = _native.read_table(path, settings)
+    except ValueError as error:
+        if type(error) in (ValueError, FormatError):
+            error.args = (_in_python(str(error)),)
+        raise
+    for doubt in doubts:
+        warnings.warn(f"{path!s}: {_in_python(doubt)}", stacklevel=2)
+    warn_of_gaps(skipped, used + skipped)
     return COO._of(Entries(tensor, F64)), {name: np.array(labels, str) for name, labels in named}
 
 

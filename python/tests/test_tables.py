@@ -95,3 +95,68 @@ def test_an_integer_is_a_name_where_integers_name_the_columns():
     frame = pd.DataFrame({1: ["a"], 0: ["b"], 2: [5]})
     x, labels = sparse.from_frame(frame, [0, 1], 2, same=[0, 1])
     assert (x.todense().tolist(), labels[0].tolist()) == ([[0, 0], [5, 0]], ["a", "b"])
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, *columns, **settings):
+        (tmp_path / "rows.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
+        return sparse.read_csv(tmp_path / "rows.csv", *columns, **settings)
+
+    return read
+
+
+def test_an_integer_is_a_position_and_a_string_a_name(read):
+    text = "id,0,1\na,10,7\n"
+    assert_built(read(text, [0], 1), [10], id=["a"])
+    assert_built(read(text, np.arange(1), "1"), [7], id=["a"])
+    assert_built(read(text, ["0"], 2), [7], **{"0": ["10"]})
+    assert_built(read(text, [0], 2, header=None), [7, 1], **{"0": ["a", "id"]})
+    assert read(text, [1, 2], same=[1, 2])[1]["1"].tolist() == ["7", "10"]
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_unix_times_agree_with_numpy(read, unit):
+    seconds = np.random.default_rng(0).integers(-(2**31), 2**32, 2000)
+    times = seconds.astype("M8[s]").astype(f"M8[{unit}]")
+    x, labels = read("\n".join(map(str, ["t", *times.astype(np.int64)])), ["t:day"])
+    days, counts = np.unique(times.astype("M8[D]"), return_counts=True)
+    assert_built((x, labels), counts.tolist(), **{"t:day": days.astype(str).tolist()})
+
+
+def test_read_csv_warns_of_the_rows_that_it_leaves_out(read):
+    text = pd.DataFrame({"day": [20240102, None], "n": [1, 2]}).to_csv()
+    with pytest.warns(UserWarning, match="1 of 2 rows") as caught:
+        assert_built(read(text, ["day:day"], "n"), [1], **{"day:day": ["2024-01-02"]})
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label"),
+    [
+        ("latin_1", "Zürich"), ("cp1250", "Łódź"), ("iso8859_2", "Łódź"), ("koi8_r", "Омск"),
+        ("mac_roman", "Zürich"), ("shift_jis", "東京"), ("euc_jp", "東京"), ("gb18030", "北京"),
+        ("cp949", "서울"), ("big5", "臺北"), ("utf-8-sig", "東京"), ("utf-16", "東京"),
+        ("utf_16_be", "東京"), ("utf-32", "東京"),
+    ],
+)  # fmt: skip
+def test_encodings_have_pythons_names(read, encoding, label):
+    text = f"n,{label}\n2,{label}\n".encode(encoding)
+    assert_built(read(text, [label], "n", encoding=encoding), [2], **{label: [label]})
+
+
+@pytest.mark.parametrize(
+    ("text", "axis", "advice", "setting", "labels"),
+    [
+        ("196,242\n186,302\n", 0, "set header to False, or to True", False, ["186", "196"]),
+        (b"k\n\xc4\xe0\n", "k", "set encoding", "cp1251", ["Да"]),
+        ("t\n01/02/2024\n", "t:day", "set day_first to True or False", True, ["2024-02-01"]),
+        ("t\n86400000\n1735668000000\n", "t:year", "set date_unit", "ms", ["1970", "2024"]),
+        ("a,b\n1,2\n#3,4\n", "a", "set comments to True, or to False", True, ["1"]),
+    ],
+)
+def test_advice_names_a_setting_of_read_csv(read, text, axis, advice, setting, labels):
+    with pytest.raises((UserWarning, sparse.FormatError), match=advice):
+        read(text, [axis])
+    (found,) = read(text, [axis], **{advice.split()[1]: setting})[1].values()
+    assert found.tolist() == labels

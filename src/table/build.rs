@@ -10,10 +10,13 @@ use std::sync::Arc;
 
 use super::amounts::Evidence;
 use super::dictionary::{Dictionary, Ordered};
+use super::encoding::to_unicode;
+use super::fields::Separator;
 use super::heading::Heading;
 use super::labelled::{AxisLabels, Labelled};
 use super::piece::{Failure, Piece};
 use super::settings::Table;
+use super::summary::{Doubt, Doubts, Summary};
 use super::tally::Tally;
 use super::write::write_csv;
 use crate::error::{Error, Result, ensure, error};
@@ -28,16 +31,6 @@ const BLOCK_BYTES: usize = 8 << 20;
 
 /// A quoted field that is longer has lost its closing quote.
 const LONGEST_ROW: usize = 4 << 20;
-
-/// What became of the rows of a table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Those that were used.
-    pub rows: usize,
-    /// Those that had an empty label, or a value that was empty or `n/a`.
-    pub skipped: usize,
-}
 
 /// The positions that the rows of a table name, in their order; see [`Table::locate`].
 #[derive(Clone, Debug)]
@@ -128,6 +121,7 @@ struct Builder<'a> {
     dictionaries: Vec<Dictionary>,
     tally: Tally,
     evidence: Evidence,
+    doubts: Doubts,
     skipped: usize,
     /// The number of the next line.
     line: usize,
@@ -148,11 +142,15 @@ impl<'a> Builder<'a> {
             Format,
             "it is a binary file, such as a workbook or a tensor; save the table as CSV"
         );
+        if let Some(name) = &table.encoding {
+            source = to_unicode(source, name)?;
+        }
         let mut lines = TextLines::new(&mut source)?;
         let heading = Heading::read(&mut lines, table)?;
         let mut builder = Self {
             table,
             leaders: heading.leaders(&table.same)?,
+            doubts: heading.doubts,
             heading,
             dictionaries: (0..rank).map(|_| Dictionary::default()).collect(),
             tally: Tally::new(rank, table.combine),
@@ -250,6 +248,7 @@ impl<'a> Builder<'a> {
         for (first, piece) in pieces {
             self.tally.push(&piece.values, &piece.open_marks)?;
             self.evidence.absorb(piece.evidence, *first);
+            self.doubts.absorb(piece.doubts, *first);
             self.skipped += piece.skipped;
         }
         Ok(())
@@ -264,22 +263,37 @@ impl<'a> Builder<'a> {
                 std::mem::take(&mut *parallel::lock(&dictionaries[axis])),
                 self.heading.axes[axis],
             );
-            dictionary
-                .into_ordered(part, self.table.date_order)
-                .map_err(|error| error.within(self.column(column)))
+            let mut doubts = Doubts::default();
+            let ordered = dictionary.into_ordered(part, self.table.date_order, &mut doubts);
+            let ordered = ordered.map_err(|error| error.within(self.column(column)))?;
+            let is_first =
+                self.heading.axes.iter().zip(&self.leaders).any(|it| (it.0.0, *it.1) == (0, axis));
+            if is_first
+                && self.table.comments.is_none()
+                && let Some(line) = ordered.stray_comment()
+            {
+                doubts.note(Doubt::CommentAsRow, line);
+            }
+            Ok((ordered, doubts))
         });
-        ordered.into_iter().collect()
+        let absorbed = |(ordered, doubts)| {
+            self.doubts.absorb(doubts, 0);
+            ordered
+        };
+        Ok(ordered.into_iter().collect::<Result<Vec<_>>>()?.into_iter().map(absorbed).collect())
     }
 
     fn summary(&self) -> Summary {
-        Summary { rows: self.tally.rows, skipped: self.skipped }
+        Summary { rows: self.tally.rows, skipped: self.skipped, doubts: self.doubts }
     }
 
     fn into_tensor(mut self) -> Result<(Labelled, Summary)> {
         let in_values = |error: Error| error.within(self.column(self.heading.value.unwrap_or(0)));
+        self.evidence.ensure_one_unit().map_err(in_values)?;
+        let has_semicolons = self.heading.separator == Separator::Byte(b';');
         let mark = self
             .evidence
-            .decimal_mark(self.table.decimal_comma, self.heading.delimiter)
+            .decimal_mark(self.table.decimal_comma, has_semicolons)
             .map_err(in_values)?;
         self.tally.settle(mark);
         let (lists, places): (Vec<Arc<[String]>>, Vec<_>) =
@@ -288,7 +302,10 @@ impl<'a> Builder<'a> {
         let cells = self.tally.combined(&shape, &|axis| Some(&places[self.leaders[axis]]));
         let tensor = Coo::from_entries(cells.map(|cell| self.tally.value(cell)), 0.0);
         let axis = |(axis, &leader): (usize, &usize)| {
-            AxisLabels::sharing(self.heading.axis_name(axis), lists[leader].clone())
+            AxisLabels::sharing(
+                self.heading.columns().axis_name(self.heading.axes[axis]),
+                lists[leader].clone(),
+            )
         };
         Ok((
             Labelled::new(tensor, self.leaders.iter().enumerate().map(axis).collect())?,
@@ -312,7 +329,12 @@ impl<'a> Builder<'a> {
                 let place = places[number as usize] as usize;
                 positions[place].ok_or_else(|| {
                     let (line, column) = (lines[number as usize], self.column(self.heading.axes[axis].0));
-                    error!(OutOfBounds, "line {line}, {column}: the label {:?} is not one of the {} that axis {axis} has", labels[place], shape[axis])
+                    let (label, length) = (&labels[place], shape[axis]);
+                    let error = match known {
+                        Some(_) => error!(OutOfBounds, "the label {label:?} is not one of the {length} that axis {axis} has"),
+                        None => error!(OutOfBounds, "axis {axis} has no labels, and {label:?} is not one of its {length} positions from 0"),
+                    };
+                    error.within(format_args!("line {line}, {column}"))
                 })
             };
             self.tally.columns[axis].iter().map(coordinate).collect()

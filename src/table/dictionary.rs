@@ -5,9 +5,12 @@ use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
 
-use super::dates::{self, Part, WEEKDAYS, Written};
+use super::dates::{self, Cell, Part, WEEKDAYS, Written};
+use super::encoding::decode;
+use super::fields::comment_mark;
 use super::guard::unguarded;
 use super::settings::DateOrder;
+use super::summary::{Doubt, Doubts};
 use crate::element::math;
 use crate::error::{Result, ensure};
 use crate::kernel::runtime::memory;
@@ -38,8 +41,8 @@ impl Tokens {
     }
 
     #[inline]
-    pub(super) fn push_date(&mut self, date: Written) {
-        self.push(&date.pack().to_le_bytes());
+    pub(super) fn push_date(&mut self, packed: u128) {
+        self.tokens.push(packed | (SHORT as u128) << (8 * SHORT));
     }
 }
 
@@ -57,6 +60,22 @@ pub(super) struct Ordered {
     pub(super) places: Vec<u32>,
     /// For each number, its first line.
     pub(super) lines: Vec<usize>,
+}
+
+impl Ordered {
+    /// The first line with a label that starts as a comment does, if the other labels are numbers.
+    pub(super) fn stray_comment(&self) -> Option<usize> {
+        let is_marked = |label: &String| comment_mark(label.as_bytes()).is_some();
+        let mut others = self.labels.iter().filter(|it| !is_marked(it)).peekable();
+        if !self.labels.iter().any(is_marked)
+            || others.peek().is_none()
+            || !others.all(|it| number_key(it).is_some())
+        {
+            return None;
+        }
+        let number = self.places.iter().position(|&it| is_marked(&self.labels[it as usize]))?;
+        Some(self.lines[number])
+    }
 }
 
 impl Dictionary {
@@ -104,32 +123,32 @@ impl Dictionary {
         self,
         part: Option<Part>,
         order: Option<DateOrder>,
+        doubts: &mut Doubts,
     ) -> Result<Ordered> {
         let Self { short, long, lines } = self;
         memory::ensure_room(lines.len() as f64, 128, "the labels")?;
         if let Some(part) = part {
-            let mut written: Vec<_> = short
-                .into_iter()
-                .map(|([packed, _], number)| (number, Written::unpack(packed)))
-                .collect();
-            written.sort_unstable_by_key(|it| it.0);
-            let written: Vec<_> =
-                written.into_iter().map(|it| it.1).zip(lines.iter().copied()).collect();
-            let label =
-                |(date, (written, _)): (_, &(Written, _))| part.label(date, written.seconds / 3600);
-            return Ok(sorted(
-                dates::resolve(&written, order)?.into_iter().zip(&written).map(label),
-                lines,
-            ));
+            let mut cells: Vec<_> =
+                short.into_iter().map(|(packed, number)| (number, Cell::unpack(packed))).collect();
+            cells.sort_unstable_by_key(|it| it.0);
+            let cells: Vec<_> =
+                cells.into_iter().map(|it| it.1).zip(lines.iter().copied()).collect();
+            return Ok(sorted(part.labels(&cells, order)?.into_iter(), lines));
         }
 
         let mut labels = vec![String::new(); lines.len()];
-        let text = |bytes: &[u8]| unguarded(decode(bytes).trim()).to_owned();
+        let mut put = |number: u32, bytes: &[u8]| {
+            let text = decode(bytes);
+            if let Cow::Owned(_) = text {
+                doubts.note(Doubt::Encoding, lines[number as usize]);
+            }
+            labels[number as usize] = unguarded(text.trim()).to_owned();
+        };
         for ([low, high], number) in short {
             let bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
-            labels[number as usize] = text(&bytes[..bytes[SHORT].into()]);
+            put(number, &bytes[..bytes[SHORT].into()]);
         }
-        long.into_iter().for_each(|(bytes, number)| labels[number as usize] = text(&bytes));
+        long.into_iter().for_each(|(bytes, number)| put(number, &bytes));
 
         if let Some(keys) = labels.iter().map(|it| number_key(it)).collect::<Option<Vec<_>>>() {
             return Ok(sorted(keys.into_iter().zip(labels), lines));
@@ -141,8 +160,7 @@ impl Dictionary {
         {
             return Ok(sorted(keys.into_iter().zip(labels), lines));
         }
-        let date = |(label, &line): (&String, _)| Some((spelled_date(label)?, line));
-        if let Some(written) = labels.iter().zip(&lines).map(date).collect::<Option<Vec<_>>>() {
+        if let Some(written) = as_dates(&labels, lines.iter().copied(), order) {
             let keys = dates::resolve(&written, order)?
                 .into_iter()
                 .zip(written.iter().map(|it| it.0.seconds));
@@ -180,28 +198,37 @@ fn number_key(label: &str) -> Option<(u64, i64)> {
     Some((math::sort_key(number)[0], rest))
 }
 
-fn spelled_date(label: &str) -> Option<Written> {
-    Written::parse(label.as_bytes()).filter(|it| it.is_spelled_out())
+/// The labels as dates with their `lines`, unless one is no date, or all are better taken for codes
+/// or version numbers, such as `2.30.11`.
+fn as_dates(
+    labels: &[String],
+    lines: impl Iterator<Item = usize>,
+    order: Option<DateOrder>,
+) -> Option<Vec<(Written, usize)>> {
+    let date = |(label, line): (&String, _)| Some((Written::parse(label.as_bytes())?, line));
+    let written: Vec<_> = labels.iter().zip(lines).map(date).collect::<Option<_>>()?;
+    let may_be_code = |label: &String| {
+        let has_short_end = label.rsplit(['.', '-']).next().is_some_and(|it| it.len() <= 2);
+        has_short_end
+            && label.find('-') != Some(4)
+            && label.bytes().all(|it| it.is_ascii_digit() || b".-".contains(&it))
+    };
+    let resolves = |order| dates::resolve(&written, order).is_ok();
+    let are_dates = match order {
+        _ if !labels.iter().all(may_be_code) => true,
+        Some(_) => resolves(order),
+        // `01.02.24` and `2024.2.1` are written as dates are, and `1.2.24` as versions are.
+        None if labels.iter().all(|it| it.contains('.')) => {
+            labels.iter().all(|it| it.len() >= 8) && resolves(None)
+        }
+        None => resolves(Some(DateOrder::DayFirst)) || resolves(Some(DateOrder::MonthFirst)),
+    };
+    are_dates.then_some(written)
 }
 
 /// Whether labels are all numbers, dates, months or days of the week.
 pub(super) fn are_ordered(labels: &[String]) -> bool {
-    let is_date = |label: &String| {
-        spelled_date(label).or_else(|| spelled_date(&format!("{label}-01"))).is_some()
-    };
     labels.iter().all(|it| number_key(it).is_some())
-        || labels.iter().all(is_date)
+        || as_dates(labels, 0.., None).is_some()
         || labels.iter().all(|it| WEEKDAYS.contains(&&**it))
-}
-
-/// Text in UTF-8, or failing that in Windows-1252.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    const FROM_128: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let character = |&byte: &u8| {
-        usize::from(byte)
-            .checked_sub(128)
-            .and_then(|i| FROM_128.chars().nth(i))
-            .unwrap_or(byte.into())
-    };
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(character).collect(), Cow::Borrowed)
 }

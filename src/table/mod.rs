@@ -13,17 +13,24 @@
 
 mod amounts;
 mod build;
+mod columns;
 mod dates;
 mod dictionary;
+mod encoding;
+mod fields;
 mod guard;
+mod guess;
 mod heading;
 mod labelled;
 mod piece;
+mod sample;
 mod settings;
+mod summary;
 mod tally;
 mod write;
 
-pub use build::{Rows, Summary};
+pub use build::Rows;
 pub use labelled::{AxisLabels, Labellable, Labelled};
-pub use settings::{Combine, DateOrder, Table};
+pub use settings::{Combine, DateOrder, DateUnit, Table};
+pub use summary::Summary;
 pub use write::write_rows;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use tenuis::table::DateUnit;
 use tenuis::{FileFormat, LoadOptions};
 
 /// Builds, inspects, converts, contracts and decomposes sparse tensors.
@@ -127,7 +128,8 @@ pub enum Command {
     },
     /// Find the largest singular values of a matrix or an unfolding, and save u, s and vt
     Svd(Svd),
-    /// Give a saved CP or Tucker model's value for each row of labels in a table
+    /// Give a saved CP or Tucker model's value for each row of labels in a table, or of positions from 0
+    /// where the model has no labels
     Predict(Predict),
     /// Show where the entries lie, seen along all but two axes
     Spy {
@@ -145,8 +147,9 @@ pub enum Command {
 pub struct Build {
     /// The table, which may be compressed, or - for standard input
     pub input: PathBuf,
-    /// A column for each axis, by name or by position from 0. For a part of a date add :year, :month, :day,
-    /// :weekday, :hour, :month-of-year or :day-of-month
+    /// A column for each axis, by name or by position from 0; write name=2 or position=2 where a word could
+    /// be either. For a part of a date add :year, :month, :day, :weekday, :hour, :month-of-year or
+    /// :day-of-month
     #[arg(long, required = true, value_delimiter = ',', value_name = "A,B,C")]
     pub axes: Vec<String>,
     /// The column of values [default: count the rows]
@@ -162,7 +165,7 @@ pub struct Build {
     #[arg(long, value_enum)]
     pub decimal: Option<Decimal>,
     #[command(flatten)]
-    pub dates: Dates,
+    pub reading: Reading,
     /// Where to save the tensor; only an .npz keeps the labels
     #[arg(short, long, value_parser = tensor_path)]
     pub output: PathBuf,
@@ -184,13 +187,26 @@ pub enum Decimal {
 }
 
 #[derive(Args)]
-pub struct Dates {
+pub struct Reading {
     /// Read 01/02/2024 as the first of February
     #[arg(long, conflicts_with = "month_first")]
     pub day_first: bool,
     /// Read 01/02/2024 as the second of January
     #[arg(long)]
     pub month_first: bool,
+    /// What a date that is a bare number means, where its column does not show it: digits (as in 20241231);
+    /// s, ms, us, ns or days since 1970; or spreadsheet
+    #[arg(long, value_name = "UNIT")]
+    pub date_unit: Option<DateUnit>,
+    /// The table's encoding, such as windows-1251 or shift_jis [default: Unicode, or else windows-1252]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// Every line that starts with # or % is a comment [default: unless it reads as a row]
+    #[arg(long, conflicts_with = "no_comments")]
+    pub comments: bool,
+    /// No line is a comment
+    #[arg(long)]
+    pub no_comments: bool,
 }
 
 #[derive(Args)]
@@ -252,7 +268,7 @@ pub struct Predict {
     #[arg(long, value_delimiter = ',', value_name = "A,B,C")]
     pub axes: Option<Vec<String>>,
     #[command(flatten)]
-    pub dates: Dates,
+    pub reading: Reading,
     /// Save the rows with their predictions, instead of printing them
     #[arg(short, long, value_parser = |text: &str| with_extension(text, "csv"))]
     pub output: Option<PathBuf>,

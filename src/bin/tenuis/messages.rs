@@ -6,7 +6,15 @@ use std::path::Path;
 use tenuis::{FileInfo, TextInfo};
 
 /// The library's settings as its messages name them, and the flags for them.
-const FLAGS: [(&str, &str); 5] = [
+const FLAGS: &[(&str, &str)] = &[
+    ("set header to false, or to true", "give --no-header, or --header"),
+    ("set header to false and", "give --no-header and"),
+    ("set comments to false, or to true", "give --no-comments, or --comments"),
+    ("set comments to true, or to false", "give --comments, or --no-comments"),
+    ("set comments to false", "give --no-comments"),
+    ("set comments to true", "give --comments"),
+    ("set encoding to", "give --encoding with"),
+    ("set date_unit to", "give --date-unit with"),
     ("set date_order", "give --day-first or --month-first"),
     ("set decimal_comma", "give --decimal comma or --decimal point"),
     ("set header to true to skip it, or to false", "give --header to skip it, or --no-header"),

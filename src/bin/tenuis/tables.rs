@@ -2,19 +2,30 @@
 
 use std::fmt::Write;
 use std::io;
+use std::path::Path;
 
 use tenuis::table::{self, AxisLabels, DateOrder, Labelled, Summary, Table};
 use tenuis::{CpModel, ErrorKind, FileFormat, LoadOptions, TuckerModel};
 
-use crate::arguments::{Build, Combine, Dates, Decimal, Predict};
+use crate::arguments::{Build, Combine, Decimal, Predict, Reading};
 use crate::{Result, compute, labels, messages, progress};
 
-fn table(axes: &[String], header: Option<bool>, dates: &Dates) -> Table {
-    let order = dates
-        .day_first
-        .then_some(DateOrder::DayFirst)
-        .or(dates.month_first.then_some(DateOrder::MonthFirst));
-    order.into_iter().fold(Table::new(axes).header(header != Some(false)), Table::date_order)
+fn table(axes: &[String], header: Option<bool>, reading: &Reading) -> Table {
+    let &Reading { day_first, month_first, date_unit, ref encoding, comments, no_comments } =
+        reading;
+    let order =
+        day_first.then_some(DateOrder::DayFirst).or(month_first.then_some(DateOrder::MonthFirst));
+    let table = header.into_iter().fold(Table::new(axes), Table::header);
+    let table = order.into_iter().fold(table, Table::date_order);
+    let table = date_unit.into_iter().fold(table, Table::date_unit);
+    let table = encoding.iter().fold(table, Table::encoding);
+    if comments || no_comments { table.comments(comments) } else { table }
+}
+
+fn warn(path: &Path, summary: Summary) {
+    for warning in summary.warnings() {
+        messages::say(&format!("{}: {warning}", path.display()));
+    }
 }
 
 fn counted(Summary { rows, skipped, .. }: Summary) -> String {
@@ -22,8 +33,8 @@ fn counted(Summary { rows, skipped, .. }: Summary) -> String {
 }
 
 pub fn build(arguments: &Build, header: Option<bool>) -> Result<String> {
-    let Build { input, axes, value, same, combine, decimal, dates, output } = arguments;
-    let settings = table(axes, header, dates).combine(match combine {
+    let Build { input, axes, value, same, combine, decimal, reading, output } = arguments;
+    let settings = table(axes, header, reading).untyped_words().combine(match combine {
         Combine::Sum => table::Combine::Sum,
         Combine::Mean => table::Combine::Mean,
         Combine::Min => table::Combine::Min,
@@ -36,6 +47,7 @@ pub fn build(arguments: &Build, header: Option<bool>) -> Result<String> {
     let settings =
         decimal.iter().fold(settings, |it, &mark| it.decimal_comma(mark == Decimal::Comma));
     let (x, summary) = progress::read(input, |source| settings.read(source))?;
+    warn(input, summary);
     if summary.rows == 0 {
         return Err(format!(
             "{}: there is nothing to build: {}",
@@ -65,7 +77,7 @@ pub fn build(arguments: &Build, header: Option<bool>) -> Result<String> {
 /// The shape of a model, its labels, and its values at some positions.
 type Model = (Vec<usize>, Vec<AxisLabels>, Box<dyn Fn(&[Vec<usize>]) -> tenuis::Result<Vec<f64>>>);
 
-fn load_model(path: &std::path::Path) -> Result<Model> {
+fn load_model(path: &Path) -> Result<Model> {
     macro_rules! erased {
         ($labelled:expr) => {{
             let (model, axes) = $labelled.into_parts();
@@ -92,12 +104,22 @@ pub fn predict(arguments: &Predict, header: Option<bool>) -> Result<String> {
     let (shape, axes, values_at) = load_model(&arguments.model)?;
     let column = |(axis, labels): (usize, &AxisLabels)| {
         let is_named = !labels.name().is_empty() && header != Some(false);
-        if is_named { labels.name().into() } else { axis.to_string() }
+        if is_named { labels.name().into() } else { format!("position={axis}") }
     };
-    let columns =
-        arguments.axes.clone().unwrap_or_else(|| axes.iter().enumerate().map(column).collect());
-    let settings = table(&columns, header, &arguments.dates);
+    let columns: Vec<String> = axes.iter().enumerate().map(column).collect();
+    let settings = match &arguments.axes {
+        Some(given) => table(given, header, &arguments.reading).untyped_words(),
+        None => table(&columns, header, &arguments.reading),
+    };
     let rows = progress::read(&arguments.rows, |source| settings.locate(source, &shape, &axes))?;
+    warn(&arguments.rows, rows.summary());
+    let bare: Vec<usize> = (0..axes.len()).filter(|&it| axes[it].labels().is_none()).collect();
+    if !bare.is_empty() {
+        messages::say(&format!(
+            "{}: the model has no labels on the axes {bare:?}, so the rows are read as positions from 0 there; for labels, decompose an .npz that build saved",
+            arguments.model.display()
+        ));
+    }
     let values = values_at(rows.coords())?;
     let write = |out: &mut dyn io::Write| rows.write(out, "prediction", &values);
     if let Some(output) = &arguments.output {
