@@ -42,6 +42,7 @@ from ._functions.elementwise import (
     clip, elemwise, expm1, floor_divide, imag, interp, isclose, isneginf, isposinf, nan_to_num,
     real, round,
 )
+from ._functions.gradient import gradient
 from ._functions.manipulation import (
     broadcast_arrays, broadcast_shapes, broadcast_to, concat, concatenate, diagonal, expand_dims,
     flip, matrix_transpose, moveaxis, pad, permute_dims, repeat, reshape, roll, squeeze, stack,
@@ -81,7 +82,8 @@ __all__ = [
     "diagonalize", "diff", "divide", "dot", "e", "einsum", "einsum_path", "elemwise", "empty",
     "empty_like", "equal", "exp", "expand_dims", "expm1", "eye", "finfo", "flip", "float16",
     "float32", "float64", "floor", "floor_divide", "fold", "from_dlpack", "from_frame", "full",
-    "full_like", "greater", "greater_equal", "hypot", "iinfo", "imag", "inf", "int16", "int32",
+    "full_like", "gradient", "greater", "greater_equal", "hypot", "iinfo", "imag", "inf", "int16",
+    "int32",
     "int64", "int8", "interp", "isclose", "isdtype", "isfinite", "isin", "isinf", "isnan",
     "isneginf", "isposinf", "khatri_rao", "kron", "less", "less_equal", "linspace", "load",
     "load_labels", "load_model", "load_npz", "log", "log10", "log1p", "log2", "logaddexp",

@@ -4,6 +4,8 @@ import numpy as np
 
 from tenuis._numpy.table import FUNCTIONS
 
+MATRIX = np.array([[0, 5, 0, -2], [3, 0, 3, 0.25], [0, 0, 0, 0], [1, 0, -4, 0]])
+
 #: These take a sparse array only as `like=`.
 MAKERS = {
     np.arange: (1,),
@@ -45,6 +47,7 @@ ARGUMENTS = {
     "reshape": lambda x: (x, (2, -1)),
     "searchsorted": lambda x: (np.sort(x[1]), x),
     "squeeze": lambda x: (x[None],),
+    "unravel_index": lambda x: (np.argmax(x, 1), (2, x.shape[1] // 2)),
     "take": lambda x: (x, [1, 0, 1]),
     "take_along_axis": lambda x: (x, np.argmax(x, 1, keepdims=True)),
 }

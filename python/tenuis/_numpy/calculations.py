@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .. import _shapes
-from .._engine.entries import single
 from .._formats import SparseArray, base, ufuncs
 from .._functions import elementwise, products
 
@@ -54,6 +53,11 @@ def in_percent(function: Callable[..., Any]) -> Callable[..., Any]:
     return percentile
 
 
+def unravel_index(indices: Any, shape: Any, order: Any = "C") -> Any:
+    lengths = _shapes.shape_of(shape)
+    return elementwise.applied(lambda it: np.unravel_index(it, lengths, order), indices)
+
+
 def inner(a: Any, b: Any) -> Any:
     return products.tensordot(a, b, (-1, -1)) if np.ndim(a) and np.ndim(b) else a * b
 
@@ -95,10 +99,3 @@ def average(
     if not returned:
         return result
     return result, base.like(result, base.entries(totals).broadcast_to(result.shape))
-
-
-def around_zero(x: Any) -> Any:
-    """`x` less its fill value, if that is finite, for a result that no constant changes."""
-    if x.nnz == x.size:
-        return base.coo(x._entries.with_fill(single(None, x.dtype)))
-    return x - x.fill_value if x.fill_value and np.isfinite(x.fill_value) else x

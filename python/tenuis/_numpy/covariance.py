@@ -9,7 +9,7 @@ from .. import _shapes
 from .._engine.entries import F64, single
 from .._formats import base
 from .._functions import elementwise, manipulation, products
-from .calculations import around_zero
+from .._functions.gradient import around_zero
 
 
 def _observation_weights(count: int, **given: Any) -> Any:

@@ -9,6 +9,7 @@ from .._functions import (
     creation,
     dtypes,
     elementwise,
+    gradient,
     manipulation,
     norms,
     products,
@@ -19,7 +20,7 @@ from .._functions import (
     statistics,
 )
 from ..lib import stride_tricks
-from . import arrays, calculations, covariance, gradient
+from . import arrays, calculations, covariance
 
 FUNCTIONS: dict[Any, Callable[..., Any]] = {
     # Making arrays. Those without an array among their arguments come here through `like=`.
@@ -160,6 +161,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.unique_counts: sets.unique_counts,
     np.unique_inverse: sets.unique_inverse,
     np.unique_values: sets.unique_values,
+    np.unravel_index: calculations.unravel_index,
     np.where: searching.where,
     # Products.
     np.dot: products.dot,

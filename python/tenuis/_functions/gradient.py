@@ -1,4 +1,4 @@
-"""`numpy.gradient`, from differences of slices."""
+"""Derivatives, from differences of slices."""
 
 from typing import Any
 
@@ -6,9 +6,17 @@ import numpy as np
 
 from .. import _shapes
 from .._engine import joining
-from .._engine.entries import F64
+from .._engine.entries import F64, single
 from .._formats import SparseArray, base
-from .calculations import around_zero
+
+__all__ = ["gradient"]
+
+
+def around_zero(x: Any) -> Any:
+    """`x` less its fill value, if that is finite, for a result that no constant changes."""
+    if x.nnz == x.size:
+        return base.coo(x._entries.with_fill(single(None, x.dtype)))
+    return x - x.fill_value if x.fill_value and np.isfinite(x.fill_value) else x
 
 
 def _derivative(x: Any, steps: Any, axis: int, edge_order: int) -> Any:
@@ -59,6 +67,13 @@ def _steps(spacing: Any, length: int) -> Any:
 
 
 def gradient(f: Any, *varargs: Any, axis: Any = None, edge_order: int = 1) -> Any:
+    """The central differences along each axis, or along `axis`, as `numpy.gradient` gives them.
+
+    A spacing is one distance for all axes, or for each axis a distance or its coordinates.
+
+    >>> sparse.gradient(sparse.asarray([0, 0, 4, 0]), 2).todense()
+    array([ 0.,  1.,  0., -2.])
+    """
     spacings = [base.listed(it, "varargs") for it in varargs]
     if not isinstance(f, SparseArray):
         return np.gradient(f, *spacings, axis=axis, edge_order=edge_order)  # type: ignore[call-overload]
