@@ -1,8 +1,8 @@
 """Every example in the docstrings and in the manual."""
 
+import ast
 import doctest
 import importlib
-import pkgutil
 import re
 from pathlib import Path
 
@@ -12,19 +12,21 @@ import pytest
 import tenuis
 
 ROOT = Path(__file__).parents[2]
-MODULES = ["tenuis", *(it.name for it in pkgutil.walk_packages(tenuis.__path__, "tenuis."))]
+PACKAGE = Path(tenuis.__file__).parent
+SOURCES = sorted(str(it.relative_to(PACKAGE)) for it in PACKAGE.rglob("*.py"))
 
 
-def failures(module):
-    runner = doctest.DocTestRunner()
-    for test in doctest.DocTestFinder().find(module, extraglobs={"sparse": tenuis, "np": np}):
-        runner.run(test)
-    return runner.failures
-
-
-@pytest.mark.parametrize("name", [it for it in MODULES if it != "tenuis._native"])
-def test_docstrings_run(name):
-    assert failures(importlib.import_module(name)) == 0
+@pytest.mark.parametrize("source", SOURCES)
+def test_docstrings_run(source):
+    """They are read from the source, since doctest's finder skips a class of another module."""
+    name = ".".join(("tenuis", *Path(source).with_suffix("").parts)).removesuffix(".__init__")
+    names = vars(importlib.import_module(name)) | {"sparse": tenuis, "np": np}
+    text, runner = (PACKAGE / source).read_text(), doctest.DocTestRunner()
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            docstring, label = ast.get_docstring(node) or "", getattr(node, "name", name)
+            runner.run(doctest.DocTestParser().get_doctest(docstring, names, label, source, 0))
+    assert (runner.failures, runner.tries) == (0, len(re.findall(r"^ *>>> ", text, re.MULTILINE)))
 
 
 def test_every_function_of_our_own_has_an_example():
