@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from common import DTYPES, an_index, assert_same, dense, in_any_format, pick, small_numbers
+from common import DTYPES, an_index, assert_same, in_any_format, pick, small_numbers
 
 import tenuis as sparse
 
@@ -58,12 +58,13 @@ def with_scalar(rng, a):
     return (lambda x: ufunc(x, scalar)) if rng.random() < 0.5 else (lambda x: ufunc(scalar, x)), []
 
 
+def with_zero_fill(x):
+    return sparse.COO.from_numpy(x.todense(), 0) if getattr(x, "fill_value", 0) != 0 else x
+
+
 def times_dense(rng, a):
     other = np.nan_to_num(partner(rng, a)[0], nan=1, posinf=2)
-    is_sparse = np.isfinite(a).all()
-    return (
-        lambda x: x * other if is_sparse and getattr(x, "fill_value", 0) == 0 else dense(x) * other
-    ), []
+    return (lambda x: with_zero_fill(x) * other), []
 
 
 def choose(rng, a):
@@ -148,12 +149,11 @@ def contract(rng, a):
     axis = an_axis(rng, a)
     other = np.nan_to_num(small_numbers(rng, (a.shape[axis], 3), pick(rng, DTYPES)), posinf=1)
 
-    def product(x, y):
-        if not np.isfinite(a).all() or getattr(x, "fill_value", 0) != 0:
-            return np.tensordot(dense(x), other, (axis, 0))
-        return np.tensordot(x, other if axis % 2 else y, (axis, 0))
-
-    return product, [(other, 0)]
+    if not np.isfinite(a).all():
+        raise ValueError("an unstored zero adds nothing beside an infinity, unlike NumPy's")
+    return (lambda x, y: np.tensordot(with_zero_fill(x), other if axis % 2 else y, (axis, 0))), [
+        (other, 0)
+    ]
 
 
 STEPS = [
@@ -177,6 +177,10 @@ def run_chain(seed):
             continue
         try:
             actual = function(x, *(in_any_format(rng, *other) for other in others))
+            # Only one value, or a product with a dense operand, comes back as NumPy's.
+            is_dense = step is contract or (step is index and not expected.ndim)
+            is_dense |= step is times_dense and a.size == 1
+            assert is_dense or isinstance(actual, sparse.SparseArray)
             assert_same(actual, expected)
             assert_same(x, a)
         except Exception as error:
