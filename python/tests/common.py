@@ -66,3 +66,19 @@ def assert_same(actual, expected):
         np.testing.assert_allclose(actual, expected, rtol=tolerance, atol=tolerance)
     else:
         np.testing.assert_array_equal(actual, expected)
+
+
+def assert_alike(name, actual, expected):
+    """Compares whatever the function of this name gives."""
+    if name == "einsum_path":
+        assert actual[0] == expected[0]
+    elif isinstance(expected, tuple | list):
+        assert len(actual) == len(expected)
+        for pair in zip(actual, expected, strict=True):
+            assert_alike(name, *pair)
+    elif isinstance(expected, np.dtype):
+        assert actual == expected
+    elif name == "unique_values":
+        assert_same(actual, np.sort(expected))
+    else:
+        assert_same(actual, expected)

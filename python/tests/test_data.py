@@ -122,3 +122,37 @@ def test_a_missing_value_changes_no_other(convert):
         assert_same(sparse.from_frame(frame, ["k"], "n")[0], [2**53 + 1, 0])
     with pytest.raises(TypeError, match="does not hold numbers"):
         sparse.from_frame(frame, ["k"], "t")
+
+
+def test_a_csv_file_becomes_a_labelled_array(tmp_path):
+    (tmp_path / "trips.csv").write_text("city,kind,n\nRome,bus,2\nOslo,tram,5\nRome,bus,1\n")
+    trips = sparse.to_xarray(*sparse.read_csv(tmp_path / "trips.csv", ["city", "kind"], "n"))
+    assert trips.to_numpy().tolist() == [[0, 5], [3, 0]]
+    assert (trips.dims, trips.sel(city="Rome", kind="bus").item()) == (("city", "kind"), 3)
+
+
+def test_models_that_are_made_by_hand_have_their_values():
+    factors = [np.array([[1.0, 2], [0, 3]]), np.array([[4.0, 0], [1, 1]])]
+    at = [[0, 1], [0, 1]]
+    assert_same(sparse.CPModel(weights=np.array([2.0, 1]), factors=factors).values_at(at), [8.0, 3])
+    tucker = sparse.TuckerModel(core=sparse.eye(2, k=1), factors=factors, modes=[0, 1])
+    assert_same(tucker.values_at([[0, 1], [1, 1]]), [1.0, 0])
+
+
+def test_a_poisson_model_of_rank_one_is_that_of_independence():
+    counts = np.array([[4, 0, 1], [2, 6, 3]])
+    means = np.outer(counts.sum(1), counts.sum(0)) / counts.sum()
+    model = sparse.cp(sparse.COO(counts), 1, loss="poisson")
+    assert model.log_likelihood == pytest.approx((counts * np.log(means) - means).sum())
+
+
+def test_the_error_on_entries_set_aside_is_the_size_of_what_cannot_be_predicted():
+    noisy = 5 + np.random.default_rng(5).choice([-0.5, 0.5], (60, 60))
+    model = sparse.cp(sparse.COO(noisy), 1, observed_only=True, regularization=1e-6, holdout=0.2)
+    assert model.holdout_error == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_solver_gives_a_solution():
+    found = sparse.solve.cg(sparse.asarray([[2.0, 0], [0, 4]]), np.array([2.0, 2]))
+    assert type(found) is sparse.solve.Solution
+    np.testing.assert_allclose(found.solution, [1, 0.5])

@@ -4,14 +4,13 @@ import inspect
 
 import numpy as np
 import pytest
-from calls import NAMED, arguments
-from common import assert_same, dense
+from calls import MATRIX, NAMED, arguments
+from common import assert_alike, assert_same, dense
 
 import tenuis as sparse
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
-MATRIX = np.array([[0, 5, 0, -2], [3, 0, 3, 0.25], [0, 0, 0, 0], [1, 0, -4, 0]])
 FLAGS = np.array([True, False, True, True])
 
 #: Values other than the default, by the name of the argument, or of the function and argument.
@@ -72,21 +71,6 @@ def parameters(name):
         return list(inspect.signature(NAMED[name]).parameters.values())
     except ValueError:
         pytest.skip("this version of NumPy has no signature for it")
-
-
-def assert_alike(name, actual, expected):
-    if name == "einsum_path":
-        assert actual[0] == expected[0]
-    elif isinstance(expected, tuple | list):
-        assert len(actual) == len(expected)
-        for pair in zip(actual, expected, strict=True):
-            assert_alike(name, *pair)
-    elif isinstance(expected, np.dtype):
-        assert actual == expected
-    elif name == "unique_values":
-        assert_same(actual, np.sort(expected))
-    else:
-        assert_same(actual, expected)
 
 
 def spellings(name, args, named):
