@@ -18,7 +18,7 @@ LONGEST = 2**63 - 1
 _MOST = 4096
 
 #: The most arrays that a split gives. So many take gigabytes even if all are empty.
-MOST_PARTS = 1 << 24
+MOST_PARTS = 1 << 23
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxtuple = _BRIEF.maxlist = 16
@@ -42,13 +42,16 @@ def shown(given: Any) -> str:
     return f"an array of shape {given.shape}" if getattr(given, "ndim", 0) else _BRIEF.repr(given)
 
 
+def is_several(given: Any) -> bool:
+    return isinstance(given, Iterable) and getattr(given, "ndim", 1) != 0
+
+
 def integers(given: Any, most: int = _MOST) -> Shape:
     """One integer or several, as a tuple."""
     if type(given) is not tuple or len(given) > most:
-        rank = getattr(given, "ndim", 1)
-        if not isinstance(given, Iterable) or rank == 0:
+        if not is_several(given):
             return (index(given),)
-        if rank > 1:
+        if getattr(given, "ndim", 1) > 1:
             raise TypeError(f"expected an integer or several, not {shown(given)}")
         given = bounded(given, most=most)
     return tuple(map(index, given))

@@ -75,6 +75,8 @@ def test_a_dense_operand_that_leaves_no_fill_value_is_an_error(dtype):
     [
         lambda x: np.pad(x > 0, 1, constant_values=(False, True)),
         lambda x: np.pad(x, 1, constant_values=((0, np.nan), (np.nan, 0))),
+        lambda x: np.pad(x, [np.array(1), np.array(0)]),
+        lambda x: np.clip(x, 1, 2, dtype=np.float64, order="C"),
         lambda x: np.percentile(x, 80, axis=1),
         lambda x: np.nanpercentile(x, [10, 75]),
         lambda x: np.quantile(x, [0.3, 0.9]),

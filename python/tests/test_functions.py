@@ -135,3 +135,14 @@ def test_cov_and_corrcoef():
 def test_cov_keeps_its_digits_beside_a_large_mean():
     a = np.array([[1e9 + 1, 1e9 + 2, 1e9 + 6], [0, 3, 0], [0, 0, 0]])
     assert_same(np.cov(sparse.COO(a)), [[7, -1.5, 0], [-1.5, 3, 0], [0, 0, 0]])
+
+
+def test_unfold_compact_drops_the_empty_columns():
+    for rng, a, _ in samples(60):
+        rows = tuple(rng.permutation(a.ndim)[: rng.integers(a.ndim + 1)])
+        moved = np.moveaxis(a, rows, range(len(rows)))
+        whole = moved.reshape(-1, *moved.shape[len(rows) :])
+        is_kept = (whole != 0).any(0)
+        matrix, columns = sparse.unfold_compact(sparse.COO(a), rows)
+        assert_same(matrix, whole[:, is_kept])
+        assert_same(columns, np.argwhere(is_kept))

@@ -5,6 +5,7 @@ import warnings
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import pytest
 from common import assert_same
 
@@ -66,7 +67,15 @@ def test_an_unknown_type_is_a_type_error(call):
         call(sparse.COO(MATRIX), object())
 
 
-def test_any_number_is_an_operand():
+def test_a_table_is_a_dense_operand_of_a_product():
+    x, table = sparse.COO(MATRIX), pandas.DataFrame(MATRIX)
+    assert_same(np.matmul(x, table), MATRIX @ MATRIX)
+    assert_same(np.multiply.outer(x, table[0]), np.multiply.outer(MATRIX, MATRIX[:, 0]))
+    assert_same(np.vecdot(x, [1, 2, 3]), MATRIX @ [1, 2, 3])
+
+
+def test_any_number_or_range_is_an_operand():
+    assert_same(sparse.COO(MATRIX[0]) == range(4, 7), MATRIX[0] == range(4, 7))
     assert_same(sparse.COO(MATRIX) == Fraction(5), MATRIX == 5)
 
 

@@ -79,13 +79,6 @@ def everywhere(shape: Shape) -> Support:
     return _native.support(_native.broadcast_to(one, shape))
 
 
-def run_starts(coords: Array) -> Array:
-    """Which columns of coordinates differ from the one before."""
-    is_start = np.ones(coords.shape[1], BOOL)
-    is_start[1:] = (coords[:, 1:] != coords[:, :-1]).any(axis=0)
-    return is_start
-
-
 class Entries:
     """Values at positions in row-major order, and a fill value. It is never changed."""
 

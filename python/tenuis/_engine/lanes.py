@@ -22,6 +22,8 @@ def _copies(counts: Array) -> tuple[Array, Array]:
 
 def deleted(x: Entries, gone: range | Array, axis: int) -> Entries:
     """`x` without the slices at some indices, which are distinct and rise."""
+    if x.shape[axis] <= x.nnz:
+        return indexing.taken(x, np.delete(np.arange(x.shape[axis]), gone), axis)
     coords = x.support.coords()
     own = coords[axis]
     if isinstance(gone, range):

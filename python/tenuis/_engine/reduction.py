@@ -9,7 +9,7 @@ import numpy as np
 from .. import _native, _shapes
 from .._types import Array, DType, Shape
 from . import elementwise, ordering
-from .entries import BOOL, C128, F32, F64, I64, Entries, is_equal, run_starts
+from .entries import BOOL, C128, F32, F64, I64, Entries, is_equal
 
 
 def widest(dtype: DType) -> DType | None:
@@ -104,7 +104,9 @@ def _by_runs(x: Entries, ufunc: np.ufunc, axes: Shape) -> Entries:
 
     x = x.permuted(kept + axes)
     coords = x.support.coords()[: len(kept)]
-    starts = np.flatnonzero(run_starts(coords))
+    is_start = np.ones(x.nnz, BOOL)
+    is_start[1:] = (coords[:, 1:] != coords[:, :-1]).any(axis=0)
+    starts = np.flatnonzero(is_start)
     values = ufunc.reduceat(x.values, starts, dtype=x.dtype.type)
     # The last item stands for a run with no entries, which starts from one fill value.
     stored = np.append(np.diff(starts, append=x.nnz), 1)

@@ -272,12 +272,10 @@ class GCXS(SparseArray):
     @property
     def indices(self) -> Array:
         """The column of each entry: its flat index on the other axes. They are read-only."""
-        rows, count = self._rows, len(self.compressed_axes)
-        lengths = _shapes.pick(self.shape, self._order)
-        if (
-            rows.indptr_and_indices is not None
-            or math.prod(lengths[:count]) <= AFFORDABLE + rows.nnz
-        ):
+        if (rows := self._rows).indptr_and_indices is not None:
+            return rows.indptr_and_indices[1]
+        lengths, count = _shapes.pick(self.shape, self._order), len(self.compressed_axes)
+        if math.prod(lengths[:count]) <= AFFORDABLE + rows.nnz:
             return self._structure()[1]
         # So many rows would make `indptr` cost far more than the entries.
         x = rows.entries.reshaped(_shapes.shape_of((*lengths[:count], math.prod(lengths[count:]))))

@@ -26,7 +26,7 @@ def is_operand(x: Any) -> bool:
     """Whether `x` is of a known type. Any other should get its own turn at an operation."""
     if isinstance(x, Format) or type(x) is np.ndarray or x is None:
         return True
-    is_known = isinstance(x, (np.ndarray, list, tuple, *_SCALARS)) or is_scipy(x)
+    is_known = isinstance(x, (np.ndarray, list, tuple, range, *_SCALARS)) or is_scipy(x)
     return is_known and not _overrides(x)
 
 
@@ -114,6 +114,9 @@ def dispatch(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[
     if method == "__call__" and not options and ufunc.signature is None:
         return call(ufunc, *inputs)
     out = options.pop("out", None)
+    if ufunc.signature is not None or method == "outer":
+        # The labelled arrays of pandas and xarray answer ufuncs, but none of these for us.
+        inputs = [np.asarray(x) if _overrides(x) and hasattr(x, "to_numpy") else x for x in inputs]
     if not all(map(_is_convertible, (*inputs, options.get("where")))):
         return NotImplemented
     if not all(isinstance(it, Format | np.ndarray | None) and is_operand(it) for it in out or ()):
@@ -123,7 +126,8 @@ def dispatch(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[
         if method != "__call__" or ufunc not in (np.matmul, np.vecdot):
             return NotImplemented
         product = namespace().matmul if ufunc is np.matmul else namespace().vecdot
-        return store(product(*inputs, **options), out)
+        given = [np.asarray(x) if isinstance(x, Sequence) else x for x in inputs]
+        return store(product(*given, **options), out)
     if method == "reduce":
         return reduce(inputs[0], ufunc, options.pop("axis", 0), out=out, **options)
     if method == "accumulate" and ufunc in (np.add, np.multiply):

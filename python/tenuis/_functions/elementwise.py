@@ -138,8 +138,9 @@ def isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8, equal_nan: b
 
 
 def _nan_to_num(x: Any, *numbers: Any) -> Any:
-    shape = np.broadcast_shapes(*map(np.shape, (x, *numbers)))
-    return np.nan_to_num(np.broadcast_to(x, shape), True, *numbers)
+    if arrays := [it for it in numbers if isinstance(it, np.ndarray)]:
+        x = np.broadcast_arrays(x, *arrays)[0]
+    return np.nan_to_num(x, True, *numbers)
 
 
 def nan_to_num(

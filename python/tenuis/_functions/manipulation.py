@@ -283,9 +283,9 @@ def _widths(given: Any, rank: int) -> list[tuple[int, int]]:
     if isinstance(given, dict):
         named = {_shapes.axis_of(axis, rank): _widths(it, 1)[0] for axis, it in given.items()}
         return [named.get(axis, (0, 0)) for axis in range(rank)]
-    if getattr(given, "ndim", 1) and isinstance(given, Iterable):
+    if _shapes.is_several(given):
         rows = _shapes.bounded(given, "widths")
-        given = [it if isinstance(it, int | np.generic) else _shapes.shape_of(it) for it in rows]
+        given = [_shapes.shape_of(it) if _shapes.is_several(it) else it for it in rows]
     pairs = np.broadcast_to(given, (rank, 2)).tolist()
     return [(before, after) for before, after in map(_shapes.shape_of, pairs)]
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import _native, _shapes
-from .._engine.entries import Entries, run_starts
+from .._engine import indexing
+from .._engine.entries import Entries
 from .._engine.products import prepared
 from .._formats import COO, CSR, SparseArray, base
 from .._formats.rows import Unfolded
@@ -49,17 +50,27 @@ def unfold_compact(x: Any, mode: ShapeLike) -> tuple[CSR, Array]:
     """
     held = base.required(x).with_zero_fill("unfold_compact")
     rows = _shapes.axes_of(mode, held.ndim)
-    columns, lengths = _shapes.others(rows, held.ndim), _shapes.pick(held.shape, rows)
-    if math.prod(lengths) > _shapes.LONGEST:
-        raise ValueError(f"axes of lengths {lengths} are too many rows; use fewer row axes")
-    # Sorted by column, each distinct column is a run, and the run's number is its new index.
-    held = held.permuted(columns + rows)
-    held = held.reshaped((*held.shape[: len(columns)], math.prod(lengths)))
-    coords = held.support.coords()
-    is_start = run_starts(coords[:-1])
-    kept, numbers = coords[:-1].T[is_start], np.cumsum(is_start) - 1
-    shape = held.shape[-1], len(kept)
-    return CSR._of(Entries.from_coords(shape, [coords[-1], numbers], held.values, held.fill)), kept
+    columns, count = _shapes.others(rows, held.ndim), math.prod(_shapes.pick(held.shape, rows))
+    if count <= held.nnz:
+        matrix, kept = _compact(held, rows)
+        return CSR._of(matrix), kept
+    if count > _shapes.LONGEST:
+        raise ValueError(f"an unfolding cannot have {count} rows; use fewer row axes")
+    # Rust makes a pointer for each row, so it gets only the rows that have entries.
+    held = held.permuted(rows + columns).reshaped((count, *_shapes.pick(held.shape, columns)))
+    occupied = np.unique(held.support.coords()[0])
+    matrix, kept = _compact(indexing.taken(held, occupied, 0), (0,))
+    row, column = matrix.support.coords()
+    whole = Entries.from_coords(
+        (count, len(kept)), [occupied[row], column], matrix.values, held.fill
+    )
+    return CSR._of(whole), kept
+
+
+def _compact(x: Entries, rows: Shape) -> tuple[Entries, Array]:
+    boxed = x.boxed()
+    matrix, columns = _native.unfold_compact(boxed.tensor, rows)
+    return boxed.moved(matrix).unboxed(), columns.reshape(matrix.shape[1], x.ndim - len(rows))
 
 
 def fold(matrix: Any, mode: ShapeLike, shape: ShapeLike) -> COO:

@@ -91,23 +91,19 @@ def append(arr: Any, values: Any, axis: int | None = None) -> Any:
 
 def array_split(ary: Any, indices_or_sections: Any, axis: int = 0) -> list[Any]:
     axis, cuts = _shapes.axis_of(axis, np.ndim(ary)), indices_or_sections
-    if _is_count(cuts):
+    if not _shapes.is_several(cuts):
         if (count := int(cuts)) < 1:
             raise ValueError(f"cannot split an array into {count} parts")
         each, longer = divmod(np.shape(ary)[axis], _shapes.part_count(count))
         cuts = [i * each + min(i, longer) for i in range(1, count)]
     else:
-        cuts = _shapes.integers(base.listed(cuts, "indices_or_sections"), _shapes.MOST_PARTS)
+        cuts = _shapes.bounded(base.listed(cuts, "indices_or_sections"), "cuts", _shapes.MOST_PARTS)
     return [ary[(*[slice(None)] * axis, it)] for it in map(slice, [0, *cuts], [*cuts, None])]
-
-
-def _is_count(cuts: Any) -> bool:
-    return not (getattr(cuts, "ndim", 1) and hasattr(cuts, "__len__"))
 
 
 def split(ary: Any, indices_or_sections: Any, axis: int = 0) -> list[Any]:
     length, cuts = np.shape(ary)[_shapes.axis_of(axis, np.ndim(ary))], indices_or_sections
-    if _is_count(cuts) and cuts >= 1 and length % cuts:
+    if not _shapes.is_several(cuts) and cuts >= 1 and length % cuts:
         raise ValueError(f"cannot split a length of {length} into {cuts} even parts")
     return array_split(ary, cuts, axis)
 

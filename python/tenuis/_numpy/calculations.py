@@ -34,7 +34,10 @@ def clip(
     max: Any = None,
     dtype: Any = None,
     casting: Any = "same_kind",
+    where: Any = True,
 ) -> Any:
+    if where is not True:
+        raise TypeError("numpy's clip takes no `where` with a sparse array; use numpy.where")
     if min is None and max is None:
         min, max = a_min, a_max
     elif a_min is not None or a_max is not None:

@@ -190,6 +190,7 @@ IMMATERIAL: dict[Any, tuple[str, ...]] = {
     ),
     np.argsort: ("kind",),
     np.broadcast_arrays: ("subok",),
+    np.clip: ("order", "subok"),
     np.einsum_path: ("optimize",),
     np.isin: ("assume_unique", "kind"),
     np.meshgrid: ("copy",),
