@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ._dask_chunks import concatenate
+from ._hooks.dask import concatenate
 
 
 def Partials(parts: Sequence[Any], axis: int) -> Any:

@@ -1,17 +1,59 @@
-"""xarray and TensorLy as a user would call them, with no alias for pydata/sparse."""
+"""SciPy, xarray and TensorLy as a user would call them, with no alias for pydata/sparse."""
+
+import sys
 
 import numpy as np
 import pytest
+import scipy.sparse
 import tensorly
 import tensorly.decomposition
 import xarray
-from common import assert_same
+from common import assert_same, dense
+from scipy.sparse import csgraph, linalg
 
 import tenuis as sparse
 import tenuis.tensorly
 
 RNG = np.random.default_rng(0)
 ARRAY = RNG.integers(1, 9, (6, 5, 4)) * (RNG.random((6, 5, 4)) < 0.4) * 1.0
+
+#: It is symmetric and positive definite.
+MATRIX = np.array([[4, 1, 0, 0], [1, 5, 2, 0], [0, 2, 6, 0], [0, 0, 0, 3]]) / 2
+B = np.arange(1.0, 5)
+
+ROUTINES = {
+    "spsolve": lambda a: linalg.spsolve(a, B),
+    "spsolve of a matrix": lambda a: linalg.spsolve(a, a @ a),
+    "splu": lambda a: linalg.splu(a).solve(B),
+    "inv": linalg.inv,
+    "expm": linalg.expm,
+    "expm of a triangle": lambda a: linalg.expm(a[1:, :3] * 9),
+    "expm of one item": lambda a: linalg.expm(a[:1, :1]),
+    "expm_multiply": lambda a: linalg.expm_multiply(a, B),
+    "expm_multiply of a matrix": lambda a: linalg.expm_multiply(a, a),
+    "expm_multiply in steps": lambda a: linalg.expm_multiply(a, B, start=0, stop=1, num=3),
+    "cg": lambda a: linalg.cg(a, B)[0],
+    "gmres": lambda a: linalg.gmres(a, B)[0],
+    "lsqr": lambda a: linalg.lsqr(a, B)[0],
+    "eigsh": lambda a: linalg.eigsh(a, 2)[0],
+    "svds": lambda a: linalg.svds(a, 2)[1],
+    "dijkstra": csgraph.dijkstra,
+    "connected_components": lambda a: csgraph.connected_components(a)[1],
+    "laplacian": csgraph.laplacian,
+    "minimum_spanning_tree": csgraph.minimum_spanning_tree,
+}
+
+
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+@pytest.mark.parametrize("name", ROUTINES)
+def test_scipy_gives_what_it_does_on_its_own_arrays(name, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sparse", None)
+    expected = ROUTINES[name](scipy.sparse.csc_array(MATRIX))
+    for format in ("coo", "csr", "csc", "gcxs"):
+        found = ROUTINES[name](sparse.asarray(MATRIX, format=format))
+        assert isinstance(found, sparse.SparseArray) == scipy.sparse.issparse(expected)
+        wanted = expected.toarray() if scipy.sparse.issparse(expected) else expected
+        np.testing.assert_allclose(dense(found), wanted, atol=1e-9)
 
 
 def labelled(data):

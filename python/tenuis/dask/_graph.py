@@ -9,9 +9,13 @@ from typing import Any, TypeAlias
 import dask.array
 from dask.base import get_scheduler
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import Alias, DataNode, Task, TaskRef
 
 from .._types import Shape
+
+try:
+    from dask.task_spec import Alias, DataNode, Task, TaskRef
+except ImportError as error:
+    raise ImportError(f"Dask {dask.__version__} is too old for tenuis.dask; upgrade it") from error
 
 DaskArray: TypeAlias = Any
 #: What stands for the result of a task among the arguments of another.

@@ -7,7 +7,8 @@ import dask.array
 import numpy as np
 from dask.array.reductions import moment_agg, moment_chunk, moment_combine
 
-from .. import _dask_lanes, _shapes
+from .. import _shapes
+from .._hooks import dask_reductions
 from .._types import Axes
 from ._arrays import as_dask
 from ._exchange import as_coo, meta_of
@@ -24,7 +25,7 @@ def var(x: DaskArray, axis: Axes = None, *, ddof: float = 0, keepdims: bool = Fa
     x = as_dask(x)
     axes, fill = _shapes.axes_of(axis, x.ndim), np.zeros(1, np.result_type(x.dtype, 1.0)).real
     count = math.prod(edges_of(x)[it][-1] for it in axes)
-    return _dask_lanes.reduction(
+    return dask_reductions.reduction(
         dask.array.reduction,
         x.map_blocks(as_coo, meta=meta_of(x.ndim, np.zeros(1, x.dtype))),
         moment_chunk,

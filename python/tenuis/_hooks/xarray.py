@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._formats import COO, SparseArray
+from .._formats import COO
+from .wrapping import Hook, wrap
 
 
 def _missing(indices: Any) -> Any:
@@ -18,13 +19,8 @@ def _missing(indices: Any) -> Any:
     return COO(marks if marks.any() else np.zeros((1,) * marks.ndim, np.int8))
 
 
-def register(indexing: Any) -> None:
-    if (theirs := getattr(indexing, "_masked_result_drop_slice", None)) is None:
-        return
+def _mask(theirs: Any, key: Any, *_: Any, **__: Any) -> Any:
+    return theirs(map(_missing, key))
 
-    def mask(key: Any, data: Any = None) -> Any:
-        # A Dask array has a sample of its blocks in `_meta`.
-        is_ours = isinstance(getattr(data, "_meta", data), SparseArray)
-        return theirs(map(_missing, key)) if is_ours else theirs(key, data)
 
-    indexing._masked_result_drop_slice = mask
+HOOKS: dict[str, list[Hook]] = {"xarray.core.indexing": [wrap("_masked_result_drop_slice", _mask)]}

@@ -8,22 +8,21 @@ lanes, and Dask's own functions combine those.
 """
 
 import functools
+import inspect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from dask.sizeof import sizeof
-from dask.utils import funcname, getargspec
 
-from . import _shapes
-from ._engine.entries import BOOL, F64, I64, Entries, marked
-from ._engine.moments import holds_nan
-from ._engine.reduction import compiled, reduced_shape
-from ._formats import SparseArray, base
-from ._native import Support
-from ._types import Array, Axes, DType, Shape
+from .. import _shapes
+from .._engine.entries import BOOL, F64, I64, Entries, marked
+from .._engine.moments import holds_nan
+from .._engine.reduction import compiled, reduced_shape
+from .._formats import SparseArray, base
+from .._native import Support
+from .._types import Array, Axes, DType, Shape
 
 Step = Callable[..., Any]
 
@@ -33,6 +32,15 @@ def _each(function: Step, result: Any) -> Any:
     if isinstance(result, dict):
         return {name: function(it) for name, it in result.items()}
     return function(result)
+
+
+def _arrays(result: Any) -> list[Any]:
+    return list(result.values()) if isinstance(result, dict) else [result]
+
+
+def _bare(step: Step) -> Step:
+    """The function, without the arguments that Dask has bound to it."""
+    return step.func if isinstance(step, functools.partial) else step
 
 
 def _numbered(support: Support) -> Entries:
@@ -55,7 +63,7 @@ class _Lanes:
     @staticmethod
     def of(result: Any) -> "_Lanes":
         held = _each(base.entries, result)
-        support = _union(list(held.values()) if isinstance(held, dict) else [held])
+        support = _union(_arrays(held))
         rows = _each(lambda x: np.concatenate([x.fill, x.sampled(support)])[None], held)
         return _Lanes(_numbered(support), rows)
 
@@ -80,7 +88,8 @@ class _Partials:
         return _Partials(self.shape, all(it.is_dense for it in args[0]), parts)
 
     def __sizeof__(self) -> int:
-        return sum(it.columns.tensor.nbytes + sizeof(it.rows) for it in self.parts)
+        rows = [row for it in self.parts for row in _arrays(it.rows)]
+        return sum(it.nbytes for it in rows + [it.columns.tensor for it in self.parts])
 
 
 def count(x: Any, axis: Axes = None, keepdims: bool = False, dtype: Any = float) -> Any:
@@ -144,7 +153,7 @@ class _Steps:
     ) -> Any:
         if computing_meta:
             return x
-        name, settings = funcname(self.chunk), getattr(self.chunk, "keywords", {})
+        name, settings = _bare(self.chunk).__name__, getattr(self.chunk, "keywords", {})
         skips_nan = "numel" in settings
         if 0 in x.shape:
             parts = []
@@ -196,26 +205,23 @@ class _Steps:
         return Entries.make(support, values[1:], values[:1])
 
 
-def _is_sparse(x: Any) -> bool:
-    return isinstance(getattr(x, "_meta", None), SparseArray)
-
-
 def _typed(step: Step, dtype: DType) -> Step:
     """The step with the type that Dask would give it."""
     # A ufunc takes no unit of time.
     kind = dtype.type if dtype.kind in "mM" else dtype
-    return functools.partial(step, dtype=kind) if "dtype" in getargspec(step).args else step
+    takes_it = "dtype" in inspect.signature(_bare(step)).parameters
+    return functools.partial(step, dtype=kind) if takes_it else step
 
 
 def reduction(
     theirs: Step, x: Any, chunk: Step, aggregate: Step, *more: Any, **options: Any
 ) -> Any:
-    """Dask's `reduction`, which is `theirs`, by lanes where the blocks are sparse."""
-    is_dasks = getattr(chunk, "func", chunk).__module__.startswith(("dask.", "numpy"))
-    if more or not (_is_sparse(x) and is_dasks) or options.keys() & {"output_size", "weights"}:
+    """Dask's `reduction`, which is `theirs`, of sparse blocks."""
+    is_dasks = str(getattr(_bare(chunk), "__module__", "")).startswith(("dask.", "numpy"))
+    if more or not is_dasks or options.keys() & {"output_size", "weights"}:
         return theirs(x, chunk, aggregate, *more, **options)
-    dtype, name = np.dtype(options["dtype"]), options.get("name") or funcname(aggregate)
-    if funcname(chunk) != "moment_chunk":  # Moments are merged in Dask's default, `float64`.
+    dtype, name = np.dtype(options["dtype"]), options.get("name") or _bare(aggregate).__name__
+    if _bare(chunk).__name__ != "moment_chunk":  # Moments are merged in Dask's default, `float64`.
         chunk, aggregate = _typed(chunk, dtype), _typed(aggregate, dtype)
     combine, is_joined = options.get("combine") or aggregate, options.get("concatenate", True)
     steps = _Steps(chunk, combine, aggregate, is_joined, x.dtype, dtype)
@@ -226,8 +232,8 @@ def reduction(
 def arg_reduction(
     theirs: Step, x: Any, chunk: Step, combine: Step, agg: Step, *more: Any, **options: Any
 ) -> Any:
-    """Dask's `arg_reduction`, which is `theirs`, by lanes where the blocks are sparse."""
-    if not (_is_sparse(x) and x.size):
+    """Dask's `arg_reduction`, which is `theirs`, of sparse blocks."""
+    if not x.size:
         return theirs(x, chunk, combine, agg, *more, **options)
     steps = _Steps(chunk, combine, agg, True, x.dtype, np.dtype(np.intp))
     return theirs(x, steps.first, steps.middle, steps.last, *more, **options)
