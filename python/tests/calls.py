@@ -9,7 +9,7 @@ MATRIX = np.array([[0, 5, 0, -2], [3, 0, 3, 0.25], [0, 0, 0, 0], [1, 0, -4, 0]])
 #: These take a sparse array only as `like=`.
 MAKERS = {
     np.arange: (1,),
-    np.asarray: ([[0, 2]],),
+    **dict.fromkeys((np.array, np.asanyarray, np.asarray), ([[0, 2]],)),
     np.empty: ((0, 3),),
     np.eye: (3,),
     np.full: ((2, 3), 7),

@@ -36,6 +36,7 @@ def test_a_reduction_passes_over_empty_blocks(name):
 def test_a_reduction_of_nothing_gives_the_identity_or_an_error():
     x = da.from_array(sparse.COO(A.ravel()), 7)
     assert (float(x[x > 9].sum()), float(x[x > 9].prod())) == (0, 1)
+    assert float(x[x == A.max()].min()) == A.max()
     with pytest.raises(ValueError, match="zero-size"):
         da.from_array(sparse.zeros((0, 4)), ((0, 0), 2)).max(axis=0).compute()
     assert_equal(da.from_array(sparse.zeros((4, 0)), (2, -1)).max(axis=0), np.zeros(0))
@@ -121,6 +122,37 @@ def test_a_pickle_of_a_lazily_joined_result_opens():
     pickled = pickle.dumps(Old())
     assert b"tenuis._dask_reductions" in pickled
     assert_same(pickle.loads(pickled), [A[0], A[0] + 1])
+
+
+ASSIGNMENTS = {
+    "a mask": lambda x: (x > 3, 0),
+    "a mask of the zeros": lambda x: (x == 0, np.nan),
+    "a mask of rows": lambda _: (np.arange(6) % 2 == 0, -1),
+    "a position": lambda _: ((4, 1), 9),
+    "a dense row": lambda _: (slice(1, 4), [1, 0, 0, 2]),
+    "a list": lambda _: ((slice(None), [3, 0]), 0),
+    "its own rows": lambda x: (slice(0, 2), x[4:] * 2),
+}
+
+
+@pytest.mark.parametrize("name", ASSIGNMENTS)
+def test_assignment_is_numpys(name):
+    source = sparse.COO(A)
+    x, a = da.from_array(source, (4, 3)), A.copy()
+    for it in (x, a):
+        key, value = ASSIGNMENTS[name](it)
+        it[key] = value
+    assert isinstance(x._meta, sparse.COO)
+    assert_equal(x, a)
+    assert_same(source, A)
+
+
+def test_assignment_to_a_vast_array_stays_sparse():
+    side = 10**9
+    x = td.from_array(sparse.COO([[0, 5, side - 1], [1, 2, 3]], [-1, 2, -3], (side, side)), 1)
+    x[x < 0] = 0
+    x[7, 7] = 4
+    assert x.compute().data.tolist() == [2, 4]
 
 
 MIXED = {

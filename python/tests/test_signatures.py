@@ -34,7 +34,8 @@ VALUES = {
     "isin kind": ["sort"], "squeeze axis": [0], "tensordot axes": [1], "linalg.tensordot axes": [1],
     "take mode": ["wrap", "clip"], "where y": [3.0], "take_along_axis axis": [0],
     "argsort order": ["field"], "sort order": ["field"], "linspace axis": [-1],
-    "asarray copy": [True],
+    "asarray copy": [True], "asanyarray copy": [True], "array copy": [True], "ndmax": [2],
+    "ndmin": [3],
 }  # fmt: skip
 
 #: What NumPy takes only beside another argument.
@@ -52,6 +53,7 @@ REFUSED = {
     "initial": ["nanmax", "nanmin", "nanprod", "nansum"],
     "mean": ["nanstd", "nanvar", "std", "var"],
     "method": QUANTILES,
+    "ndmax": ["array"],
     "order": ["argsort", "reshape", "sort"],
     "retstep": ["linspace"],
     "sparse": ["meshgrid"],

@@ -340,7 +340,7 @@ class SparseArray(Operators, Reductions):
         return np.empty(0).__dlpack_device__()
 
     def __dask_tokenize__(self) -> Any:
-        from dask.tokenize import normalize_token
+        from dask.base import normalize_token
 
         layout = getattr(self, "compressed_axes", None)
         return normalize_token((type(self).__name__, layout, self._entries.__reduce_ex__(4)[1]))

@@ -37,6 +37,10 @@ def diag(v: Any, k: int = 0) -> Any:
     return manipulation.pad(creation.diagonalize(v), [widths, widths[::-1]])
 
 
+def array(object: Any, dtype: Any = None, *, ndmin: int = 0, **_: Any) -> Any:
+    return _with_rank(creation.asarray(object, dtype, copy=True), ndmin)
+
+
 def _with_rank(x: Any, rank: int) -> Any:
     x = x if isinstance(x, SparseArray) else np.asanyarray(x)
     return x.reshape(_shapes.padded(x.shape, rank))

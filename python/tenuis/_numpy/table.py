@@ -25,6 +25,8 @@ from . import arrays, calculations, covariance
 FUNCTIONS: dict[Any, Callable[..., Any]] = {
     # Making arrays. Those without an array among their arguments come here through `like=`.
     np.arange: creation.arange,
+    np.array: arrays.array,
+    np.asanyarray: creation.asarray,
     np.asarray: creation.asarray,
     np.copy: lambda a: a.copy(),
     np.diag: arrays.diag,
@@ -189,6 +191,7 @@ IMMATERIAL: dict[Any, tuple[str, ...]] = {
         ("overwrite_input",),
     ),
     np.argsort: ("kind",),
+    np.array: ("copy", "order", "subok"),
     np.broadcast_arrays: ("subok",),
     np.clip: ("order", "subok"),
     np.einsum_path: ("optimize",),
