@@ -105,6 +105,15 @@ def test_a_reduction_is_right_where_dask_does_not_know_that_the_blocks_are_spars
     assert_same(getattr(np, name)(da.concatenate(parts), 0).compute(), getattr(np, name)(A, 0))
 
 
+def test_dask_gets_small_counts_as_numpy_arrays():
+    for count, expected in [
+        (da.reductions.numel, [6] * 4),
+        (da.reductions.nannumel, (A != 3).sum(0)),
+    ]:
+        found = count(sparse.COO(GAPS), axis=(0,))
+        assert (type(found), found.tolist()) == (np.ndarray, list(expected))
+
+
 def test_a_reduction_of_dense_blocks_stays_dense():
     x = da.from_array(sparse.COO(A), 2) + da.from_array(ramp := np.arange(24.0).reshape(6, 4), 2)
     found = x.sum(axis=0).compute()

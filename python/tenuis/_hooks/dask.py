@@ -1,6 +1,7 @@
 """What Dask looks up by the type of a block, and the functions that have no such lookup."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from .wrapping import Hook, wrap
 #: The positions of another fill value that a block of length one on the joined axis may store.
 _MOST = 1 << 24
 
+#: Counts of up to this many positions are dense, as Dask expects them to be.
+_FEW = 1 << 16
+
 
 def concatenate(arrays: Sequence[Any], axis: int = 0) -> Any:
     """Dask mixes in dense blocks of its own, as it does in padding."""
@@ -22,6 +26,11 @@ def concatenate(arrays: Sequence[Any], axis: int = 0) -> Any:
         held = [x._entries for x in parts]
         return base.wrapped(joining.join(held, axis % parts[0].ndim, False, _MOST), parts)
     return manipulation.concat(parts, axis)
+
+
+def _counted(count: Callable[..., Any], x: SparseArray, **options: Any) -> Any:
+    found = count(x, **options)
+    return found.todense()[()] if found.size <= _FEW else found
 
 
 def _lookup(name: str, ours: Callable[..., Any]) -> Hook:
@@ -34,8 +43,8 @@ HOOKS: dict[str, list[Hook]] = {
         _lookup("concatenate", concatenate),
         _lookup("tensordot", products.tensordot),
         _lookup("take", searching.take),
-        _lookup("numel", reductions.count),
-        _lookup("nannumel", reductions.count_known),
+        _lookup("numel", partial(_counted, reductions.count)),
+        _lookup("nannumel", partial(_counted, reductions.count_known)),
         lambda array: wrap("reduction", reductions.reduction)(array.reductions),
         lambda array: wrap("arg_reduction", reductions.arg_reduction)(array.reductions),
     ],
