@@ -236,7 +236,8 @@ TEXTS = {
 
 @pytest.mark.parametrize("kind", TEXTS)
 @pytest.mark.parametrize("base", [0, 1])
-def test_a_tns_file_is_read_in_pieces(kind, base, tmp_path):
+def test_a_tns_file_is_read_in_pieces(kind, base, tmp_path, monkeypatch):
+    monkeypatch.delattr("tenuis.dask._read._whole")
     body = np.random.default_rng(0).permutation(lines(X / 2, base) * 2).tolist()
     text = "".join(TEXTS[kind](body)).encode()
     (tmp_path / "x.tns").write_bytes(text)

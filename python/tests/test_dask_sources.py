@@ -101,6 +101,7 @@ def test_read_has_the_options_that_loads_errors_advise(tmp_path):
 
 def test_a_file_too_large_to_read_whole_keeps_the_error_of_its_piece(tmp_path, monkeypatch):
     monkeypatch.setattr("tenuis.dask._read._WHOLE", 0)
+    monkeypatch.delattr("tenuis.dask._read._whole")
     sparse.save(path := tmp_path / "x.tns", sparse.COO(A + 0.125))
     assert_same(td.read(path, entries=900).compute(), A + 0.125)
     path.write_bytes(path.read_bytes()[:-2])
