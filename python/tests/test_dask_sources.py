@@ -107,6 +107,9 @@ def test_a_file_too_large_to_read_whole_keeps_the_error_of_its_piece(tmp_path, m
     path.write_bytes(path.read_bytes()[:-2])
     with pytest.raises(sparse.FormatError, match="cut off"):
         td.read(path, entries=900)
+    path.write_text("2 2400\n60 40\n" + TEXT[:-3])
+    with pytest.warns(UserWarning, match="cut off"):
+        td.read(path, entries=900)
 
 
 @pytest.mark.parametrize("keeps_time", [False, True])

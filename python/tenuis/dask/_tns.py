@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -165,8 +166,11 @@ def read(stream: Stream, header: _Header, entries: int, settings: dict[str, Any]
         raise FormatError(
             f"{stream.path} lists {count} entries, not {header.count}; it may be cut off"
         )
-    if header.is_ours and graph.compute([graph.add(_is_unended, stream, size)])[0]:
-        raise FormatError(f"{stream.path} has no line end after its last entry; it may be cut off")
+    if header.count is not None and graph.compute([graph.add(_is_unended, stream, size)])[0]:
+        message = f"{stream.path} has no line end after its last entry; it may be cut off"
+        if header.is_ours:
+            raise FormatError(message)
+        warnings.warn(message, stacklevel=4)
     if len(ranks := {len(it.shape) for _, it, _ in listed}) > 1:
         raise FormatError(f"{stream.path} has entries with {sorted(ranks)} indices")
     least = min((axis.start for _, it, _ in listed for axis in it.box), default=1)
