@@ -93,8 +93,7 @@ PROGRAMS = {
 def test_xarray_gives_what_it_does_on_numpy(name):
     actual, expected = (PROGRAMS[name](labelled(it)) for it in (sparse.COO(ARRAY), ARRAY))
     assert actual.dims == expected.dims
-    # A product with a dense operand may be dense, as in pydata/sparse.
-    assert name == "weighted" or isinstance(actual.data, sparse.SparseArray)
+    assert isinstance(actual.data, sparse.SparseArray)
     assert_same(actual.to_numpy(), expected.data)
 
 

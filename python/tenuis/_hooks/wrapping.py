@@ -16,24 +16,31 @@ def is_ours(x: Any) -> bool:
     return isinstance(getattr(x, "_meta", None) if is_dasks else x, SparseArray)
 
 
-def wrap(name: str, ours: Callable[..., Any]) -> Hook:
-    """A hook that sends calls of the function `name` to `ours`, if an argument `is_ours`.
+def _has_ours(*args: Any, **kwargs: Any) -> bool:
+    return any(map(is_ours, (*args, *kwargs.values())))
 
-    `ours` takes the function that it wraps, and then the arguments of the call.
+
+def wrap(name: str, ours: Callable[..., Any], applies: Callable[..., bool] = _has_ours) -> Hook:
+    """A hook that sends calls of the function or `Class.method` `name` to `ours`, if it `applies`.
+
+    `ours` takes the function that it wraps, and then the arguments of the call. By default it
+    applies if an argument `is_ours`.
     """
+    *classes, last = name.split(".")
 
     def hook(module: Any) -> None:
-        theirs = getattr(module, name)
+        owner = functools.reduce(getattr, classes, module)
+        theirs = getattr(owner, last)
 
         @functools.wraps(theirs)
         def wrapper(*args: Any, **kwargs: Any) -> Any:
-            if any(map(is_ours, (*args, *kwargs.values()))):
+            if applies(*args, **kwargs):
                 return ours(theirs, *args, **kwargs)
             return theirs(*args, **kwargs)
 
         # A pickle finds a function by its module and its name.
         wrapper.__module__, vars(wrapper)["_tenuis"] = module.__name__, ours
         if getattr(theirs, "_tenuis", None) is not ours:
-            setattr(module, name, wrapper)
+            setattr(owner, last, wrapper)
 
     return hook

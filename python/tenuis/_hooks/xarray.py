@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._formats import COO
+from . import xarray_indexing
 from .wrapping import Hook, wrap
 
 
@@ -23,4 +24,8 @@ def _mask(theirs: Any, key: Any, *_: Any, **__: Any) -> Any:
     return theirs(map(_missing, key))
 
 
-HOOKS: dict[str, list[Hook]] = {"xarray.core.indexing": [wrap("_masked_result_drop_slice", _mask)]}
+HOOKS: dict[str, list[Hook]] = {
+    "xarray.core.dataset": xarray_indexing.DATASET,
+    "xarray.core.indexing": [wrap("_masked_result_drop_slice", _mask), *xarray_indexing.ADAPTER],
+    "xarray.core.variable": xarray_indexing.VARIABLE,
+}
