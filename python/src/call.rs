@@ -47,7 +47,10 @@ fn guarded(
     work: usize,
     call: &mut (dyn FnMut() -> tenuis::Result<()> + Send),
 ) -> PyResult<()> {
-    let is_signalled = || call_back(|py| py.check_signals()).is_err();
+    // Python has only just looked for signals, so the question before the work is not worth the GIL.
+    let mut is_first = true;
+    let is_signalled =
+        move || !std::mem::take(&mut is_first) && call_back(|py| py.check_signals()).is_err();
     let mut call = || tenuis::interruptible(is_signalled, &mut *call);
     let outcome = if work < BRIEF { call() } else { py.detach(call) };
     RAISED.take().map_or_else(|| outcome.map_err(|error| raise(py, error)), Err)

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::error::{Result, ensure};
+use crate::kernel::runtime::interrupt;
 
 /// The state of a decomposition after an iteration, as its callback sees it.
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +82,7 @@ impl Limits {
         let mut fits = Vec::new();
         let mut progress = Progress { iterations: 0, fit: f64::NEG_INFINITY, converged: false };
         while progress.iterations < self.max_iterations && !progress.converged {
+            interrupt::check();
             let fit = sweep()?;
             let converged = (fit - progress.fit).abs() < self.tolerance;
             progress = Progress { iterations: progress.iterations + 1, fit, converged };

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use crate::error::{Error, Result, ensure};
+use crate::kernel::runtime::interrupt;
 use crate::kernel::runtime::memory::describe_bytes;
 
 /// The most bytes that a file may come to once it is decompressed.
@@ -15,7 +16,7 @@ impl SizeLimit {
         ensure!(
             bytes <= self.0 as f64,
             TooLarge,
-            "it comes to at least {}, above the size limit of {}; raise the limit to load it",
+            "it comes to at least {}, above the size limit of {}; raise size_limit to load it",
             describe_bytes(bytes),
             describe_bytes(self.0 as f64)
         );
@@ -38,6 +39,7 @@ impl<R> Limited<R> {
 
 impl<R: Read> Read for Limited<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        interrupt::check();
         let count = self.source.read(buffer)?;
         self.count += count as u64;
         self.limit.check(self.count as f64).map(|()| count).map_err(io::Error::other::<Error>)

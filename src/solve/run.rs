@@ -10,7 +10,7 @@ use crate::element::{Float, Scalar};
 use crate::error::{Result, ensure};
 use crate::format::SparseArray;
 use crate::kernel::combine::map;
-use crate::kernel::runtime::memory;
+use crate::kernel::runtime::{interrupt, memory};
 
 /// The growth of a residual past which no digit of the solution can come back.
 pub(super) const DIVERGED: f64 = 1e15;
@@ -55,6 +55,7 @@ pub(super) type Method<'a> = &'a dyn Fn(&mut Run<'_>) -> Outcome;
 impl Run<'_> {
     /// Counts an iteration whose residual has this norm, and says whether the run goes on.
     pub(super) fn step(&mut self, norm: f64) -> ControlFlow<Outcome> {
+        interrupt::check();
         let residual = norm / self.norm;
         self.progress = Progress { iterations: self.progress.iterations + 1, residual };
         match (self.callback)(self.progress) {

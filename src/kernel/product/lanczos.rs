@@ -9,7 +9,7 @@ use ndarray::{Array2, s};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use crate::kernel::runtime::memory;
+use crate::kernel::runtime::{interrupt, memory};
 use crate::kernel::runtime::parallel::{self, PIECE};
 use crate::kernel::runtime::simd::vectorised;
 
@@ -43,6 +43,10 @@ impl Search<'_> {
         (2 * count).max(count + 10 * width.max(WIDTH).min(count.max(2)))
     }
 
+    fn zeros(&self, count: usize) -> Vec<Vector> {
+        (0..count).map(|_| memory::zeroed(self.len)).collect()
+    }
+
     pub(crate) fn run(&self, rng: &mut Xoshiro256PlusPlus) -> Found {
         let mut width = WIDTH.min(self.count);
         loop {
@@ -61,7 +65,7 @@ impl Search<'_> {
     fn with_width(&self, width: usize, rng: &mut Xoshiro256PlusPlus) -> (Found, Vec<f64>) {
         let (count, room) = (self.count, Self::room(self.count, width));
         let (mut basis, mut done, mut restarts) = (Vec::new(), 0, 0);
-        extend(&mut basis, vec![vec![0.0; self.len]; width], rng);
+        extend(&mut basis, self.zeros(width), rng);
         // The operator in the basis. Its first `done` columns are known.
         let mut projected = Array2::zeros((room + 2 * width, room + 2 * width));
         loop {
@@ -85,7 +89,7 @@ impl Search<'_> {
             let is_last = converged || restarts >= self.most_restarts;
             let kept = if is_last { count } else { count + (done - count) * 2 / 5 };
             let next = basis.split_off(done);
-            let mut vectors = vec![vec![0.0; self.len]; kept];
+            let mut vectors = self.zeros(kept);
             add_combinations(&mut vectors, &basis, &rotation, 1.0);
             if is_last {
                 return (Found { vectors, restarts, converged }, values[..count].into());
@@ -112,7 +116,11 @@ pub(crate) fn interleave(vectors: &[Vector]) -> Vec<f64> {
 
 /// The inverse of [`interleave`].
 pub(crate) fn separate(items: &[f64], width: usize) -> Vec<Vector> {
-    let column = |column: usize| items.iter().skip(column).step_by(width).copied().collect();
+    let column = |column: usize| {
+        let mut vector = memory::zeroed(items.len() / width);
+        vector.iter_mut().zip(items.chunks(width)).for_each(|(item, row)| *item = row[column]);
+        vector
+    };
     if items.len() < PIECE {
         (0..width).map(column).collect()
     } else {
@@ -266,6 +274,7 @@ fn eigen(upper: Array2<f64>) -> (Vec<f64>, Array2<f64>) {
                 continue;
             }
             is_diagonal = false;
+            interrupt::check();
             let half = (qq - pp) / (2.0 * pq);
             let tangent = half.signum() / (half.abs() + (half * half + 1.0).sqrt());
             let cosine = (tangent * tangent + 1.0).sqrt().recip();

@@ -143,6 +143,7 @@ pub(crate) fn join(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
 /// The results of tasks `0..count`, run in parallel.
 pub(crate) fn map<R: Send>(count: usize, task: &(dyn Fn(usize) -> R + Sync)) -> Vec<R> {
     if count == 1 {
+        interrupt::check();
         return vec![task(0)];
     }
     let mut results = Vec::new();
@@ -171,6 +172,7 @@ pub(crate) fn for_parts<V: Send>(
     task: &(dyn Fn(usize, &mut [V]) + Sync),
 ) {
     if count == 1 {
+        interrupt::check();
         return task(0, &mut out[..length(0)]);
     }
     let mut parts = Vec::with_capacity(count);

@@ -45,6 +45,7 @@ pub fn use_threads(count: usize) {
 
 /// Runs `work`, and tells it whether it may call rayon.
 pub(super) fn enter(work: &mut (dyn FnMut(bool) + Send)) {
+    interrupt::check();
     if rayon::current_thread_index().is_some() {
         return work(true);
     }
