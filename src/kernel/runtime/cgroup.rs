@@ -12,8 +12,8 @@ struct Version {
     usage: &'static str,
     /// The limit on swap, and whether it counts the memory too.
     swap: (&'static str, bool),
-    /// The start of the names in `memory.stat` that count the groups below as well.
-    totals: &'static str,
+    /// The names in `memory.stat` of the caches, which count as used but give way.
+    caches: &'static [&'static str],
 }
 
 const FIRST: Version = Version {
@@ -21,7 +21,8 @@ const FIRST: Version = Version {
     limit: "memory.limit_in_bytes",
     usage: "memory.usage_in_bytes",
     swap: ("memory.memsw.limit_in_bytes", true),
-    totals: "total_",
+    // This version does not say how much of the kernel's memory is cache.
+    caches: &["total_active_file", "total_inactive_file"],
 };
 
 const SECOND: Version = Version {
@@ -29,7 +30,7 @@ const SECOND: Version = Version {
     limit: "memory.max",
     usage: "memory.current",
     swap: ("memory.swap.max", false),
-    totals: "",
+    caches: &["active_file", "inactive_file", "slab_reclaimable"],
 };
 
 /// The first version writes about 2^63 for no limit.
@@ -58,11 +59,9 @@ impl Version {
     fn headroom(&self, root: &Path, group: &Path) -> Option<u64> {
         let number = |name| fs::read_to_string(group.join(name)).ok()?.trim().parse::<u64>().ok();
         let limit = number(self.limit).filter(|&limit| limit < UNLIMITED)?;
-        // Cached files count as used, but give way.
         let statistics = fs::read_to_string(group.join("memory.stat")).unwrap_or_default();
-        let cached = ["active_file", "inactive_file"]
-            .map(|name| figure(&statistics, &format!("{}{name}", self.totals)));
-        let used = number(self.usage).unwrap_or(0).saturating_sub(cached.iter().sum());
+        let cached = self.caches.iter().map(|name| figure(&statistics, name)).sum();
+        let used = number(self.usage).unwrap_or(0).saturating_sub(cached);
 
         let system = fs::read_to_string(root.join("proc/meminfo")).unwrap_or_default();
         let (name, counts_memory) = self.swap;
@@ -94,7 +93,7 @@ mod tests {
     }
 
     #[test]
-    fn the_tightest_group_counts_and_cached_files_do_not() {
+    fn the_tightest_group_counts_and_caches_do_not() {
         let mut files = vec![
             ("proc/self/cgroup", "0::/jobs/7\n"),
             ("sys/fs/cgroup/jobs/7/memory.max", "max\n"),
@@ -106,6 +105,8 @@ mod tests {
             ("sys/fs/cgroup/jobs/memory.current", "900\n"),
             ("sys/fs/cgroup/jobs/memory.stat", "anon 300\ninactive_file 400\nactive_file 200\n"),
         ]);
+        assert_eq!(headroom(&files), Some(700));
+        files[5].1 = "anon 250\nactive_file 100\nslab_reclaimable 500\nslab_unreclaimable 50\n";
         assert_eq!(headroom(&files), Some(700));
         files.extend([
             ("proc/meminfo", "SwapFree:  4 kB\n"),
