@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::kernel::runtime::interrupt;
 
 type Writer<'a> = &'a mut dyn FnMut(&mut dyn Write) -> Result<()>;
 
@@ -53,6 +54,8 @@ fn try_replace(path: &Path, write: Writer<'_>) -> Result<()> {
     let is_like_old = beside.as_ref().is_some_and(|new| make_like(new.as_file(), &old));
     let mut new = beside.map_or_else(|| names.tempfile(), Ok)?;
     fill(new.as_file(), write)?;
+    // Windows does not rename over a file that is open.
+    drop(old);
     if is_like_old {
         // A file that is mounted on its own, as containers do, cannot be renamed over.
         match rename(new, &path) {
@@ -60,12 +63,34 @@ fn try_replace(path: &Path, write: Writer<'_>) -> Result<()> {
             Err((kept, _)) => new = kept,
         }
     }
-    overwrite(&old, new)
+    overwrite(&File::options().write(true).open(&path)?, new)
+}
+
+/// Waits until `file` is on the disk, as far as its file system can say so.
+fn sync(file: &File) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use rustix::io::Errno;
+        // On macOS `sync_all` also flushes the drive's cache, which network and FUSE volumes refuse. A few
+        // file systems refuse the plain sync too.
+        let is_refusal = |error: &io::Error| {
+            let refusals = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL, Errno::NOSYS];
+            Errno::from_io_error(error).is_some_and(|it| refusals.contains(&it))
+        };
+        let unless_refused = |outcome: io::Result<()>| Some(outcome).filter(|it| !it.as_ref().is_err_and(is_refusal));
+        unless_refused(file.sync_all())
+            .or_else(|| unless_refused(rustix::fs::fsync(file).map_err(Into::into)))
+            .unwrap_or(Ok(()))
+    }
+    #[cfg(not(unix))]
+    file.sync_all()
 }
 
 fn fill(file: &File, write: Writer<'_>) -> Result<()> {
     let mut writer = BufWriter::new(file);
     write(&mut writer)?;
+    // This is the last moment at which a save that is stopped leaves the old file.
+    interrupt::check();
     Ok(writer.flush()?)
 }
 
@@ -142,7 +167,7 @@ fn attributes(file: &File) -> std::collections::BTreeMap<std::ffi::OsString, Opt
 }
 
 fn rename(new: NamedTempFile, path: &Path) -> Result<(), (NamedTempFile, io::Error)> {
-    if let Err(error) = new.as_file().sync_all() {
+    if let Err(error) = sync(new.as_file()) {
         return Err((new, error));
     }
     new.persist(path).map_err(|failure| (failure.file, failure.error))?;
@@ -154,7 +179,7 @@ fn rename(new: NamedTempFile, path: &Path) -> Result<(), (NamedTempFile, io::Err
 /// Copies `new` over `old`. What lies past the old end goes first, so that a full disk does no harm.
 fn overwrite(mut old: &File, new: NamedTempFile) -> Result<()> {
     let mut source = new.as_file();
-    source.sync_all()?;
+    sync(source)?;
     let (before, after) = (old.metadata()?.len(), source.metadata()?.len());
     let mut copy = |start: u64, end: u64| {
         source.seek(SeekFrom::Start(start))?;
@@ -167,7 +192,7 @@ fn overwrite(mut old: &File, new: NamedTempFile) -> Result<()> {
         old.set_len(before)?;
         return Err(error.into());
     }
-    copied.transpose().and_then(|_| old.set_len(after)).and_then(|()| old.sync_all()).map_err(
+    copied.transpose().and_then(|_| old.set_len(after)).and_then(|()| sync(old)).map_err(
         |error| {
             let kept = new.keep().map(|(_, path)| {
                 format!("the file is damaged, and its new contents are in {}", path.display())
