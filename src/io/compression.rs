@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 type Source<'a> = BufReader<Box<dyn Read + 'a>>;
 
@@ -105,6 +105,7 @@ impl<'a, M: Member<'a>> Read for Members<M> {
 /// Decoders differ in the kind that they give an error in the data.
 fn as_damage(error: io::Error) -> io::Error {
     match error.kind() {
+        _ if error.get_ref().is_some_and(|it| it.is::<Error>()) => error,
         io::ErrorKind::Other | io::ErrorKind::Unsupported if error.raw_os_error().is_none() => {
             io::Error::new(io::ErrorKind::InvalidData, error.to_string())
         }
@@ -122,9 +123,16 @@ mod others {
     use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
     use super::{Member, Source};
+    use crate::kernel::runtime::{interrupt, memory};
 
     /// A header may ask for a dictionary of any size. `xz -9` uses a quarter of this.
     const XZ_KILOBYTES: u32 = 257 << 10;
+
+    /// The window of `zstd --long=31`, which is the largest that the program writes.
+    const ZSTD_WINDOW: u64 = 1 << 31;
+
+    /// The most that a block of zstd decodes to.
+    const ZSTD_BLOCK: usize = 128 << 10;
 
     impl<'a> Member<'a> for BzDecoder<Source<'a>> {
         fn start(source: Source<'a>) -> io::Result<Self> {
@@ -155,7 +163,15 @@ mod others {
     impl Read for ZstdFrame<'_> {
         fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
             let Some(decoder) = &mut self.decoder else { return Ok(0) };
+            // The decoder holds back a whole window, in a buffer that it doubles without asking.
+            let mut blocks = 0usize;
             while decoder.can_collect() == 0 && !decoder.is_finished() {
+                blocks += 1;
+                if blocks.is_power_of_two() {
+                    memory::ensure_room(4.0 * blocks as f64, ZSTD_BLOCK, "zstd's window")
+                        .map_err(io::Error::other)?;
+                }
+                interrupt::check();
                 let one = BlockDecodingStrategy::UptoBlocks(1);
                 decoder.decode_blocks(&mut self.source, one).map_err(io::Error::other)?;
             }
@@ -166,6 +182,7 @@ mod others {
     impl<'a> Member<'a> for ZstdFrame<'a> {
         fn start(mut source: Source<'a>) -> io::Result<Self> {
             let mut decoder = FrameDecoder::new();
+            decoder.set_max_window_size(ZSTD_WINDOW);
             match decoder.reset(&mut source) {
                 Ok(()) => Ok(Self { source, decoder: Some(decoder) }),
                 Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
