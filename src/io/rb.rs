@@ -28,16 +28,45 @@ pub(super) struct Reader<'a> {
 struct FieldLayout {
     count: usize,
     width: usize,
+    /// The digits that follow the point of a real number in which none is written.
+    decimals: i32,
+    /// The power of ten that was multiplied into a real number that has no exponent.
+    scale: i32,
 }
 
 impl FieldLayout {
     fn parse(format: &str) -> Option<Self> {
-        // A scale factor only moves the point of a number that has an exponent.
-        let format = format.rsplit('p').next()?.replace([' ', ',', '('], "");
-        let (count, rest) = format.split_once(['i', 'e', 'd', 'f', 'g'])?;
-        let width = rest.trim_start_matches(['s', 'n']).split('.').next()?.parse().ok()?;
-        let count = if count.is_empty() { 1 } else { count.parse().ok()? };
-        (count > 0 && width > 0).then_some(Self { count, width })
+        let mut format = format.replace(' ', "");
+        let mut scale = 0;
+        if let Some((before, after)) = format.split_once('p') {
+            let (before, factor) = before.split_at(before.rfind(['(', ','])? + 1);
+            (scale, format) = (factor.parse().ok()?, format!("{before}{after}"));
+        }
+        let (counts, rest) = format.split_once(['i', 'e', 'd', 'f', 'g'])?;
+        let mut counts = counts.split(['(', ',']).filter(|it| !it.is_empty());
+        let count = counts.try_fold(1usize, |all, it| all.checked_mul(it.parse().ok()?))?;
+        let mut sizes = rest.trim_start_matches(['s', 'n']).split(['.', 'e', ',']);
+        let width = sizes.next()?.parse().ok()?;
+        let decimals = sizes.next().and_then(|it| it.parse().ok()).unwrap_or(0);
+        let (decimals, scale) = if format.contains('i') { (0, 0) } else { (decimals, scale) };
+        (count > 0 && width > 0).then_some(Self { count, width, decimals, scale })
+    }
+
+    /// The number that Fortran reads in `field`, in the usual spelling.
+    fn spelled(self, field: &str) -> String {
+        let unsigned = field.trim_start_matches(['+', '-']);
+        let rest = unsigned.trim_start_matches(|it: char| it.is_ascii_digit() || it == '.');
+        let digits = &field[..field.len() - rest.len()];
+        let exponent = match rest {
+            "" => Ok(-i64::from(self.scale)),
+            _ => rest.trim_start_matches(['e', 'E', 'd', 'D', 'q', 'Q']).parse::<i32>().map(i64::from),
+        };
+        let implied = if digits.contains('.') { 0 } else { i64::from(self.decimals) };
+        match exponent {
+            Ok(exponent) if exponent != implied => format!("{digits}e{}", exponent - implied),
+            Ok(_) => digits.into(),
+            Err(_) => field.into(),
+        }
     }
 }
 
@@ -192,15 +221,18 @@ impl<'a> Reader<'a> {
 /// The fields of a line, of which there are `left` at most.
 fn fields(line: &Line, layout: FieldLayout, left: usize) -> Vec<String> {
     let text = plain_text(&line.text);
-    // Not every program keeps to the widths that it states, but those put spaces between the fields.
+    let fixed = text.trim_end().as_bytes().chunks(layout.width).take(layout.count.min(left));
+    let fixed: Vec<String> = fixed.map(|field| String::from_utf8_lossy(field).replace(' ', "")).collect();
+    // Not every program keeps to the widths that it states, but those put spaces between the fields, and
+    // imply no point.
     let words: Vec<&str> = text.split_whitespace().collect();
     let is_number = |word: &&str| {
         word.len() <= layout.width.max(if word.contains('.') { 32 } else { 0 })
             && numbers::real(word).is_some()
     };
-    if words.len() <= left && words.iter().all(is_number) {
-        return words.into_iter().map(str::to_owned).collect();
+    let keeps_widths = words == fixed && text.trim_end().len().is_multiple_of(layout.width);
+    if !keeps_widths && words.len() <= left && words.iter().all(is_number) {
+        return words.iter().map(|word| FieldLayout { decimals: 0, ..layout }.spelled(word)).collect();
     }
-    let fixed = text.trim_end().as_bytes().chunks(layout.width).take(layout.count.min(left));
-    fixed.map(|field| String::from_utf8_lossy(field).replace(' ', "")).collect()
+    fixed.iter().map(|field| layout.spelled(field)).collect()
 }
