@@ -12,7 +12,7 @@ use super::loaded::Reading;
 use super::npy::{self, read_failure};
 use super::npz::{Archive, ArchiveBytes};
 use super::target::{Contents, Opened};
-use super::text::TextLines;
+use super::text::{TextLines, is_libsvm};
 use super::{FileFormat, Loadable, TextInfo, alist, mtx, rb, stream, tns};
 use crate::error::{ErrorKind, Result, ensure, error};
 use crate::kernel::runtime::memory;
@@ -296,6 +296,12 @@ impl LoadOptions {
             Some(format @ FileFormat::Alist) => {
                 let keys = memory::checked(|| alist::read(lines))?;
                 return visit(Opened(Contents::Alist(keys)), format);
+            }
+            _ if is_libsvm(&mut lines)? => {
+                return Err(error!(
+                    Format,
+                    "it is a libsvm (svmlight) file; read it with scikit-learn's load_svmlight_file, and save the matrix as npz"
+                ));
             }
             _ => tns::Reader::new(lines, &self.tns, limit),
         };

@@ -24,11 +24,17 @@ pub struct TextInfo {
     pub repeats: usize,
     /// For a file that lists every item, whether the first axis varies fastest.
     pub column_major: Option<bool>,
+    /// Whether the file has as many entries as its header states, but no line end after the last. Some
+    /// programs write none, but a file that was cut off within its last value looks the same.
+    pub may_be_cut: bool,
 }
 
 impl fmt::Display for TextInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let plural = |count: usize| if count == 1 { "" } else { "s" };
+        if self.may_be_cut {
+            f.write_str("the last line has no line end, so its value may be cut off; ")?;
+        }
         if self.title_lines > 0 {
             write!(
                 f,

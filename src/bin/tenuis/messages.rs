@@ -48,7 +48,7 @@ pub fn reading(text: TextInfo) -> String {
 
 /// Whether anything was left out, summed or guessed.
 pub fn is_notable(text: TextInfo) -> bool {
-    text.title_lines + text.skipped_columns + text.repeats > 0 || text.column_major == Some(false)
+    text.title_lines + text.skipped_columns + text.repeats > 0 || text.column_major == Some(false) || text.may_be_cut
 }
 
 /// Says how a text file was read: always to a person, and to a program if that is notable.

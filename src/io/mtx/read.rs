@@ -123,7 +123,8 @@ impl<'a> Reader<'a> {
             column_major: dense.then_some(true),
             ..columns.info()
         };
-        let (body, keys) = self.parse(T::DTYPE)?;
+        let (body, keys, may_be_cut) = self.parse(T::DTYPE)?;
+        let info = TextInfo { may_be_cut, ..info };
         let values = body.values::<T>()?;
         let (entries, reading) = match keys {
             None => (
@@ -142,8 +143,8 @@ impl<'a> Reader<'a> {
         Ok((unfold(entries, symmetry)?, reading))
     }
 
-    /// The data lines, and their positions unless they are all of them.
-    fn parse(self, wanted: DType) -> Result<(Body, Option<Keys>)> {
+    /// The data lines, their positions unless they are all of them, and whether the last line may be cut.
+    fn parse(self, wanted: DType) -> Result<(Body, Option<Keys>, bool)> {
         let Self { lines, columns, shape, symmetry, len, .. } = self;
         ensure!(
             columns.values < 2 || wanted.is_complex(),
@@ -157,19 +158,19 @@ impl<'a> Reader<'a> {
             "a skew-symmetric matrix needs a type with a sign"
         );
         let body = Body::parse(lines, columns, wanted)?;
-        body.check_len(Some(len))?;
+        let may_be_cut = body.check_len(Some(len))?;
         if columns.indices > 0 {
-            return body.keys(&shape, 1).map(|keys| (body, Some(keys)));
+            return body.keys(&shape, 1).map(|keys| (body, Some(keys), may_be_cut));
         }
         shape::check_shape(&shape)?;
         if symmetry == Symmetry::General {
-            return Ok((body, None));
+            return Ok((body, None, may_be_cut));
         }
         memory::ensure_room(len as f64, 40, "the matrix")?;
         let order = dense_order([shape[0], shape[1]], symmetry);
         let (rows, columns): (Vec<usize>, Vec<usize>) =
             order.map(|[row, column]| (row, column)).unzip();
-        Ok((body, Some(pack::pack(&shape, &[&rows, &columns], len)?)))
+        Ok((body, Some(pack::pack(&shape, &[&rows, &columns], len)?), may_be_cut))
     }
 }
 

@@ -7,9 +7,10 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use crate::element::DType;
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::io::counted::SizeLimit;
 use crate::io::npy::{Reader, read_failure};
+use crate::kernel::runtime::interrupt;
 use crate::kernel::runtime::parallel::lock;
 
 /// Coordinates rarely deflate to less than this fraction of their size. Buffers for members that
@@ -33,6 +34,7 @@ impl Read for Window<'_> {
         if self.position >= self.len {
             return Ok(0);
         }
+        interrupt::check();
         let mut source = lock(self.source);
         source.seek(SeekFrom::Start(self.position))?;
         let count = source.read(buffer)?;
@@ -197,13 +199,13 @@ impl<'a> Archive<'a> {
             // The size limit was checked against the stated size, so no more than that is read.
             let size = member.size();
             let mut member = member.take(size.saturating_add(1));
-            let mut array = Reader::new(&mut member, plausible)?;
-            body(&mut array)?;
-            if verify {
-                array.finish()?;
+            let outcome = Reader::new(&mut member, plausible).and_then(|mut array| body(&mut array));
+            // Damage can look like any other fault, such as a wrong type or index, and only the checksum tells.
+            if outcome.as_ref().map_or_else(|error| error.kind() != ErrorKind::Format, |()| verify) {
+                io::copy(&mut member, &mut io::sink()).map_err(read_failure)?;
                 ensure!(member.limit() > 0, Format, "it is longer than the {size} bytes stated");
             }
-            Ok(())
+            outcome
         };
         read().map_err(|error: Error| error.within(format_args!("member `{name}`")))
     }

@@ -59,6 +59,8 @@ pub(crate) struct TextLines<'a> {
     start: usize,
     passed: usize,
     ended: bool,
+    /// What follows the last line end, once the end of the file has been reached.
+    unended: Vec<u8>,
 }
 
 impl<'a> TextLines<'a> {
@@ -78,7 +80,7 @@ impl<'a> TextLines<'a> {
             1 => Box::new(source),
             _ => Box::new(Narrowed { source, width, big_endian, text: Cursor::default() }),
         };
-        Ok(Self { source, buffer: Vec::new(), start: 0, passed: 0, ended: false })
+        Ok(Self { source, buffer: Vec::new(), start: 0, passed: 0, ended: false, unended: Vec::new() })
     }
 
     /// Reads up to `count` more bytes.
@@ -92,6 +94,9 @@ impl<'a> TextLines<'a> {
             .read_to_end(&mut self.buffer)
             .map_err(read_failure)?;
         self.ended = read < count;
+        if self.ended {
+            self.unended = self.buffer.rsplit(|it| b"\r\n".contains(it)).next().unwrap_or_default().into();
+        }
         Ok(())
     }
 
@@ -137,6 +142,11 @@ impl<'a> TextLines<'a> {
             visit(Line { number: self.passed, text: rest[..len].into() })?;
         }
         Ok(())
+    }
+
+    /// The last line, if the file has been read to its end and that line has no line end.
+    pub(in crate::io) fn into_unended(self) -> Vec<u8> {
+        self.unended
     }
 
     /// The number of lines that [`next`](Self::next) has taken.

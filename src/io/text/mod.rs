@@ -12,6 +12,6 @@ mod write;
 pub(super) use body::{Body, Columns};
 pub(super) use fields::{Fields, is_placeholder, plain_text};
 pub(super) use lines::{Line, TextLines};
-pub(super) use note::Note;
-pub(super) use titles::{Titles, counts, has_fields, skip_titles};
+pub(super) use note::{Note, cut_off};
+pub(super) use titles::{Titles, counts, has_fields, is_libsvm, skip_titles};
 pub(super) use write::{Style, entry_lines, value_lines};

@@ -5,7 +5,7 @@ use std::fmt;
 use super::Line;
 use super::fields::plain_text;
 use crate::element::DType;
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 
 const MARK: &str = "tenuis:";
 
@@ -17,15 +17,30 @@ pub(in crate::io) struct Note {
     pub(in crate::io) entries: Option<usize>,
 }
 
+/// The words of a note, in lower case, if `line` is one.
+fn words(line: &[u8]) -> Option<Vec<String>> {
+    let text = plain_text(line).to_lowercase();
+    let mut words = text.split([' ', ',', ';', '"', '#', '%']).filter(|word| !word.is_empty());
+    (words.next()? == MARK).then(|| words.map(str::to_owned).collect())
+}
+
+/// The error for a file that tenuis saved and that ends within a line, as tenuis never leaves one.
+pub(in crate::io) fn cut_off() -> Error {
+    error!(
+        Format,
+        "its last line has no line end, so the file may be cut off; if it is whole, add a line end"
+    )
+}
+
 impl Note {
+    /// Whether `line` is a note that stops before the number of entries, which tenuis writes last.
+    pub(in crate::io) fn is_unfinished(line: &[u8]) -> bool {
+        words(line).is_some_and(|words| !words.iter().any(|word| word.starts_with("entries=")))
+    }
+
     /// Takes in what `line` says, if it is such a comment.
     pub(in crate::io) fn absorb(&mut self, line: &Line) -> Result<()> {
-        let text = plain_text(&line.text).to_lowercase();
-        let mut words = text.split([' ', ',', ';', '"', '#', '%']).filter(|word| !word.is_empty());
-        if words.next() != Some(MARK) {
-            return Ok(());
-        }
-        for (key, value) in words.filter_map(|word| word.split_once('=')) {
+        for (key, value) in words(&line.text).iter().flatten().filter_map(|word| word.split_once('=')) {
             let bad = || line.blame(error!(Format, "cannot read {key}={value}"));
             match key {
                 "shape" => {

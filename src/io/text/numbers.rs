@@ -70,7 +70,7 @@ pub(in crate::io) fn index(text: &str) -> Result<usize> {
 }
 
 /// The way out for a file whose indices are words.
-pub(in crate::io) const FOR_LABELS: &str = "for a table of labels, use `tenuis build`";
+pub(in crate::io) const FOR_LABELS: &str = "for a table of labels, use table::Table or `tenuis build`";
 
 fn is_label(text: &str) -> bool {
     !text.is_empty() && real(text).is_none()

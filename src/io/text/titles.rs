@@ -1,6 +1,6 @@
 //! The lines above the data.
 
-use super::fields::{Fields, is_placeholder};
+use super::fields::{Fields, is_placeholder, plain_text};
 use super::lines::{Line, TextLines};
 use super::note::Note;
 use super::numbers::{self, FOR_LABELS};
@@ -113,4 +113,27 @@ impl Titles {
         }
         Ok(())
     }
+}
+
+/// Whether the next lines each have a target and then pairs such as `7:0.5`, as libsvm's do.
+pub(in crate::io) fn is_libsvm(lines: &mut TextLines<'_>) -> Result<bool> {
+    let is_pair = |word: &str| {
+        word.split_once(':').is_some_and(|(index, value)| {
+            (index == "qid" || index.parse::<u64>().is_ok()) && numbers::real(value).is_some()
+        })
+    };
+    // A row may have several targets or none, and no pairs if it is all zeros.
+    let is_target = |word: &str| word.split(',').all(|it| numbers::real(it).is_some());
+    let mut has_pairs = false;
+    for line in lines.peek(10, has_fields)? {
+        let text = plain_text(&line.text);
+        for (place, word) in text.split_whitespace().take_while(|it| !it.starts_with('#')).enumerate() {
+            match is_pair(word) {
+                true => has_pairs = true,
+                false if place == 0 && is_target(word) => {}
+                false => return Ok(false),
+            }
+        }
+    }
+    Ok(has_pairs)
 }

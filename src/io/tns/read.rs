@@ -7,7 +7,7 @@ use crate::error::{Error, Result, ensure, error};
 use crate::io::TextInfo;
 use crate::io::counted::SizeLimit;
 use crate::io::loaded::{Reading, dense_entries};
-use crate::io::text::{Body, Columns, Fields, Line, Note, TextLines, Titles, has_fields, numbers};
+use crate::io::text::{Body, Columns, Fields, Line, Note, TextLines, Titles, cut_off, has_fields, numbers};
 use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys};
 use crate::shape::{self, MAX_RANK};
@@ -33,6 +33,8 @@ pub(in crate::io) struct Reader<'a> {
     base: Option<usize>,
     complex: bool,
     title_lines: usize,
+    /// Whether the note gives the number of entries, as it does in a file that tenuis saved.
+    is_ours: bool,
     listing: Option<Listing>,
     /// What to say if the first entry, which may be column names, turns out to have the only zero.
     doubt: Option<Error>,
@@ -57,6 +59,7 @@ impl<'a> Reader<'a> {
         };
         titles.take_while(&mut lines, &mut note, is_title)?;
 
+        let is_ours = note.entries.is_some();
         let (keyword, before) = (titles.last_word(), note.shape.clone());
         let known_rank = settings.shape.as_ref().or(before.as_ref()).map(Vec::len);
         // With positions only, a line of two numbers is an entry.
@@ -94,7 +97,8 @@ impl<'a> Reader<'a> {
         }
         let doubt = (may_be_names && base.is_none()).then(|| sample.doubt_about_first());
         limit.check(note.entries.unwrap_or(0) as f64 * 2.0 * columns.indices.max(1) as f64)?;
-        Ok(Self { lines, note, columns, base, complex, title_lines: titles.len(), listing, doubt })
+        let title_lines = titles.len();
+        Ok(Self { lines, note, columns, base, complex, title_lines, is_ours, listing, doubt })
     }
 
     pub(in crate::io) fn dtype(&self) -> DType {
@@ -104,7 +108,8 @@ impl<'a> Reader<'a> {
     pub(in crate::io) fn read<T: Element>(self) -> Result<(Entries<T>, Reading)> {
         let info = TextInfo { title_lines: self.title_lines, ..self.columns.info() };
         let Some(listing) = self.listing else {
-            let (body, keys, base) = self.parse(T::DTYPE)?;
+            let (body, keys, base, may_be_cut) = self.parse(T::DTYPE)?;
+            let info = TextInfo { may_be_cut, ..info };
             return Ok(Reading::of_listed(Entries::new(keys, body.values()?), base, info));
         };
         let shape = self.note.shape.clone().unwrap_or_default();
@@ -123,16 +128,20 @@ impl<'a> Reader<'a> {
         Ok((dense_entries(&shape, &items, column_major), Reading { index_base: None, text }))
     }
 
-    fn parse(self, wanted: DType) -> Result<(Body, Keys, usize)> {
+    /// The data lines, their positions, what those count from, and whether the last line may be cut.
+    fn parse(self, wanted: DType) -> Result<(Body, Keys, usize, bool)> {
         let body = Body::parse(self.lines, self.columns, wanted)?;
-        body.check_len(self.note.entries)?;
+        let may_be_cut = body.check_len(self.note.entries)?;
+        if self.is_ours && may_be_cut || body.len() == 0 && Note::is_unfinished(&body.unended) {
+            return Err(cut_off());
+        }
         if let Some(doubt) = self.doubt.filter(|_| body.only_first_has_zero()) {
             return Err(doubt);
         }
         let base = self.base.unwrap_or(usize::from(body.least_index() != Some(0)));
         let tight = || body.tight_shape(self.columns.indices, base);
         let keys = body.keys(&self.note.shape.map_or_else(tight, Into::into), base)?;
-        Ok((body, keys, base))
+        Ok((body, keys, base, may_be_cut))
     }
 }
 

@@ -22,6 +22,8 @@ pub(in crate::io) struct Body {
     pieces: Vec<ParsedLines>,
     /// The type that the values were parsed as.
     dtype: DType,
+    /// The last line, if it has no line end.
+    pub(in crate::io) unended: Vec<u8>,
 }
 
 impl Body {
@@ -40,12 +42,12 @@ impl Body {
         let dtype = columns.stated.unwrap_or(wanted);
         let separator =
             lines.peek(1, |_| true)?.first().map_or(b' ', |line| Fields::of(&line.text).separator);
-        let (mut body, mut marks) = (Self { pieces: Vec::new(), dtype }, Marks::default());
+        let (mut body, mut marks) = (Self { pieces: Vec::new(), dtype, unended: Vec::new() }, Marks::default());
         let (mut number, mut len) = (lines.passed() + 1, 0);
         loop {
             let block = lines.next_block(BLOCK_BYTES, number)?;
             if block.is_empty() {
-                return marks.check().map(|()| body);
+                return marks.check().map(|()| Self { unended: lines.into_unended(), ..body });
             }
             let cuts = cut_lines(block);
             for parsed in parallel::map(cuts.len(), &|i| {
@@ -65,7 +67,9 @@ impl Body {
         self.pieces.iter().map(ParsedLines::len).sum()
     }
 
-    pub(in crate::io) fn check_len(&self, stated: Option<usize>) -> Result<()> {
+    /// Checks the `stated` number of entries, and says whether the last of them may still have lost digits.
+    pub(in crate::io) fn check_len(&self, stated: Option<usize>) -> Result<bool> {
+        let may_be_cut = stated.is_some() && !Fields::of(&self.unended).items.is_empty();
         let (stated, len) = (stated.unwrap_or(self.len()), self.len());
         let cause = if len < stated { "the file may be cut off" } else { "correct the header" };
         ensure!(
@@ -73,7 +77,7 @@ impl Body {
             Format,
             "the header promises {stated} entries, but there are {len}; {cause}"
         );
-        Ok(())
+        Ok(may_be_cut)
     }
 
     /// The smallest index on any axis.
