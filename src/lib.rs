@@ -244,6 +244,14 @@ topics! {
     }
 }
 
+/// What the command and the Python package need beyond the public API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::format::{Arrangement, Untyped};
+    #[cfg(feature = "decompose")]
+    pub use crate::io::Model;
+}
+
 /// The formats and traits that nearly every program needs.
 pub mod prelude {
     pub use ndarray::{NewAxis, s};

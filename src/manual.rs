@@ -5,6 +5,7 @@
 macro_rules! pages {
     ($($(#[$attribute:meta])* $page:ident),+) => {$(
         #[doc = "[From NumPy]: crate::manual::numpy"]
+        #[doc = "[Guide]: crate::manual::guide"]
         #[doc = "[Files]: crate::manual::files"]
         #[doc = "[Matrices]: crate::manual::matrices"]
         #[doc = "[Contractions]: crate::manual::contractions"]

@@ -347,3 +347,40 @@ fn alist_files_are_converted_both_ways() {
     folder.run("convert h.npz h.alist --unpadded");
     assert_eq!(fs::read_to_string(folder.path("h.alist")).unwrap(), unpadded);
 }
+
+#[test]
+fn completion_sees_a_stored_zero_of_any_type() {
+    let folder = Folder::new();
+    for dtype in ["bool", "uint8", "int64", "float16", "float32", "float64"] {
+        let text = format!("# tenuis: dtype={dtype}\n1 1 1\n1 2 1\n2 1 1\n2 2 0\n");
+        fs::write(folder.path("liked.tns"), text).unwrap();
+        folder.run("convert liked.tns liked.npz");
+        folder.run("cp liked.npz --rank 2 --observed-only --regularization 1e-6 -o model.npz");
+        let model: tenuis::CpModel<f64> =
+            LoadOptions::new().load(folder.path("model.npz")).unwrap();
+        assert!(model.get(&[1, 1]).unwrap().abs() < 0.01, "{dtype}");
+    }
+    fs::write(folder.path("masked.tns"), "1 1 1\n1 2 -0.0\n2 2 3\n").unwrap();
+    let (_, _, said) = folder.output("cp masked.tns --rank 1 --observed-only -o model.npz");
+    assert!(said.contains("1 entries are -0.0"), "{said}");
+}
+
+#[test]
+fn advice_names_the_flags_of_the_command() {
+    let folder = Folder::new();
+    fs::write(folder.path("long.tns"), "# tenuis: shape=2x4000000000x4000000000x9\n1 1 1 1 1\n")
+        .unwrap();
+    fs::write(folder.path("words.tns"), "a b 1\nc d 2\n").unwrap();
+    tenuis::save(folder.path("ones.npz"), &tenuis::ones::<f64>(&[2, 2]).unwrap()).unwrap();
+    for (arguments, advice) in [
+        ("unfold long.tns --mode 0 -o y.npz", "; give --compact"),
+        ("unfold long.tns --mode 0 --csc -o y.npz", "; give --compact, or leave out --csc"),
+        ("info x.tns --size-limit 5", "raise --size-limit"),
+        ("info words.tns", "use `tenuis build`"),
+        ("cp ones.npz --rank 1 -o y.npz", "; save the tensor with a fill value of zero"),
+        ("convert x.tns y.mtx", "; use `tenuis unfold`"),
+    ] {
+        let (code, _, said) = folder.output(arguments);
+        assert!(code == Some(1) && said.contains(advice), "{arguments}: {said}");
+    }
+}

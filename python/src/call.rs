@@ -3,11 +3,9 @@
 use std::cell::Cell;
 use std::io;
 
-use pyo3::exceptions::{
-    PyIndexError, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyTypeError, PyValueError,
-};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
 use pyo3::prelude::*;
-use tenuis::{Error, ErrorKind};
+use tenuis::Error;
 
 crate::export!(use_threads, cores);
 
@@ -68,28 +66,20 @@ pub fn call_back<R>(call: impl FnOnce(Python<'_>) -> PyResult<R>) -> tenuis::Res
     })
 }
 
+/// The Python exception for `error`. `tenuis._errors` chooses its class, and puts its advice in Python's terms.
 pub fn raise(py: Python<'_>, error: Error) -> PyErr {
     let message = error.to_string();
-    let named = |module: &str, name: &str| {
-        let exception = py.import(module).and_then(|it| it.call_method1(name, (&message,)));
-        exception.map_or_else(|failure| failure, PyErr::from_value)
-    };
-    match error.kind() {
-        ErrorKind::Axis => named("numpy.exceptions", "AxisError"),
-        ErrorKind::FillValue => named("tenuis._errors", "FillValueError"),
-        ErrorKind::Format => named("tenuis._errors", "FormatError"),
-        ErrorKind::OutOfBounds => PyIndexError::new_err(message),
-        ErrorKind::TooLarge => PyMemoryError::new_err(message),
-        ErrorKind::DType => PyTypeError::new_err(message),
-        ErrorKind::Io => match error.io_error().and_then(io::Error::raw_os_error) {
+    match error.io_error() {
+        Some(cause) => match cause.raw_os_error() {
             Some(number) if cfg!(unix) => PyOSError::new_err((number, message)),
-            _ => io::Error::new(
-                error.io_error().map_or(io::ErrorKind::Other, io::Error::kind),
-                message,
-            )
-            .into(),
+            _ => io::Error::new(cause.kind(), message).into(),
         },
-        _ => PyValueError::new_err(message),
+        None => {
+            let arguments = (format!("{:?}", error.kind()), message);
+            let exception =
+                py.import("tenuis._errors").and_then(|it| it.call_method1("from_rust", arguments));
+            exception.map_or_else(|failure| failure, PyErr::from_value)
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Files, in which a tensor has its true type and not its carrier.
 
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{Cursor, Read, Seek};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,53 +9,54 @@ use std::sync::atomic::Ordering::Relaxed;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use tenuis::table::{AxisLabels, Labellable, Labelled};
-use tenuis::{
-    AnyCoo, Complex, Coo, Csc, Csr, Element, FileFormat, Gcxs, LoadOptions, SaveOptions,
-    SparseArray, Symmetry, f16,
-};
+use tenuis::internal::{Arrangement, Untyped};
+use tenuis::table::{AxisLabels, Labelled};
+use tenuis::{DType, FileFormat, FileInfo, LoadOptions, Loadable, SaveOptions, Symmetry};
 
 use crate::call::{LONG, run};
-use crate::tensor::{Any, C128, Carrier, unsupported};
+use crate::tensor::{Any, each, unsupported};
 
-crate::export!(load, save, replace);
+crate::export!(load, npz_members, save, replace);
 
-/// Calls `then` with the list of each type's name, variant, Rust type and carrier.
-macro_rules! with_types {
-    ($then:ident) => {
-        $then!(
-            "bool" Bool bool: u8, "int8" Int8 i8: u8, "uint8" UInt8 u8: u8,
-            "int16" Int16 i16: u16, "uint16" UInt16 u16: u16, "float16" Float16 f16: u16,
-            "int32" Int32 i32: i32, "uint32" UInt32 u32: i32, "float32" Float32 f32: f32,
-            "int64" Int64 i64: i64, "uint64" UInt64 u64: i64, "float64" Float64 f64: f64,
-            "complex64" Complex64 Complex<f32>: i64, "complex128" Complex128 C128: C128
-        )
-    };
+/// A file's contents, or its path.
+pub enum Source<'a> {
+    Bytes(&'a [u8]),
+    Path(PathBuf),
 }
 
-fn carried<T: Element + bytemuck::NoUninit, C: Carrier>(x: Coo<T>) -> tenuis::Result<Any> {
-    if let Some(same) = (&x as &dyn std::any::Any).downcast_ref::<Coo<C>>() {
-        return Ok(same.clone().into());
+impl<'a> Source<'a> {
+    pub fn new(source: &'a Bound<'_, PyAny>) -> PyResult<Self> {
+        match source.cast::<PyBytes>() {
+            Ok(bytes) => Ok(Self::Bytes(bytes.as_bytes())),
+            Err(_) => source.extract().map(Self::Path),
+        }
     }
-    let values: Vec<C> = bytemuck::pod_collect_to_vec(x.values());
-    let fill = bytemuck::pod_read_unaligned(bytemuck::bytes_of(&x.fill_value()));
-    x.support().with_values(&values, fill).map(Any::from)
+
+    pub fn load<A: Loadable>(
+        &self,
+        options: &LoadOptions,
+        read: &Counter,
+    ) -> tenuis::Result<(A, FileInfo)> {
+        match self {
+            Self::Bytes(bytes) => options.read_with(Cursor::new(bytes)),
+            Self::Path(path) => {
+                options.load_with(path, |bytes| _ = read.0.fetch_add(bytes, Relaxed))
+            }
+        }
+    }
 }
 
-fn typed<T: Element + bytemuck::CheckedBitPattern, C: Carrier>(
-    x: &Coo<C>,
-) -> tenuis::Result<Coo<T>> {
-    if let Some(same) = (x as &dyn std::any::Any).downcast_ref::<Coo<T>>() {
-        return Ok(same.clone());
-    }
-    // Only a byte that is neither 0 nor 1 fails, and it is true.
-    match bytemuck::checked::try_cast_slice(x.values()) {
-        Ok(values) => match bytemuck::checked::try_cast(x.fill_value()) {
-            Ok(fill) => x.support().with_values(values, fill),
-            Err(_) => Ok(x.astype()),
-        },
-        Err(_) => Ok(x.astype()),
-    }
+/// The tensor of the carrier that has the bits of `x`.
+fn carried(x: Untyped) -> tenuis::Result<Any> {
+    Ok(match (x.dtype(), x.dtype().size()) {
+        (DType::Float32, _) => Any::F32(x.into_coo()),
+        (DType::Float64, _) => Any::F64(x.into_coo()),
+        (_, 1) => Any::U8(x.view(DType::UInt8)?.into_coo()),
+        (_, 2) => Any::U16(x.view(DType::UInt16)?.into_coo()),
+        (_, 4) => Any::I32(x.view(DType::Int32)?.into_coo()),
+        (_, 8) => Any::I64(x.view(DType::Int64)?.into_coo()),
+        _ => Any::C128(x.into_coo()),
+    })
 }
 
 fn file_format(name: &str) -> PyResult<FileFormat> {
@@ -109,35 +111,49 @@ impl Counter {
     }
 }
 
-/// The tensor in a file or in bytes, the name of its type, and whether the file is an npz.
+/// What a file holds.
+#[derive(IntoPyObject)]
+struct Loaded {
+    tensor: Any,
+    dtype: String,
+    /// `csr`, `csc`, `gcxs` or `coo`.
+    storage: &'static str,
+    compressed_axes: Vec<usize>,
+    may_be_cut: bool,
+}
+
 #[pyfunction]
-fn load(
-    source: &Bound<'_, PyAny>,
-    settings: Loading,
-    read: &Counter,
-) -> PyResult<(Any, &'static str, bool)> {
-    let (py, options) = (source.py(), settings.options()?);
-    let (x, is_npz): (AnyCoo, _) = match source.cast::<PyBytes>() {
-        Ok(bytes) => {
-            let bytes = bytes.as_bytes();
-            (run(py, LONG, || options.read(Cursor::new(bytes)))?, bytes.starts_with(b"PK\x03\x04"))
-        }
-        Err(_) => {
-            let path: PathBuf = source.extract()?;
-            let count = |bytes| _ = read.0.fetch_add(bytes, Relaxed);
-            let (x, info) = run(py, LONG, || options.load_with(path, count))?;
-            (x, info.format == FileFormat::Npz)
-        }
-    };
-    macro_rules! convert {
-        ($($name:literal $variant:ident $type:ty: $carrier:ty),+) => {
-            match x {
-                $(AnyCoo::$variant(x) => Ok((run(py, x.nnz(), || carried::<_, $carrier>(x))?, $name, is_npz)),)+
-                _ => Err(unsupported()),
+fn load(source: &Bound<'_, PyAny>, settings: Loading, read: &Counter) -> PyResult<Loaded> {
+    let (py, options, source) = (source.py(), settings.options()?, Source::new(source)?);
+    run(py, LONG, || {
+        let (x, info) = source.load::<Untyped>(&options, read)?;
+        let (storage, compressed_axes) = match x.arrangement() {
+            Arrangement::Matrix(major) if info.names_arrangement => {
+                (["csr", "csc"][*major], Vec::new())
             }
+            Arrangement::Compressed(axes) if info.names_arrangement => ("gcxs", axes.clone()),
+            _ => ("coo", Vec::new()),
         };
-    }
-    with_types!(convert)
+        let (dtype, may_be_cut) =
+            (x.dtype().to_string(), info.text.is_some_and(|it| it.may_be_cut));
+        Ok(Loaded { tensor: carried(x)?, dtype, storage, compressed_axes, may_be_cut })
+    })
+}
+
+/// The verified bytes of each of the members `names` that an npz file has.
+#[pyfunction]
+fn npz_members(source: &Bound<'_, PyAny>, names: Vec<String>) -> PyResult<Vec<Option<Vec<u8>>>> {
+    trait Bytes: Read + Seek + Send {}
+    impl<S: Read + Seek + Send> Bytes for S {}
+
+    let (py, source) = (source.py(), Source::new(source)?);
+    run(py, LONG, || {
+        let reader: Box<dyn Bytes> = match &source {
+            Source::Bytes(bytes) => Box::new(Cursor::new(bytes)),
+            Source::Path(path) => Box::new(File::open(path)?),
+        };
+        LoadOptions::new().npz_members(reader, &names)
+    })
 }
 
 #[derive(FromPyObject)]
@@ -177,49 +193,35 @@ impl Saving {
     }
 
     /// Writes the file, or gives its bytes if there is no path.
-    fn write<T: Element>(&self, options: &SaveOptions, x: Coo<T>) -> tenuis::Result<Vec<u8>> {
-        match self.storage.as_str() {
-            "csr" => self.write_as(options, Csr::<T>::from_coo(&x)?),
-            "csc" => self.write_as(options, Csc::<T>::from_coo(&x)?),
-            "gcxs" => self.write_as(options, Gcxs::from_coo(&x, &self.compressed_axes[..])?),
-            _ => self.write_as(options, x),
-        }
+    fn write(&self, options: &SaveOptions, x: Untyped) -> tenuis::Result<Vec<u8>> {
+        let x = x.arranged(match self.storage.as_str() {
+            "csr" => Arrangement::Matrix(0),
+            "csc" => Arrangement::Matrix(1),
+            "gcxs" => Arrangement::Compressed(self.compressed_axes.clone()),
+            _ => Arrangement::Coordinates,
+        })?;
+        let Some((path, labels)) = self.path.as_ref().zip(self.labels.as_ref()) else {
+            return options.save_or_write(self.path.as_deref(), &x);
+        };
+        let axes = labels.iter().map(|(name, labels)| AxisLabels::new(name, labels));
+        Labelled::new(x, axes.collect())?.save(path).map(|()| Vec::new())
     }
-
-    fn write_as<T: Element>(
-        &self,
-        options: &SaveOptions,
-        x: impl SparseArray<T> + Labellable,
-    ) -> tenuis::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        match (&self.path, &self.labels) {
-            (Some(path), Some(labels)) => Labelled::new(x, axis_labels(labels))?.save(path)?,
-            (Some(path), None) => options.save(path, &x)?,
-            (None, _) => options.write(&mut bytes, &x)?,
-        }
-        Ok(bytes)
-    }
-}
-
-pub fn axis_labels(labels: &[(String, Vec<String>)]) -> Vec<AxisLabels> {
-    labels.iter().map(|(name, labels)| AxisLabels::new(name, labels)).collect()
 }
 
 #[pyfunction]
-fn save(py: Python<'_>, x: Any, dtype: &str, settings: Saving) -> PyResult<Vec<u8>> {
-    let options = settings.options()?;
-    macro_rules! convert {
-        ($($name:literal $variant:ident $type:ty: $carrier:ty),+) => {
-            match dtype {
-                $($name => {
-                    let x = <$carrier>::unwrap(&x)?;
-                    run(py, LONG, || settings.write(&options, typed::<$type, _>(x)?))
-                })+
-                _ => Err(unsupported()),
-            }
-        };
-    }
-    with_types!(convert)
+fn save<'py>(
+    py: Python<'py>,
+    x: Any,
+    dtype: &str,
+    settings: Saving,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (options, x) = (settings.options()?, each!(&x, x => Untyped::of(x)));
+    let dtype = DType::from_name(dtype).ok_or_else(unsupported)?;
+    let bytes = run(py, LONG, || settings.write(&options, x.view(dtype)?))?;
+    PyBytes::new_with(py, bytes.len(), |out| {
+        out.copy_from_slice(&bytes);
+        Ok(())
+    })
 }
 
 /// Writes a file whole or not at all.

@@ -12,6 +12,7 @@ mod indexing;
 mod lend;
 mod manipulation;
 mod matrix;
+mod models;
 mod products;
 mod reductions;
 mod solve;
@@ -49,6 +50,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         lend::register,
         manipulation::register,
         matrix::register,
+        models::register,
         products::register,
         reductions::register,
         solve::register,

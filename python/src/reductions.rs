@@ -3,13 +3,24 @@
 use numpy::IntoPyArray;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use tenuis::internal::Untyped;
 use tenuis::{Axes, Side, SortOrder, SparseArray};
 
 use crate::arrays::{Held, indices_to_numpy, to_numpy, typed};
 use crate::call::{LONG, run};
 use crate::tensor::{Any, each};
 
-crate::export!(reduce, variance, accumulate, sort, argsort, searchsorted, unique);
+crate::export!(
+    reduce,
+    variance,
+    vector_norm,
+    spectral_norm,
+    accumulate,
+    sort,
+    argsort,
+    searchsorted,
+    unique
+);
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -54,6 +65,25 @@ fn variance(
 ) -> PyResult<Any> {
     let axes = reduced(&axes, keepdims);
     each!(&x, [F64] x => run(py, x.nnz(), || Ok(tenuis::var(x, axes, correction)?.into())))
+}
+
+#[pyfunction]
+fn vector_norm(
+    py: Python<'_>,
+    x: Any,
+    axes: Vec<usize>,
+    keepdims: bool,
+    order: f64,
+) -> PyResult<Any> {
+    let axes = reduced(&axes, keepdims);
+    each!(&x, [F64] x => run(py, x.nnz(), || Ok(tenuis::vector_norm(x, axes, order)?.into())))
+}
+
+/// The largest singular value of each matrix in the last two axes.
+#[pyfunction]
+fn spectral_norm(py: Python<'_>, x: Any) -> PyResult<Any> {
+    let x = each!(&x, x => Untyped::of(x));
+    run(py, LONG, || Ok(x.spectral_norms()?.into()))
 }
 
 #[pyfunction]

@@ -22,7 +22,16 @@ def real(x: Any) -> _native.Tensor:
     held = base.required(x)
     if held.dtype.kind not in "biuf":
         raise TypeError(f"this takes real numbers, not {held.dtype}")
-    return held.cast(F64).tensor
+    return held.cast(F64, prune=False).tensor
+
+
+def _warn_of_negative_zeros(values: Array) -> None:
+    if count := np.count_nonzero(np.signbit(values[values == 0])):
+        warnings.warn(
+            f"{count} stored entries are -0.0, and count as observed. If they come from "
+            "multiplying by a mask, build the array as COO(np.nonzero(mask), values[mask], shape)",
+            stacklevel=3,
+        )
 
 
 def _matrices(factors: Sequence[Any] | None) -> list[Array] | None:
@@ -95,8 +104,8 @@ def cp(
 
     It stops when the fit changes by less than `tolerance`, or when `callback(iteration, fit)`
     returns true. The `loss` for counts is `"poisson"`. With `observed_only`, unstored positions are
-    unknown rather than zero, and a share `holdout` of the entries can be set aside to test the
-    model. `init` is a model or factors to start from.
+    unknown and a stored zero is an observation; a share `holdout` of the entries can be set aside
+    to test the model. `init` is a model or factors to start from.
 
     >>> x = sparse.asarray([[[2.0, 0], [4, 0]], [[0, 0], [0, 7]]])
     >>> model = sparse.cp(x, rank=2, tolerance=1e-10)
@@ -108,8 +117,11 @@ def cp(
     settings = cp_settings(rank, iterations, tolerance, seed, restarts, non_negative, init)
     settings |= {"poisson": loss == "poisson", "observed_only": observed_only}
     settings |= {"regularization": regularization, "holdout": holdout}
+    tensor = real(x)
+    if observed_only:
+        _warn_of_negative_zeros(_native.values(tensor))
     with watched("cp", iterations, callback, progress) as report:
-        return CPModel(**_native.cp(real(x), settings, report))
+        return CPModel(**_native.cp(tensor, settings, report))
 
 
 def tucker(

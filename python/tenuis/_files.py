@@ -2,7 +2,7 @@
 
 import io
 import os
-import zipfile
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
@@ -20,51 +20,39 @@ __all__ = ["load", "load_labels", "load_npz", "save", "save_npz"]
 File = Path | IO[bytes]
 
 
-def _source(file: File) -> Path | bytes:
+#: The members of an npz file that `from_nodes` reads.
+_NODES = ["format", "shape", "data", "coords", "indices", "indptr", "compressed_axes", "fill_value"]
+
+
+def source_of(file: File) -> str | bytes:
+    """The path of a file, or the contents of one that is open."""
     return file.read() if hasattr(file, "read") else os.fsdecode(file)
-
-
-def _reopened(source: Path | bytes) -> File:
-    return io.BytesIO(source) if isinstance(source, bytes) else source
 
 
 def _is_compiled(dtype: np.dtype[Any]) -> bool:
     return dtype.kind in "biufc" and dtype.char not in "gG"
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> Array:
-    with archive.open(f"{name}.npy") as member:
-        array: Array = np.lib.format.read_array(member, allow_pickle=False)
-    return array
-
-
-def _as_saved(x: COO, source: Path | bytes) -> SparseArray:
-    """`x` in the format that its npz file names."""
-    with zipfile.ZipFile(_reopened(source)) as archive:
-        names = archive.namelist()
-        if "indptr.npy" not in names and "compressed_axes.npy" not in names:
-            return x
-        name = _member(archive, "format").astype(str).item() if "format.npy" in names else "gcxs"
-        if name in ("csr", "csc") and x.ndim == 2:
-            return (CSR if name == "csr" else CSC)(x)
-        if "compressed_axes.npy" not in names:
-            return x
-        try:
-            axes = tuple(_member(archive, "compressed_axes").tolist())
-        except ValueError:  # Older files hold a pickled None.
-            axes = ()
-        return GCXS(x, compressed_axes=axes if 0 < len(axes) < x.ndim else None)
-
-
-def _load_other_types(source: Path | bytes) -> SparseArray | None:
-    """An npz file of times, strings or records, which only NumPy reads."""
+def _members(source: str | bytes, names: Sequence[str]) -> dict[str, Array]:
+    """Those of the named arrays that an npz file has."""
+    found = zip(names, _native.npz_members(source, names), strict=True)
     try:
-        with np.load(_reopened(source), allow_pickle=False) as nodes:
-            if _is_compiled(nodes["fill_value"].dtype):
-                return None
-            return (GCXS if "indptr" in nodes else COO).from_nodes(nodes)
-    except (KeyError, ValueError, TypeError, EOFError, zipfile.BadZipFile):
+        return {name: np.lib.format.read_array(io.BytesIO(it)) for name, it in found if it}
+    except ValueError as error:
+        kind = TypeError if "allow_pickle" in str(error) else FormatError
+        raise kind(f"the npz file has an array that cannot be read: {error}") from None
+
+
+def _load_other_types(source: str | bytes) -> SparseArray | None:
+    """An npz file of times, strings or records, which only NumPy reads."""
+    fill = _members(source, ["fill_value"]).get("fill_value")
+    if fill is None or _is_compiled(fill.dtype):
         return None
+    nodes = _members(source, _NODES)
+    try:
+        return (GCXS if "indptr" in nodes else COO).from_nodes(nodes)
+    except (KeyError, ValueError, TypeError, IndexError) as error:
+        raise FormatError(f"the npz file does not hold a sparse array: {error}") from None
 
 
 def load(
@@ -96,7 +84,7 @@ def load(
         "format": format, "shape": shape, "index_base": index_base, "pattern": pattern,
         "header": header, "skip_columns": skip_columns, "matrix": matrix, "size_limit": size_limit,
     }  # fmt: skip
-    source, read = _source(file), _native.Counter()
+    source, read = source_of(file), _native.Counter()
 
     def state() -> tuple[float, str]:
         total = len(source) if isinstance(source, bytes) else os.path.getsize(source)
@@ -104,14 +92,20 @@ def load(
 
     try:
         with _progress.bar("load", state, progress):
-            tensor, dtype, is_npz = _native.load(source, settings, read)
-    except (FormatError, TypeError):
+            found = _native.load(source, settings, read)
+    except TypeError:
         other = _load_other_types(source)
         if other is None:
             raise
         return other
-    x = COO._of(Entries(tensor, np.dtype(dtype)))
-    return _as_saved(x, source) if is_npz and matrix is None else x
+    if found["may_be_cut"]:
+        message = "the file's last line has no line end, so its value may be cut off"
+        warnings.warn(message, stacklevel=2)
+    x, axes = COO._of(Entries(found["tensor"], np.dtype(found["dtype"]))), found["compressed_axes"]
+    if found["storage"] == "gcxs":
+        return GCXS(x, compressed_axes=axes if 0 < len(axes) < x.ndim else None)
+    stored: SparseArray = x.asformat(found["storage"])
+    return stored
 
 
 def load_npz(filename: File) -> SparseArray:
@@ -132,14 +126,12 @@ def load_labels(file: File) -> dict[str, Array]:
     >>> sparse.load_labels("fixtures/flights.npz")["origin"].tolist()
     ['EWR', 'JFK', 'LGA']
     """
-    with np.load(file, allow_pickle=False) as nodes:
-        if "axis_names" not in nodes:
-            raise FormatError("the file has no labels")
-        return {
-            str(name): nodes[f"labels_{axis}"]
-            for axis, name in enumerate(nodes["axis_names"])
-            if f"labels_{axis}" in nodes
-        }
+    source = source_of(file)
+    names = _members(source, ["axis_names"]).get("axis_names")
+    if names is None:
+        raise FormatError("the file has no labels")
+    members = {f"labels_{axis}": str(name) for axis, name in enumerate(names)}
+    return {members[key]: labels for key, labels in _members(source, list(members)).items()}
 
 
 def save(
@@ -184,20 +176,15 @@ def save(
         contents = _native.save(held.tensor, held.dtype.name, settings)
     elif is_npz and labels is None and not held.dtype.hasobject:
         nodes = (x if isinstance(x, GCXS) else COO._of(held)).get_nodes()
-        contents = archived(nodes, compressed is not False)
+        buffer = io.BytesIO()
+        (np.savez if compressed is False else np.savez_compressed)(buffer, **nodes)
+        contents = buffer.getvalue()
         if path is not None:
             _native.replace(path, contents)
     else:
         raise TypeError(f"cannot save an array of {held.dtype} in this way")
     if hasattr(file, "write"):
         file.write(contents)
-
-
-def archived(members: Mapping[str, Any], compressed: bool = True) -> bytes:
-    """The bytes of an npz file."""
-    buffer = io.BytesIO()
-    (np.savez_compressed if compressed else np.savez)(buffer, **members)
-    return buffer.getvalue()
 
 
 def save_npz(filename: File, matrix: Any, compressed: bool = True) -> None:

@@ -1,7 +1,6 @@
 """Labelled arrays from tables, and back."""
 
 import contextlib
-import re
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
@@ -12,7 +11,7 @@ import numpy as np
 
 from . import _native
 from ._engine.entries import F64, Entries, single
-from ._errors import FormatError
+from ._errors import in_python
 from ._formats import COO, base
 from ._types import Array, Path, Shape
 
@@ -256,14 +255,6 @@ def _column_word(column: Any) -> str:
     return f"position={column}" if isinstance(column, Integral) else str(column)
 
 
-def _in_python(message: str) -> str:
-    """A message of the Rust reader, with its advice in the terms of `read_csv`."""
-    message = message.replace("set date_order", "set day_first to True or False")
-    message = message.replace("set decimal_comma", "set decimal_comma to True or False")
-    advice = r"(set (?:header|comments)|, or) to (true|false)\b"
-    return re.sub(advice, lambda it: f"{it[1]} to {it[2].title()}", message)
-
-
 def read_csv(
     path: Path,
     axes: Sequence[str | int],
@@ -311,14 +302,9 @@ def read_csv(
         "combine": combine, "day_first": day_first, "decimal_comma": decimal_comma,
         "date_unit": date_unit, "encoding": encoding, "comments": comments,
     }  # fmt: skip
-    try:
-        tensor, named, (used, skipped, doubts) = _native.read_table(path, settings)
-    except ValueError as error:
-        if type(error) in (ValueError, FormatError):
-            error.args = (_in_python(str(error)),)
-        raise
+    tensor, named, (used, skipped, doubts) = _native.read_table(path, settings)
     for doubt in doubts:
-        warnings.warn(f"{path!s}: {_in_python(doubt)}", stacklevel=2)
+        warnings.warn(f"{path!s}: {in_python(doubt)}", stacklevel=2)
     warn_of_gaps(skipped, used + skipped)
     return COO._of(Entries(tensor, F64)), {name: np.array(labels, str) for name, labels in named}
 

@@ -1,6 +1,5 @@
 """The results of decompositions, and their files, which the crate and the command read too."""
 
-import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from . import _native
+from ._engine.entries import F32, F64, Entries
 from ._engine.indexing import wrapped
 from ._errors import FormatError
-from ._files import archived
-from ._formats import COO, SparseArray
+from ._files import File, source_of
+from ._formats import COO, SparseArray, base
 from ._functions.products import einsum
 from ._types import Array, Path, Shape
 
@@ -48,9 +48,14 @@ class _Model:
         lengths = enumerate(self.shape)
         return [wrapped(np.ravel(coords[axis]), axis, length) for axis, length in lengths]
 
-    def _save(self, path: Path, **members: Any) -> None:
-        members |= {f"factor_{i}": factor for i, factor in enumerate(self.factors)}
-        _native.replace(path, archived(members | {"fits": np.array(self.fits, float)}))
+    def _save(self, path: Path, middle: Any, modes: list[int] | None) -> None:
+        """Saves the factors with `middle`, which is the weights or else the core for `modes`."""
+        dtype = F32 if all(it.dtype == F32 for it in [middle, *self.factors]) else F64
+        held = (
+            np.asarray(middle, dtype) if modes is None else base.entries(middle).cast(dtype).tensor
+        )
+        factors = [np.asarray(factor, dtype) for factor in self.factors]
+        _native.save_model(path, held, modes, factors, self.fits)
 
     def __repr__(self) -> str:
         ranks = tuple(factor.shape[1] for factor in self.factors)
@@ -86,7 +91,7 @@ class CPModel(_Model):
 
     def save(self, path: Path) -> None:
         """Writes an npz file, whole or not at all."""
-        self._save(path, weights=self.weights)
+        self._save(path, np.asarray(self.weights), None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -122,10 +127,10 @@ class TuckerModel(_Model):
 
     def save(self, path: Path) -> None:
         """Writes an npz file, whole or not at all."""
-        self._save(path, core=self.core.todense(), modes=np.array(self.modes, np.int64))
+        self._save(path, self.core, self.modes)
 
 
-def load_model(path: Path) -> CPModel | TuckerModel:
+def load_model(path: File) -> CPModel | TuckerModel:
     """A CP or Tucker model that was saved from Python, from Rust or by the command.
 
     >>> import tempfile
@@ -135,22 +140,10 @@ def load_model(path: Path) -> CPModel | TuckerModel:
     (3, 3)
     """
     try:
-        with np.load(path, allow_pickle=False) as nodes:
-            count = sum(name.startswith("factor_") for name in nodes)
-            factors = [nodes[f"factor_{i}"] for i in range(max(count, 1))]
-            fits = nodes["fits"].tolist() if "fits" in nodes else []
-            ranks = tuple(factor.shape[1] for factor in factors)
-            if "weights" in nodes and set(ranks) == {len(nodes["weights"])}:
-                return CPModel(weights=nodes["weights"], factors=factors, fits=fits)
-            core = COO(nodes["core"])
-            if "modes" in nodes:
-                modes = nodes["modes"].tolist()
-            else:
-                modes = (
-                    list(range(count)) if ranks == core.shape else [*map(core.shape.index, ranks)]
-                )
-            if ranks != tuple(core.shape[mode] for mode in modes) or len(set(modes)) < count:
-                raise ValueError("the factors do not suit the core")
-            return TuckerModel(core=core, modes=modes, factors=factors, fits=fits)
-    except (KeyError, ValueError, TypeError, IndexError, EOFError, zipfile.BadZipFile) as error:
-        raise FormatError(f"{path} is not a CP or Tucker model: {error}") from None
+        fields = _native.load_model(source_of(path))
+    except (ValueError, TypeError, IndexError) as error:
+        raise FormatError(*error.args) from None
+    if "weights" in fields:
+        return CPModel(**fields)
+    fields["core"] = COO._of(Entries(fields["core"], fields["factors"][0].dtype))
+    return TuckerModel(**fields)

@@ -50,7 +50,7 @@ class Backend(NumpyBackend, backend_name="tenuis"):  # type: ignore[misc,call-ar
     @staticmethod
     def tensor(data: Any, dtype: Any = None, **kwargs: Any) -> Any:
         if isinstance(data, SparseArray):
-            return data.astype(dtype or data.dtype)
+            return data.astype(dtype or data.dtype, prune=False)
         return np.array(data, dtype)
 
     @staticmethod

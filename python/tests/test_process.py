@@ -86,6 +86,8 @@ def test_omp_num_threads_is_honoured(python, asked, started):
     [
         "tenuis.einsum('ab,ac,ad,ae,bc,bd,be,cd,ce,de->', *[x] * 10)",
         "tenuis.cp(x, 50, iterations=10**9, tolerance=0)",
+        "tenuis.solve.neumann(ring(10**5), numpy.ones(10**5), iterations=10**12)",
+        "tenuis.solve.neumann(ring(4), numpy.ones(4), iterations=10**12)",
     ],
 )
 def test_ctrl_c_stops_long_work_and_leaves_the_package_usable(python, hours_of_work):
@@ -93,6 +95,7 @@ def test_ctrl_c_stops_long_work_and_leaves_the_package_usable(python, hours_of_w
     program = f"""
         import _thread, threading, numpy, tenuis
         x = tenuis.random((3000, 3000), 0.2, random_state=0, data_rvs=numpy.ones)
+        ring = lambda size: tenuis.eye(size) + tenuis.roll(tenuis.eye(size), 1, 0)
         threading.Timer(0.5, _thread.interrupt_main).start()
         try:
             {hours_of_work}

@@ -153,3 +153,21 @@ def test_a_join_with_another_fill_value_keeps_stored_zeros():
     gaps = sparse.COO([[0]], [0.0], (2,), fill_value=np.nan)
     joined = sparse.concat([sparse.COO([[1]], [3.0], (9,)), gaps])
     assert joined.coords.tolist() == [[1, 9, 10]]
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("dtype", [it for it in DTYPES if it.kind != "c"])
+def test_completion_fits_a_stored_zero(dtype, format, tmp_path):
+    values = np.array([1, 1, 1, 0], dtype)
+    liked = sparse.COO([[0, 0, 1, 1], [0, 1, 0, 1]], values, (2, 2)).asformat(format)
+    for name in ("liked.npz", "liked.tns", "liked.mtx"):
+        sparse.save(tmp_path / name, liked)
+    for x in [liked, *map(sparse.load, tmp_path.iterdir())]:
+        model = sparse.cp(x, 2, observed_only=True, regularization=1e-6)
+        np.testing.assert_allclose(model.values_at([[0, 1], [0, 1]]), [1, 0], atol=0.01)
+
+
+def test_completion_warns_of_the_negative_zeros_that_a_mask_leaves():
+    masked = sparse.asarray(np.array([[1.0, -2], [-3, 4]]) * [[1, 0], [0, 1]])
+    with pytest.warns(UserWarning, match="2 stored entries are -0.0"):
+        sparse.cp(masked, 1, observed_only=True)

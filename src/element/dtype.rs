@@ -80,6 +80,12 @@ impl DType {
         Self::Complex128,
     ];
 
+    /// The type that displays as `name`.
+    #[doc(hidden)]
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|it| it.to_string() == name)
+    }
+
     /// The bytes that one element takes.
     pub fn size(self) -> usize {
         with_dtype!(self, T => size_of::<T>())

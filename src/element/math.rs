@@ -320,15 +320,3 @@ pub(crate) fn next_after<T: Element>(from: T, to: T) -> T {
         }
     }
 }
-
-impl Number {
-    /// The value as a `T`, if that keeps it.
-    #[inline]
-    pub(crate) fn exactly<T: Scalar>(self) -> Option<T> {
-        let cast = T::from_number(self);
-        let as_complex = |number| Complex::<f64>::from_number(number);
-        let kept =
-            self.whole() == cast.to_number().whole() && as_complex(self).matches(cast.cast_to());
-        kept.then_some(cast)
-    }
-}

@@ -26,6 +26,23 @@ impl Number {
         }
     }
 
+    /// Whether the value is zero, of either sign.
+    pub(crate) fn is_zero(self) -> bool {
+        self.whole() == Some(0)
+    }
+
+    /// Whether two values are equal, whatever their types, with NaN equal to NaN.
+    pub(crate) fn matches(self, other: Self) -> bool {
+        let parts = |number| match number {
+            Self::Signed(n) => [n as f64, 0.0],
+            Self::Unsigned(n) => [n as f64, 0.0],
+            Self::Real(x) => [x, 0.0],
+            Self::Complex(z) => [z.re, z.im],
+        };
+        let is_same = |(a, b): (f64, f64)| a == b || a.is_nan() && b.is_nan();
+        self.whole() == other.whole() && parts(self).into_iter().zip(parts(other)).all(is_same)
+    }
+
     /// The imaginary part.
     #[inline]
     pub(crate) fn imaginary(self) -> f64 {

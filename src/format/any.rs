@@ -6,8 +6,8 @@ use std::fmt::{self, Display};
 use half::f16;
 use num_complex::Complex;
 
-use super::{Coo, SparseArray};
-use crate::element::{DType, Element, Scalar};
+use super::{Coo, SparseArray, Untyped};
+use crate::element::{DType, Element, Scalar, with_dtype};
 use crate::error::Result;
 use crate::shape::IndexInt;
 
@@ -63,7 +63,7 @@ macro_rules! any_coo {
             /// # Errors
             /// The axis is out of range.
             pub fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
-                match self { $(Self::$name(x) => x.coords(axis),)+ }
+                Untyped::from(self).keys.coords(axis)
             }
 
             /// The tensor, if its element type is `T`.
@@ -73,14 +73,25 @@ macro_rules! any_coo {
 
             /// The tensor converted to `T`; see [`astype`](crate::astype).
             pub fn astype<T: Element>(&self) -> Coo<T> {
-                match self { $(Self::$name(x) => x.astype(),)+ }
+                let Coo { entries, fill } = self.astype_stored();
+                Coo::computed(entries, fill)
+            }
+
+            /// The tensor converted to `T`, with every position still stored; see
+            /// [`SparseArray::astype_stored`].
+            pub fn astype_stored<T: Element>(&self) -> Coo<T> {
+                Untyped::from(self).into_coo()
             }
         }
 
         impl<T: Element> From<Coo<T>> for AnyCoo {
             fn from(x: Coo<T>) -> Self {
-                let x = &x as &dyn Any;
-                None$(.or_else(|| x.downcast_ref().cloned().map(Self::$name)))+.expect("each element type has a variant")
+                let mut x = Some(x);
+                let x = &mut x as &mut dyn Any;
+                let any = match const { T::DTYPE } {
+                    $(DType::$name => x.downcast_mut().and_then(Option::take).map(Self::$name),)+
+                };
+                any.expect("the variant is that of the element type")
             }
         }
 
@@ -105,13 +116,15 @@ any_coo!(
     Float16 f16, Float32 f32, Float64 f64, Complex64 Complex<f32>, Complex128 Complex<f64>
 );
 
-/// Evaluates `$body` with `$x` bound to the `Coo` inside an [`AnyCoo`].
-macro_rules! with_any {
-    ($any:expr, $x:ident => $body:expr) => {
-        $crate::element::with_dtype!($any.dtype(), T => {
-            let $x = $any.as_coo::<T>().expect("that is its element type");
-            $body
-        })
-    };
+impl From<&AnyCoo> for Untyped {
+    fn from(x: &AnyCoo) -> Self {
+        with_dtype!(x.dtype(), T => Self::of(x.as_coo::<T>().expect("that is its element type")))
+    }
 }
-pub(crate) use with_any;
+
+impl From<Untyped> for AnyCoo {
+    fn from(x: Untyped) -> Self {
+        let x = x.in_order();
+        with_dtype!(x.dtype(), T => x.into_coo::<T>().into())
+    }
+}

@@ -96,7 +96,8 @@ pub trait SparseArray<T: Element>:
         self.stored().into_coo()
     }
 
-    /// The same entries converted to another element type; see [`astype`](crate::astype).
+    /// The tensor converted to another element type, without the entries that equal the fill value; see
+    /// [`astype`](crate::astype).
     ///
     /// ```
     /// # use tenuis::{prelude::*, ndarray::array};
@@ -106,8 +107,26 @@ pub trait SparseArray<T: Element>:
     where
         Self: Sized,
     {
+        let Coo { entries, fill } = self.astype_stored();
+        Coo::computed(entries, fill)
+    }
+
+    /// As [`astype`](Self::astype), but a value that is or becomes the fill value stays stored. Completion
+    /// needs that, since it takes a stored zero for an observation.
+    ///
+    /// ```
+    /// # use tenuis::prelude::*;
+    /// let liked = Coo::from_pairs(&[3], [([0], true), ([2], false)])?;
+    /// assert_eq!(liked.astype_stored::<f64>().values(), [1.0, 0.0]);
+    /// assert_eq!(liked.astype::<f64>().values(), [1.0]);
+    /// # Ok::<(), tenuis::Error>(())
+    /// ```
+    fn astype_stored<U: Element>(&self) -> Coo<U>
+    where
+        Self: Sized,
+    {
         let Coo { entries, fill } = self.to_coo();
-        Coo::computed(entries.cast(), fill.cast_to())
+        Coo::from_entries(entries.cast(), fill.cast_to())
     }
 
     /// The dense array, in standard layout.

@@ -1,4 +1,4 @@
-//! The compressed core of `Csr` and `Csc`, and the form in which a `Gcxs` is given.
+//! The compressed core of `Csr` and `Csc`.
 
 use std::sync::Arc;
 

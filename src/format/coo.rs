@@ -185,10 +185,15 @@ impl<T: Element> Coo<T> {
     /// # Errors
     /// The axis is out of range.
     pub fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
-        memory::checked(|| {
-            let axis = [shape::resolve_axis(axis, self.entries.shape().len())?];
-            Ok(Numbering::flat(&self.entries.keys, &axis).map(|coordinate| coordinate as usize))
-        })
+        self.entries.keys.coords(axis)
+    }
+}
+
+impl Keys {
+    /// Each key's coordinate on `axis`.
+    pub(super) fn coords(&self, axis: impl IndexInt) -> Result<Vec<usize>> {
+        let axis = [shape::resolve_axis(axis, self.shape().len())?];
+        memory::checked(|| Ok(Numbering::flat(self, &axis).map(|coordinate| coordinate as usize)))
     }
 }
 
@@ -221,7 +226,7 @@ impl<T: Element> Storage<T> for Coo<T> {
         self.entries.keys.find(index).map(|i| self.values()[i])
     }
 
-    fn arrangement(&self) -> Arrangement<'_> {
+    fn arrangement(&self) -> Arrangement {
         Arrangement::Coordinates
     }
 }

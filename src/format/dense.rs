@@ -17,10 +17,18 @@ use crate::shape::{self, Count, Dims};
 /// The items of a dense array that one task writes: for `f64`, two huge pages.
 const STRETCH: usize = 1 << 19;
 
+/// What to do with a tensor that is too large to make dense.
+pub(crate) const WAY_OUT: &str = "reduce or slice the tensor first";
+
 /// The number of items in a dense array of `shape`, if ndarray and the memory can hold it.
 pub(crate) fn checked_size<T>(shape: &[usize]) -> Result<usize> {
+    checked_count(shape, size_of::<T>())
+}
+
+/// As [`checked_size`], for items of `bytes_each`.
+pub(crate) fn checked_count(shape: &[usize], bytes_each: usize) -> Result<usize> {
     let what = format_args!("a dense array of shape {shape:?}");
-    memory::ensure_room(Count::of(shape).approximate(), size_of::<T>(), what)?;
+    memory::ensure_room(Count::of(shape).approximate(), bytes_each, what)?;
     // Even an empty ndarray array limits the product of its other lengths.
     let others: Dims = shape.iter().map(|&length| length.max(1)).collect();
     shape::size(&others)
@@ -41,8 +49,7 @@ pub(crate) fn into_matrix<T>(array: ArrayD<T>) -> Array2<T> {
 /// The dense array that `x` stands for.
 pub(crate) fn scatter<T: Element>(x: &Stored<T>) -> Result<ArrayD<T>> {
     let shape = x.shape();
-    let size = checked_size::<T>(&shape)
-        .map_err(|error| error.advise("reduce or slice the tensor first"))?;
+    let size = checked_size::<T>(&shape).map_err(|error| error.advise(WAY_OUT))?;
     let mut items = memory::try_zeroed(size, "the dense array")?;
     // Each task owns a stretch of a large array. Touching its pages is most of the work.
     let is_large = size > STRETCH;

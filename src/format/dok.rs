@@ -298,7 +298,7 @@ impl<T: Element> Storage<T> for Dok<T> {
         self.map.get(&self.layout.pack(index)).copied()
     }
 
-    fn arrangement(&self) -> Arrangement<'_> {
+    fn arrangement(&self) -> Arrangement {
         Arrangement::Coordinates
     }
 }

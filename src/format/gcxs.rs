@@ -6,15 +6,17 @@ use ndarray::{ArrayRef, Dimension};
 
 use super::compressed::flat_length;
 use super::storage::storage_of;
-use super::{Arrangement, Compressed, Coo, SparseArray, Storage, Stored};
+use super::{Arrangement, Coo, Lines, SparseArray, Storage, Stored};
 use crate::element::Element;
 use crate::error::{Result, ensure};
 use crate::kernel::keys::offsets;
 use crate::kernel::runtime::{copy, memory};
-use crate::kernel::{Entries, Numbering};
+use crate::kernel::{Entries, Keys, Numbering};
 use crate::shape::{self, Axes, Dims};
 
 const NAMES: [&str; 2] = ["compressed axes", "uncompressed axes"];
+
+const WAY_OUT: &str = "compress other axes, or keep the tensor as a Coo";
 
 /// A sparse tensor indexed as a CSR matrix, like pydata/sparse's `GCXS`.
 ///
@@ -66,15 +68,9 @@ impl<T: Element> Gcxs<T> {
 
     pub(crate) fn from_stored(x: &Stored<T>, mut compressed: Dims) -> Result<Self> {
         compressed.sort_unstable();
-        let (shape, others) = (x.shape(), shape::other_axes(x.ndim(), &compressed));
-        let blank = || {
-            let rows = flat_length(&shape::pick(&shape, &compressed), NAMES[0])?;
-            flat_length(&shape::pick(&shape, &others), NAMES[1])?;
-            memory::try_zeroed(rows + 1, "the indptr of the compressed axes")
-        };
-        let mut indptr = blank()
-            .map_err(|error| error.advise("compress other axes, or keep the tensor as a Coo"))?;
-        let order = shape::chain(&compressed, &others);
+        let shape = x.shape();
+        let order = order_of(&shape, &compressed)?;
+        let mut indptr = blank_indptr(&shape::pick(&shape, &compressed))?;
         let stored = Box::new(Stored::new(x.arrange(&order), x.fill, &order));
         let rows = Numbering::flat(&stored.entries.keys, &stored.places_of(&compressed));
         offsets::write_pointers(&rows, 0, &mut indptr, |i| i);
@@ -103,23 +99,29 @@ impl<T: Element> Gcxs<T> {
         values: Vec<T>,
     ) -> Result<Self> {
         memory::checked(|| {
-            shape::check_shape(shape)?;
             let major = compressed_axes.into().resolve(shape.len())?;
             ensure!(
                 major.is_sorted(),
                 Axis,
                 "compressed axes {major:?} are not in ascending order"
             );
-            let minor = shape::other_axes(shape.len(), &major);
-            let rows = flat_length(&shape::pick(shape, &major), NAMES[0])?;
-            let columns = flat_length(&shape::pick(shape, &minor), NAMES[1])?;
-            let matrix = Compressed::from_parts([rows, columns], indptr, indices, values)?;
-            let order = shape::chain(&major, &minor);
-            let keys = matrix.view().keys_in(&shape::pick(shape, &order), major.len());
-            let stored =
-                Box::new(Stored::new(Entries::new(keys, matrix.values), T::default(), &order));
-            let (indptr, indices) = (matrix.indptr, OnceLock::new());
-            Ok(Self { shape: shape.into(), compressed: major, stored, indptr, indices })
+            let Parts { keys, order, is_canonical } =
+                Parts::new(shape, &major, &indptr, &indices, values.len())?;
+            let entries = Entries::new(keys, values);
+            if !is_canonical {
+                return Self::from_stored(
+                    &Stored::new(entries.canonical(), T::default(), &order),
+                    major,
+                );
+            }
+            let stored = Box::new(Stored::new(entries, T::default(), &order));
+            Ok(Self {
+                shape: shape.into(),
+                compressed: major,
+                stored,
+                indptr,
+                indices: OnceLock::new(),
+            })
         })
     }
 
@@ -175,6 +177,54 @@ impl<T: Element> Gcxs<T> {
     }
 }
 
+/// The order of the axes in the keys of a tensor that compresses `major`.
+pub(super) fn order_of(shape: &[usize], major: &[usize]) -> Result<Dims> {
+    let major = Axes::from(major).resolve(shape.len())?;
+    let minor = shape::other_axes(shape.len(), &major);
+    for (axes, name) in [&major, &minor].into_iter().zip(NAMES) {
+        flat_length(&shape::pick(shape, axes), name).map_err(|error| error.advise(WAY_OUT))?;
+    }
+    Ok(shape::chain(&major, &minor))
+}
+
+/// Zeroed pointers for compressed axes of these `lengths`.
+pub(crate) fn blank_indptr(lengths: &[usize]) -> Result<Vec<usize>> {
+    memory::try_zeroed(flat_length(lengths, NAMES[0])? + 1, "the indptr of the compressed axes")
+        .map_err(|error| error.advise(WAY_OUT))
+}
+
+/// The positions that an `indptr` and `indices` stand for.
+pub(crate) struct Parts {
+    pub(crate) keys: Keys,
+    /// The tensor's axes as the keys have them.
+    pub(crate) order: Dims,
+    /// Whether the indices rise strictly within each row.
+    pub(crate) is_canonical: bool,
+}
+
+impl Parts {
+    /// Checks the arrays of a tensor that has `len` values and compresses `major`, in that order.
+    pub(crate) fn new(
+        shape: &[usize],
+        major: &[usize],
+        indptr: &[usize],
+        indices: &[usize],
+        len: usize,
+    ) -> Result<Self> {
+        shape::check_shape(shape)?;
+        let minor = shape::other_axes(shape.len(), major);
+        let rows = flat_length(&shape::pick(shape, major), NAMES[0])?;
+        let line_len = flat_length(&shape::pick(shape, &minor), NAMES[1])?;
+        let lines = Lines { line_len, indptr, indices, values: &memory::zeroed::<bool>(len) };
+        let (is_canonical, order) = (lines.check(rows)?.is_none(), shape::chain(major, &minor));
+        Ok(Self {
+            keys: lines.keys_in(&shape::pick(shape, &order), major.len()),
+            order,
+            is_canonical,
+        })
+    }
+}
+
 /// Some axes with few positions that leave the others few enough to index: the shortest ones, and last
 /// the shortest that is enough.
 fn cheapest_axes(shape: &[usize]) -> Dims {
@@ -214,5 +264,5 @@ impl<T: Element> SparseArray<T> for Gcxs<T> {
 }
 
 impl<T: Element> Storage<T> for Gcxs<T> {
-    storage_of!(|x| x.stored, Arrangement::Compressed(&x.compressed));
+    storage_of!(|x| x.stored, Arrangement::Compressed(x.compressed.to_vec()));
 }

@@ -10,13 +10,17 @@ use crate::shape;
 
 /// Checks that `x` has two axes and a zero fill.
 pub(crate) fn check_matrix<T: Element>(x: &impl SparseArray<T>) -> Result<()> {
-    ensure!(
-        x.ndim() == 2,
-        Shape,
-        "a matrix has two axes, not shape {:?}; use unfold_csr or unfold_csc",
-        x.shape()
-    );
+    check_two_axes(x.shape())?;
     super::stored::check_zero_fill(x.fill_value(), "a matrix")
+}
+
+pub(super) fn check_two_axes(shape: &[usize]) -> Result<()> {
+    ensure!(
+        shape.len() == 2,
+        Shape,
+        "a matrix has two axes, not shape {shape:?}; use unfold_csr or unfold_csc"
+    );
+    Ok(())
 }
 
 /// Defines the accessors of a matrix whose method `lines` gives slices that live for `$life`.
@@ -115,7 +119,7 @@ macro_rules! matrix_as_array {
                 self.lines().get(index[$major], index[1 - $major])
             }
 
-            fn arrangement(&self) -> super::Arrangement<'_> {
+            fn arrangement(&self) -> super::Arrangement {
                 super::Arrangement::Matrix($major)
             }
         }

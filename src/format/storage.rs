@@ -13,7 +13,7 @@ use crate::shape::{self, Dims, Pick};
 /// The private half of [`SparseArray`](super::SparseArray).
 pub(crate) trait Storage<T: Clone> {
     fn outline(&self) -> Outline<T>;
-    fn arrangement(&self) -> Arrangement<'_>;
+    fn arrangement(&self) -> Arrangement;
 
     /// The entries, in the order in which the format keeps them.
     fn stored(&self) -> Stored<T>;
@@ -41,10 +41,12 @@ pub(crate) struct Outline<T> {
 }
 
 /// How a format orders and indexes its entries.
-pub(crate) enum Arrangement<'a> {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Arrangement {
+    /// `Coo` or `Dok`.
     Coordinates,
     /// `Gcxs` with these compressed axes.
-    Compressed(&'a [usize]),
+    Compressed(Vec<usize>),
     /// `Csr` (0) or `Csc` (1).
     Matrix(usize),
     /// A matrix of whole blocks of this shape.
@@ -59,7 +61,7 @@ macro_rules! storage_of {
             $inner.outline()
         }
 
-        fn arrangement(&self) -> $crate::format::storage::Arrangement<'_> {
+        fn arrangement(&self) -> $crate::format::storage::Arrangement {
             let $x = self;
             $arrangement
         }
@@ -106,7 +108,7 @@ impl<T: Element> Storage<T> for Stored<T> {
         Outline { shape: self.shape(), len: self.entries.len(), fill: self.fill }
     }
 
-    fn arrangement(&self) -> Arrangement<'_> {
+    fn arrangement(&self) -> Arrangement {
         Arrangement::Coordinates
     }
 

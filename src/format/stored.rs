@@ -1,7 +1,9 @@
 //! A tensor's entries in the order in which its format keeps them.
 
+use std::fmt::Display;
+
 use crate::element::Element;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, error};
 use crate::kernel::Entries;
 use crate::shape::{self, Dims};
 
@@ -65,11 +67,14 @@ impl<T: Element> Stored<T> {
 }
 
 pub(super) fn check_zero_fill<T: Element>(fill: T, what: &str) -> Result<()> {
-    ensure!(
-        fill.is_nil(),
+    if fill.is_nil() { Ok(()) } else { Err(non_zero_fill(&fill, what)) }
+}
+
+#[cold]
+pub(super) fn non_zero_fill(fill: &dyn Display, what: &str) -> Error {
+    error!(
         FillValue,
         "{what} needs a fill value of zero, not {fill}; subtract the fill value first, or use \
          with_fill_value to ignore it"
-    );
-    Ok(())
+    )
 }

@@ -109,7 +109,7 @@ macro_rules! tiled_as_array {
                 super::storage::Outline { shape, len, fill: T::default() }
             }
 
-            fn arrangement(&self) -> Arrangement<'_> {
+            fn arrangement(&self) -> Arrangement {
                 $arrangement(self)
             }
 

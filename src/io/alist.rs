@@ -8,9 +8,8 @@ use std::io::Write;
 
 use super::pieces::{self, Part};
 use super::text::{Fields, Note, TextLines, has_fields, skip_titles};
-use crate::element::Element;
 use crate::error::{Result, ensure, error};
-use crate::format::{Compressed, Stored};
+use crate::format::{Compressed, Stored, Untyped};
 use crate::kernel::keys::pack;
 use crate::kernel::{Entries, Keys};
 use crate::shape;
@@ -79,22 +78,18 @@ pub(super) fn read(mut lines: TextLines<'_>) -> Result<Keys> {
     Ok(by_rows)
 }
 
-pub(super) fn save<T: Element>(
-    writer: &mut dyn Write,
-    x: Stored<T>,
-    padded: bool,
-    gzip: bool,
-) -> Result<()> {
-    ensure!(x.ndim() == 2, Shape, "an alist file holds a matrix, not shape {:?}", x.shape());
-    let Stored { entries, places, .. } = x.with_zero_fill("an alist file")?;
-    let entries = entries.without(T::default());
-    if let Some(other) = entries.values.iter().find(|&&value| value != T::one()) {
+pub(super) fn save(writer: &mut dyn Write, x: Untyped, padded: bool, gzip: bool) -> Result<()> {
+    ensure!(x.places.len() == 2, Shape, "an alist file holds a matrix, not shape {:?}", x.shape());
+    x.check_zero_fill("an alist file")?;
+    let x = x.without_zeros();
+    if let Some(other) = x.values.mark(&|number| number.whole() != Some(1)).iter().next() {
         return Err(error!(
             Value,
-            "an alist file holds only ones, not {other}; convert the matrix to bool"
+            "an alist file holds only ones, not {}; convert the matrix to bool",
+            x.values.item(other)
         ));
     }
-    write(writer, &Stored { entries: entries.map(|_| true), fill: false, places }, padded, gzip)
+    write(writer, &x.into_stored(), padded, gzip)
 }
 
 fn write(writer: &mut dyn Write, x: &Stored<bool>, padded: bool, gzip: bool) -> Result<()> {
@@ -117,14 +112,19 @@ fn write(writer: &mut dyn Write, x: &Stored<bool>, padded: bool, gzip: bool) -> 
     weights.into_iter().for_each(|weights| put(&mut header, weights));
     let [columns, rows] = [0, 1].map(|half| {
         let (lines, width) = (halves[half], if padded { greatest[half] } else { 0 });
-        Part::new(lines.lines(), (1 << 16) / greatest[half].max(1) + 1, move |range, text| {
-            for own in range.map(|line| &lines.indices[lines.line(line)]) {
-                put(
-                    text,
-                    (0..own.len().max(width)).map(|i| own.get(i).map_or(0, |index| index + 1)),
-                );
-            }
-        })
+        Part::new(
+            lines.lines(),
+            (1 << 16) / greatest[half].max(1) + 1,
+            20 * greatest[half] + 1,
+            move |range, text| {
+                for own in range.map(|line| &lines.indices[lines.line(line)]) {
+                    put(
+                        text,
+                        (0..own.len().max(width)).map(|i| own.get(i).map_or(0, |index| index + 1)),
+                    );
+                }
+            },
+        )
     });
     Ok(pieces::write_file(writer, &[Part::of(&header), columns, rows], gzip)?)
 }

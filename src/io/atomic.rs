@@ -74,10 +74,13 @@ fn sync(file: &File) -> io::Result<()> {
         // On macOS `sync_all` also flushes the drive's cache, which network and FUSE volumes refuse. A few
         // file systems refuse the plain sync too.
         let is_refusal = |error: &io::Error| {
-            let refusals = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL, Errno::NOSYS];
+            let refusals =
+                [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL, Errno::NOSYS];
             Errno::from_io_error(error).is_some_and(|it| refusals.contains(&it))
         };
-        let unless_refused = |outcome: io::Result<()>| Some(outcome).filter(|it| !it.as_ref().is_err_and(is_refusal));
+        let unless_refused = |outcome: io::Result<()>| {
+            Some(outcome).filter(|it| !it.as_ref().is_err_and(is_refusal))
+        };
         unless_refused(file.sync_all())
             .or_else(|| unless_refused(rustix::fs::fsync(file).map_err(Into::into)))
             .unwrap_or(Ok(()))
@@ -192,12 +195,10 @@ fn overwrite(mut old: &File, new: NamedTempFile) -> Result<()> {
         old.set_len(before)?;
         return Err(error.into());
     }
-    copied.transpose().and_then(|_| old.set_len(after)).and_then(|()| sync(old)).map_err(
-        |error| {
-            let kept = new.keep().map(|(_, path)| {
-                format!("the file is damaged, and its new contents are in {}", path.display())
-            });
-            Error::from(error).advise(kept.as_deref().unwrap_or("the file is damaged"))
-        },
-    )
+    copied.transpose().and_then(|_| old.set_len(after)).and_then(|()| sync(old)).map_err(|error| {
+        let kept = new.keep().map(|(_, path)| {
+            format!("the file is damaged, and its new contents are in {}", path.display())
+        });
+        Error::from(error).advise(kept.as_deref().unwrap_or("the file is damaged"))
+    })
 }

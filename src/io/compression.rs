@@ -106,7 +106,7 @@ impl<'a, M: Member<'a>> Read for Members<M> {
 fn as_damage(error: io::Error) -> io::Error {
     match error.kind() {
         _ if error.get_ref().is_some_and(|it| it.is::<Error>()) => error,
-        io::ErrorKind::Other | io::ErrorKind::Unsupported if error.raw_os_error().is_none() => {
+        io::ErrorKind::Other if error.raw_os_error().is_none() => {
             io::Error::new(io::ErrorKind::InvalidData, error.to_string())
         }
         _ => error,

@@ -4,6 +4,8 @@ use std::io;
 
 use zlib_rs::{Deflate, DeflateConfig, DeflateError, DeflateFlush, Strategy};
 
+use crate::kernel::runtime::memory;
+
 type Setting = (i32, Strategy);
 
 // Each setting comes within a tenth of NumPy's size on the data that `choose` picks it for. The
@@ -27,6 +29,9 @@ const RUNS: f64 = 1.0 / 30.0;
 const WINDOW: usize = 32 << 10;
 /// The bytes at each of two places by which a piece is judged: enough for any repeat to show.
 const SAMPLE: usize = WINDOW / 2 * 3;
+
+/// A few times the size of a deflater with the largest window, since other threads start theirs too.
+const STATE_BYTES: usize = 2 << 20;
 
 /// A final block with nothing in it, to end a stream of pieces.
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
@@ -81,14 +86,19 @@ fn deflate((level, strategy): Setting, window: &[u8], plain: &[u8]) -> io::Resul
         mem_level: bits - 7,
         ..DeflateConfig::default()
     };
+    let (mut out, mut taken, mut written) = (Vec::new(), 0, 0);
+    // The deflater cannot report a lack of memory, so its room is asked for here and given back.
+    memory::reserve(&mut out, plain.len() + 64);
+    memory::reserve(&mut std::hint::black_box(Vec::<u8>::new()), STATE_BYTES >> (15 - bits));
     let mut deflater = Deflate::new_with_config(config);
     let failure = |error: DeflateError| io::Error::other(error.as_str());
     if !window.is_empty() {
         deflater.set_dictionary(window).map_err(failure)?;
     }
-    let (mut out, mut taken, mut written) = (Vec::new(), 0, 0);
     // The flush is complete once all the input is taken and there is room to spare.
     loop {
+        out.truncate(written);
+        memory::reserve(&mut out, plain.len() + 64);
         out.resize(written + plain.len() + 64, 0);
         deflater
             .compress(&plain[taken..], &mut out[written..], DeflateFlush::SyncFlush)

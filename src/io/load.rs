@@ -50,6 +50,9 @@ pub struct FileInfo {
     pub index_base: Option<usize>,
     /// How it was read, if it is text.
     pub text: Option<TextInfo>,
+    /// Whether an npz file says that it is compressed, and how.
+    #[doc(hidden)]
+    pub names_arrangement: bool,
 }
 
 impl Default for LoadOptions {
@@ -173,8 +176,17 @@ impl LoadOptions {
     ///
     /// # Errors
     /// As for [`load`](Self::load).
-    pub fn read<A: Loadable>(&self, mut reader: impl Read + Seek + Send) -> Result<A> {
-        Ok(self.finish(|visit| self.open_seekable(&mut reader, None, visit))?.0)
+    pub fn read<A: Loadable>(&self, reader: impl Read + Seek + Send) -> Result<A> {
+        Ok(self.read_with(reader)?.0)
+    }
+
+    /// As [`read`](Self::read), and says what the file was.
+    #[doc(hidden)]
+    pub fn read_with<A: Loadable>(
+        &self,
+        mut reader: impl Read + Seek + Send,
+    ) -> Result<(A, FileInfo)> {
+        self.finish(|visit| self.open_seekable(&mut reader, None, visit))
     }
 
     /// Loads from a reader that cannot seek. An npz archive is then held in memory as it is read.
@@ -323,6 +335,44 @@ impl LoadOptions {
             .filter(|format| matches!(format, FileFormat::Npz | FileFormat::Npy))
     }
 
+    /// The bytes of those of the npy files `names` that an npz file has, with their checksums verified. A
+    /// file of another format has none of them.
+    #[doc(hidden)]
+    pub fn npz_members(
+        &self,
+        mut reader: impl Read + Seek + Send,
+        names: &[String],
+    ) -> Result<Vec<Option<Vec<u8>>>> {
+        let mut members = vec![None; names.len()];
+        self.open_seekable(&mut reader, None, &mut |file, _| {
+            if let Contents::Npz(archive) = file.0 {
+                members = names.iter().map(|name| archive.bytes(name)).collect::<Result<_>>()?;
+            }
+            Ok(())
+        })?;
+        Ok(members)
+    }
+
+    /// Refuses the settings that belong to another format.
+    fn check_settings(&self, format: FileFormat) -> Result<()> {
+        ensure!(
+            format == FileFormat::Tns || self.tns.shape.is_none() && self.tns.index_base.is_none(),
+            Value,
+            "a shape or an index base can be given only for tns; this {format} file has its own"
+        );
+        ensure!(
+            format == FileFormat::Tns || self.tns == tns::Settings::default(),
+            Value,
+            "pattern, header and skip_columns are settings of tns, not of {format}"
+        );
+        ensure!(
+            format == FileFormat::Npz || self.matrix.is_none(),
+            Value,
+            "only an npz file has matrices to choose from"
+        );
+        Ok(())
+    }
+
     /// Runs `open`, and reads the file that it visits.
     fn finish<A: Loadable>(
         &self,
@@ -330,24 +380,10 @@ impl LoadOptions {
     ) -> Result<(A, FileInfo)> {
         let mut loaded = None;
         open(&mut |file, format| {
-            ensure!(
-                format == FileFormat::Tns
-                    || self.tns.shape.is_none() && self.tns.index_base.is_none(),
-                Value,
-                "a shape or an index base can be given only for tns; this {format} file has its own"
-            );
-            ensure!(
-                format == FileFormat::Tns || self.tns == tns::Settings::default(),
-                Value,
-                "pattern, header and skip_columns are settings of tns, not of {format}"
-            );
-            ensure!(
-                format == FileFormat::Npz || self.matrix.is_none(),
-                Value,
-                "only an npz file has matrices to choose from"
-            );
-            let (x, Reading { index_base, text }) = memory::checked(|| A::from_file(file))?;
-            loaded = Some((x, FileInfo { format, index_base, text }));
+            self.check_settings(format)?;
+            let (x, Reading { index_base, text, names_arrangement }) =
+                memory::checked(|| A::from_file(file))?;
+            loaded = Some((x, FileInfo { format, index_base, text, names_arrangement }));
             Ok(())
         })?;
         Ok(loaded.expect("opening either fails or visits the file"))

@@ -2,11 +2,9 @@
 
 use std::fmt;
 
-use crate::element::{DType, Element};
-use crate::error::{Result, ensure, error};
-use crate::format::{Bsr, Coo, Gcxs, Storage};
-use crate::kernel::{Entries, Mask};
-use crate::shape::{self, Dims};
+use crate::element::{DType, Number};
+use crate::error::{Result, ensure};
+use crate::format::Untyped;
 
 /// How a text file was read; see [`FileInfo`](crate::FileInfo). It displays as a sentence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,64 +71,25 @@ impl fmt::Display for TextInfo {
 pub(crate) struct Reading {
     pub(super) index_base: Option<usize>,
     pub(super) text: Option<TextInfo>,
+    pub(super) names_arrangement: bool,
 }
 
 impl Reading {
-    /// Canonical entries from those that a text file lists, and how it was read.
-    pub(super) fn of_listed<T: Element>(
-        listed: Entries<T>,
-        base: usize,
-        info: TextInfo,
-    ) -> (Entries<T>, Self) {
-        let (len, entries) = (listed.len(), listed.canonical());
-        let text = Some(TextInfo { repeats: len - entries.len(), ..info });
-        (entries, Self { index_base: Some(base), text })
-    }
-}
-
-/// Those of all the `items` of `shape` that are not a plain zero.
-pub(super) fn dense_entries<T: Element>(
-    shape: &[usize],
-    items: &[T],
-    column_major: bool,
-) -> Entries<T> {
-    let mut axes: Dims = (0..shape.len()).collect();
-    if column_major {
-        axes.reverse();
-    }
-    let stored = Mask::of(items, |item: T| !item.is_identical(T::default()));
-    Entries::from_dense(&shape::pick(shape, &axes), items, &stored).arrange(&axes)
-}
-
-/// A tensor in the format nearest to its file's.
-pub(super) enum Loaded<T> {
-    /// With the axes to compress, if the file names any.
-    Coordinates(Coo<T>, Option<Vec<usize>>),
-    Compressed(Gcxs<T>),
-    Blocks(Bsr<T>),
-}
-
-impl<T: Element> Loaded<T> {
-    pub(super) fn into_blocks(self) -> Result<Bsr<T>> {
-        let Self::Blocks(x) = self else {
-            return Err(error!(
-                Format,
-                "it has no blocks; load it as a Csr, and choose their shape in from_csr"
-            ));
-        };
-        Ok(x)
+    /// The tensor whose entries a text file lists, and how it was read.
+    pub(super) fn of_listed(listed: Untyped, base: usize, info: TextInfo) -> (Untyped, Self) {
+        let (len, x) = (listed.keys.len(), listed.canonical());
+        let text = Some(TextInfo { repeats: len - x.keys.len(), ..info });
+        (x, Self { index_base: Some(base), text, ..Self::default() })
     }
 
-    pub(super) fn into_coo(self) -> Coo<T> {
-        match self {
-            Self::Coordinates(x, _) => x,
-            Self::Blocks(x) => Coo::computed(x.stored().entries, T::default()),
-            Self::Compressed(x) => {
-                let stored = x.stored();
-                drop(x);
-                stored.into_coo()
-            }
-        }
+    /// How a text file was read that lists every item.
+    pub(super) fn of_dense(info: TextInfo) -> Self {
+        Self { text: Some(info), ..Self::default() }
+    }
+
+    /// How a file was read whose indices count from `base`, and of which there is no more to say.
+    pub(super) fn from_base(base: usize) -> Self {
+        Self { index_base: Some(base), ..Self::default() }
     }
 }
 
@@ -140,6 +99,16 @@ pub(super) fn check_conversion(stated: DType, wanted: DType) -> Result<()> {
         stated.can_cast(wanted),
         DType,
         "it holds {stated}, which does not convert to {wanted} without loss; load it as {stated}"
+    );
+    Ok(())
+}
+
+/// Checks that a `number` of the `stated` type stays the same as a `wanted`.
+pub(super) fn check_exact(number: Number, stated: DType, wanted: DType) -> Result<()> {
+    ensure!(
+        wanted.holds(number),
+        DType,
+        "it holds the {stated} {number}, which {wanted} cannot hold exactly"
     );
     Ok(())
 }

@@ -25,6 +25,8 @@ mod tns;
 pub use file_format::FileFormat;
 pub use load::{FileInfo, LoadOptions};
 pub use loaded::TextInfo;
+#[cfg(feature = "decompose")]
+pub use models::Model;
 pub use mtx::Symmetry;
 pub(crate) use npz::TextMember;
 pub use save::SaveOptions;

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
-use ndarray::{Array, Array1, Array2, ArrayD, ArrayViewD, Dimension, ShapeBuilder};
+use ndarray::{Array, Array1, Array2, ArrayD, ArrayViewD, Dimension};
 
 use super::loaded::Reading;
 use super::npz::{Archive, Members};
 use super::target::{Contents, FromFile, Opened};
 use super::{Loadable, TextMember, atomic};
 use crate::decompose::{CpModel, Scores, SvdModel, TuckerModel};
-use crate::element::{Element, Float};
+use crate::element::{DType, Element, Float};
 use crate::error::{Result, ensure, error};
+use crate::format::values::Values;
 use crate::format::{Coo, SparseArray, dense};
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Axes, Dims};
 
 impl<T: Float> CpModel<T> {
@@ -87,15 +89,22 @@ fn save(
     texts: &[TextMember<'_>],
     arrays: &dyn Fn(&mut Members<'_>) -> Result<()>,
 ) -> Result<()> {
-    atomic::replace(path, &mut |writer| {
-        let mut members = Members::new(writer, true);
-        arrays(&mut members)?;
-        members.finish(texts)
+    memory::checked(|| {
+        atomic::replace(path, &mut |writer| {
+            let mut members = Members::new(writer, true);
+            arrays(&mut members)?;
+            members.finish(texts)
+        })
     })
 }
 
 fn add<T: Element>(members: &mut Members<'_>, name: &str, array: ArrayViewD<'_, T>) -> Result<()> {
-    members.array(name, array.shape(), &dense::row_major(array.view())?)
+    members.array(
+        name,
+        array.shape(),
+        T::DTYPE,
+        bytemuck::cast_slice(&dense::row_major(array.view())?),
+    )
 }
 
 fn add_factors<T: Element>(
@@ -106,28 +115,26 @@ fn add_factors<T: Element>(
     for (i, factor) in factors.iter().enumerate() {
         add(members, &format!("factor_{i}"), factor.view().into_dyn())?;
     }
-    members.array("fits", &[fits.len()], fits)
+    members.array("fits", &[fits.len()], DType::Float64, bytemuck::cast_slice(fits))
 }
 
 fn array<T: Element, D: Dimension>(archive: &Archive<'_>, name: &str) -> Result<Array<T, D>> {
     archive.read(name, |array| {
-        let (shape, fortran) = (array.header.shape.clone(), array.header.fortran_order);
+        let shape = array.header.shape.clone();
         shape::check_shape(&shape)?;
-        let array = Array::from_shape_vec(shape.clone().set_f(fortran), array.values()?)
-            .and_then(Array::into_dimensionality);
-        Ok(array
-            .map_err(|_| error!(Format, "its shape {shape:?} does not suit a model"))?
-            .as_standard_layout()
-            .into_owned())
+        let items = array.row_major_values(T::DTYPE)?.into_vec();
+        Array::from_shape_vec(&shape[..], items)
+            .and_then(Array::into_dimensionality)
+            .map_err(|_| error!(Format, "its shape {shape:?} does not suit a model"))
     })
 }
 
-/// The archive of a model of this `kind`, which has the member `first`, with its factors and its scores.
+/// The archive of a model of this `kind`, which has the member `first`, with its factors and its fits.
 fn open<'a, T: Float>(
     file: Opened<'a>,
     kind: &str,
     first: &str,
-) -> Result<(&'a Archive<'a>, Vec<Array2<T>>, Scores)> {
+) -> Result<(&'a Archive<'a>, Vec<Array2<T>>, Vec<f64>)> {
     let archive = match file.0 {
         Contents::Npz(archive) if archive.has(first) && archive.has("factor_0") => archive,
         _ => {
@@ -137,21 +144,30 @@ fn open<'a, T: Float>(
             ));
         }
     };
-    let names = (0..).map(|i| format!("factor_{i}")).take_while(|name| archive.has(name));
-    let factors = names.map(|name| array(archive, &name)).collect::<Result<_>>()?;
-    Ok((
-        archive,
-        factors,
-        Scores::of(archive.read_optional("fits", |it| it.values())?.unwrap_or_default()),
-    ))
+    let mut factors = Vec::new();
+    for name in (0..).map(|i| format!("factor_{i}")) {
+        if !archive.finds(&name)? {
+            break;
+        }
+        factors.push(array(archive, &name)?);
+    }
+    let fits = archive.read_optional("fits", |it| it.values(DType::Float64))?;
+    Ok((archive, factors, fits.map_or(Vec::new(), Values::into_vec)))
 }
 
 impl<T: Float> Loadable for CpModel<T> {}
 
 impl<T: Float> FromFile for CpModel<T> {
     fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
-        let (archive, factors, scores) = open::<T>(file, "CP", "weights")?;
-        let weights: Array1<T> = array(archive, "weights")?;
+        let (archive, factors, fits) = open::<T>(file, "CP", "weights")?;
+        Ok((Self::from_parts(array(archive, "weights")?, factors, fits)?, Reading::default()))
+    }
+}
+
+impl<T: Float> CpModel<T> {
+    /// The model that has these arrays, and these fits after each iteration.
+    #[doc(hidden)]
+    pub fn from_parts(weights: Array1<T>, factors: Vec<Array2<T>>, fits: Vec<f64>) -> Result<Self> {
         ensure!(
             factors.iter().all(|it| it.ncols() == weights.len()),
             Shape,
@@ -160,7 +176,7 @@ impl<T: Float> FromFile for CpModel<T> {
         );
         let shape: Dims = factors.iter().map(Array2::nrows).collect();
         shape::check_shape(&shape)?;
-        Ok((Self { shape, weights, factors, scores }, Reading::default()))
+        Ok(Self { shape, weights, factors, scores: Scores::of(fits) })
     }
 }
 
@@ -168,14 +184,28 @@ impl<T: Float> Loadable for TuckerModel<T> {}
 
 impl<T: Float> FromFile for TuckerModel<T> {
     fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
-        let (archive, factors, scores) = open::<T>(file, "Tucker", "core")?;
+        let (archive, factors, fits) = open::<T>(file, "Tucker", "core")?;
         let core: ArrayD<T> = array(archive, "core")?;
         let modes = match archive.read_optional("modes", |it| it.indices())? {
-            Some(modes) => Axes::from(&modes[..]).resolve(core.ndim())?,
+            Some(modes) => modes.into(),
             None => {
                 implied_modes(core.shape(), &factors.iter().map(Array2::ncols).collect::<Dims>())?
             }
         };
+        Ok((Self::from_parts(Coo::from_dense(&core), &modes, factors, fits)?, Reading::default()))
+    }
+}
+
+impl<T: Float> TuckerModel<T> {
+    /// The model that has this core, a factor on each of `modes`, and these fits after each iteration.
+    #[doc(hidden)]
+    pub fn from_parts(
+        core: Coo<T>,
+        modes: &[usize],
+        factors: Vec<Array2<T>>,
+        fits: Vec<f64>,
+    ) -> Result<Self> {
+        let modes = Axes::from(modes).resolve(core.ndim())?;
         let ranks = factors.iter().map(Array2::ncols);
         ensure!(
             ranks.eq(shape::pick(core.shape(), &modes)),
@@ -185,10 +215,52 @@ impl<T: Float> FromFile for TuckerModel<T> {
         );
         let mut shape = Dims::from(core.shape());
         modes.iter().zip(&factors).for_each(|(&mode, factor)| shape[mode] = factor.nrows());
-        Ok((
-            Self { shape, core: Coo::from_dense(&core), modes, factors, scores },
-            Reading::default(),
-        ))
+        Ok(Self { shape, core, modes, factors, scores: Scores::of(fits) })
+    }
+}
+
+/// The model in a file that may hold either kind.
+#[derive(Clone, Debug)]
+pub enum Model<T: Float> {
+    /// A CP model.
+    Cp(CpModel<T>),
+    /// A Tucker model.
+    Tucker(TuckerModel<T>),
+}
+
+impl<T: Float> Model<T> {
+    /// The shape of the tensor that is modelled.
+    pub fn shape(&self) -> &[usize] {
+        match self {
+            Self::Cp(model) => model.shape(),
+            Self::Tucker(model) => model.shape(),
+        }
+    }
+
+    pub(crate) fn save_with_texts(&self, path: &Path, texts: &[TextMember<'_>]) -> Result<()> {
+        match self {
+            Self::Cp(model) => model.save_with_texts(path, texts),
+            Self::Tucker(model) => model.save_with_texts(path, texts),
+        }
+    }
+}
+
+impl<T: Float> Loadable for Model<T> {}
+
+impl<T: Float> FromFile for Model<T> {
+    fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
+        let has = |name| matches!(file.0, Contents::Npz(archive) if archive.has(name));
+        ensure!(
+            has("factor_0") && (has("weights") || has("core")),
+            Format,
+            "it is not a model that cp or tucker saved"
+        );
+        match has("weights") {
+            true => CpModel::from_file(file).map(|(model, reading)| (Self::Cp(model), reading)),
+            false => {
+                TuckerModel::from_file(file).map(|(model, reading)| (Self::Tucker(model), reading))
+            }
+        }
     }
 }
 

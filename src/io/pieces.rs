@@ -9,7 +9,7 @@ use std::ops::Range;
 use flate2::Crc;
 
 use super::deflate;
-use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::{memory, parallel};
 
 /// The bytes in a piece of binary data: long beside deflate's window of 32 kB.
 const PIECE_BYTES: usize = 1 << 20;
@@ -18,6 +18,8 @@ const PIECE_BYTES: usize = 1 << 20;
 pub(super) struct Part<'a> {
     pub(super) len: usize,
     step: usize,
+    /// The most bytes that a unit takes.
+    unit_bytes: usize,
     produce: Box<dyn Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a>,
 }
 
@@ -26,9 +28,10 @@ impl<'a> Part<'a> {
     pub(super) fn new(
         len: usize,
         step: usize,
+        unit_bytes: usize,
         produce: impl Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a,
     ) -> Self {
-        Self { len, step, produce: Box::new(produce) }
+        Self { len, step, unit_bytes, produce: Box::new(produce) }
     }
 
     /// A part whose units are bytes. Its ranges start at multiples of 64.
@@ -36,7 +39,7 @@ impl<'a> Part<'a> {
         len: usize,
         produce: impl Fn(Range<usize>, &mut Vec<u8>) + Sync + 'a,
     ) -> Self {
-        Self::new(len, PIECE_BYTES, produce)
+        Self::new(len, PIECE_BYTES, 1, produce)
     }
 
     pub(super) fn of(bytes: &'a [u8]) -> Self {
@@ -70,6 +73,7 @@ pub(super) fn write(
         parallel::for_each(slots, &|i, slot| {
             let (part, range) = &pieces[i];
             slot.plain.clear();
+            memory::reserve(&mut slot.plain, range.len().saturating_mul(part.unit_bytes));
             (part.produce)(range.clone(), &mut slot.plain);
             slot.crc.reset();
             slot.crc.update(&slot.plain);

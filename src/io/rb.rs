@@ -2,13 +2,14 @@
 //! Harwell-Boeing format that it extends: a matrix by columns, in Fortran's fields of fixed width.
 
 use super::counted::SizeLimit;
-use super::loaded::{Reading, check_conversion};
+use super::loaded::{Reading, check_conversion, check_exact};
 use super::text::{Line, TextLines, numbers, plain_text};
 use super::{Symmetry, mtx};
-use crate::element::{DType, Element};
+use crate::element::{DType, Number};
 use crate::error::{Result, ensure, error};
-use crate::format::{Coo, Csc, SparseArray};
-use crate::kernel::Entries;
+use crate::format::Untyped;
+use crate::format::gcxs::Parts;
+use crate::format::values::Values;
 use crate::kernel::runtime::memory;
 
 /// A file that has been read up to its pointers.
@@ -59,7 +60,10 @@ impl FieldLayout {
         let digits = &field[..field.len() - rest.len()];
         let exponent = match rest {
             "" => Ok(-i64::from(self.scale)),
-            _ => rest.trim_start_matches(['e', 'E', 'd', 'D', 'q', 'Q']).parse::<i32>().map(i64::from),
+            _ => rest
+                .trim_start_matches(['e', 'E', 'd', 'D', 'q', 'Q'])
+                .parse::<i32>()
+                .map(i64::from),
         };
         let implied = if digits.contains('.') { 0 } else { i64::from(self.decimals) };
         match exponent {
@@ -140,15 +144,15 @@ impl<'a> Reader<'a> {
         self.stated.unwrap_or(DType::Float64)
     }
 
-    pub(super) fn read<T: Element>(mut self) -> Result<(Entries<T>, Reading)> {
+    pub(super) fn read(mut self, wanted: DType) -> Result<(Untyped, Reading)> {
         // Like Matrix Market's `real`, a real file leaves the precision open.
-        let (stated, is_float) = (self.stated, T::DTYPE.is_float() || T::DTYPE.is_complex());
+        let (stated, is_float) = (self.stated, wanted.is_float() || wanted.is_complex());
         let dtype = match stated {
             Some(DType::Int64) => DType::Int64,
-            Some(stated) if !is_float || stated.is_complex() && !T::DTYPE.is_complex() => stated,
-            _ => T::DTYPE,
+            Some(stated) if !is_float || stated.is_complex() && !wanted.is_complex() => stated,
+            _ => wanted,
         };
-        check_conversion(dtype, T::DTYPE)?;
+        check_conversion(dtype, wanted)?;
         let has_sign = self.symmetry != Symmetry::SkewSymmetric || DType::Int8.can_cast(dtype);
         ensure!(has_sign, DType, "a skew-symmetric matrix needs a type with a sign");
 
@@ -161,30 +165,27 @@ impl<'a> Reader<'a> {
         let indices = self.section(1, self.len, 1, &from_one)?;
         let value = |fields: &[String]| {
             let number = numbers::value(fields, dtype)?;
-            let inexact = || {
-                error!(
-                    DType,
-                    "it holds the {dtype} {number}, which {} cannot hold exactly",
-                    T::DTYPE
-                )
-            };
-            if dtype == T::DTYPE {
-                Ok(T::from_number(number))
+            if dtype == wanted {
+                Ok(number)
             } else {
-                number.exactly().ok_or_else(inexact)
+                check_exact(number, dtype, wanted).map(|()| number)
             }
         };
         let values = match stated {
             Some(stated) => {
-                self.section(2, self.len, 1 + usize::from(stated.is_complex()), &value)?
+                let numbers =
+                    self.section(2, self.len, 1 + usize::from(stated.is_complex()), &value)?;
+                Values::from_numbers(wanted, self.len, &|start, out| {
+                    out.copy_from_slice(&numbers[start..][..out.len()])
+                })
             }
-            None => vec![T::one(); self.len],
+            None => Values::repeated(wanted, self.len, Number::Unsigned(1)),
         };
         // Any checksum is at the end.
         while self.lines.next()?.is_some() {}
-        let Coo { entries, .. } =
-            Csc::<T>::from_parts(self.shape, indptr, indices, values)?.to_coo();
-        Ok((mtx::unfold(entries, self.symmetry)?, Reading { index_base: Some(1), text: None }))
+        let Parts { keys, order, .. } = Parts::new(&self.shape, &[1], &indptr, &indices, self.len)?;
+        let x = Untyped { places: order, ..Untyped::new(keys, values) }.canonical();
+        Ok((mtx::unfold(x, self.symmetry)?, Reading::from_base(1)))
     }
 
     /// The next `count` items, each of which `parse` makes of as many fields as it has `parts`.
@@ -222,7 +223,8 @@ impl<'a> Reader<'a> {
 fn fields(line: &Line, layout: FieldLayout, left: usize) -> Vec<String> {
     let text = plain_text(&line.text);
     let fixed = text.trim_end().as_bytes().chunks(layout.width).take(layout.count.min(left));
-    let fixed: Vec<String> = fixed.map(|field| String::from_utf8_lossy(field).replace(' ', "")).collect();
+    let fixed: Vec<String> =
+        fixed.map(|field| String::from_utf8_lossy(field).replace(' ', "")).collect();
     // Not every program keeps to the widths that it states, but those put spaces between the fields, and
     // imply no point.
     let words: Vec<&str> = text.split_whitespace().collect();
@@ -232,7 +234,10 @@ fn fields(line: &Line, layout: FieldLayout, left: usize) -> Vec<String> {
     };
     let keeps_widths = words == fixed && text.trim_end().len().is_multiple_of(layout.width);
     if !keeps_widths && words.len() <= left && words.iter().all(is_number) {
-        return words.iter().map(|word| FieldLayout { decimals: 0, ..layout }.spelled(word)).collect();
+        return words
+            .iter()
+            .map(|word| FieldLayout { decimals: 0, ..layout }.spelled(word))
+            .collect();
     }
     fixed.iter().map(|field| layout.spelled(field)).collect()
 }

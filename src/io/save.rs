@@ -1,14 +1,17 @@
 //! Choosing how to write a tensor.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::file_format::is_gzip_name;
 use super::{FileFormat, Symmetry, TextMember, alist, atomic, mtx, npy, npz, tns};
 use crate::element::Element;
 use crate::error::{Result, ensure, error};
-use crate::format::{AnyCoo, SparseArray, with_any};
+use crate::format::{AnyCoo, SparseArray, Untyped};
 use crate::kernel::runtime::memory;
+
+/// Gives the tensor to save. Decoding it may run out of memory, so that waits until it can be an error.
+pub(crate) type Source<'a> = &'a dyn Fn() -> Untyped;
 
 /// The settings of saving, and its general form: to a path or a writer, compressed or not.
 ///
@@ -85,18 +88,20 @@ impl SaveOptions {
     /// The format is not set and the extension names none, the format cannot hold `x`, or the file
     /// cannot be written.
     pub fn save<T: Element>(&self, path: impl AsRef<Path>, x: &impl SparseArray<T>) -> Result<()> {
-        self.save_with_texts(path.as_ref(), x, &[])
+        self.save_untyped(path.as_ref(), &|| Untyped::of(x), &[])
     }
 
     /// [`save`](Self::save), with more members if the format is npz.
-    pub(crate) fn save_with_texts<T: Element>(
+    pub(crate) fn save_untyped(
         &self,
         path: &Path,
-        x: &impl SparseArray<T>,
+        x: Source<'_>,
         texts: &[TextMember<'_>],
     ) -> Result<()> {
         let options = self.for_path(path)?;
-        atomic::replace(path, &mut |writer| options.write_with_texts(writer, x, texts))
+        memory::checked(|| {
+            atomic::replace(path, &mut |writer| options.write_untyped(writer, x, texts))
+        })
     }
 
     /// [`save`](Self::save) for a tensor of any element type.
@@ -104,7 +109,18 @@ impl SaveOptions {
     /// # Errors
     /// As for [`save`](Self::save).
     pub fn save_any(&self, path: impl AsRef<Path>, x: &AnyCoo) -> Result<()> {
-        with_any!(x, x => self.save(path.as_ref(), x))
+        self.save_untyped(path.as_ref(), &|| x.into(), &[])
+    }
+
+    /// Saves `x` to a path, or else gives the bytes of its file.
+    #[doc(hidden)]
+    pub fn save_or_write(&self, path: Option<&Path>, x: &Untyped) -> Result<Vec<u8>> {
+        let mut bytes = Growing(Vec::new());
+        match path {
+            Some(path) => self.save_untyped(path, &|| x.clone(), &[])?,
+            None => self.write_untyped(&mut bytes, &|| x.clone(), &[])?,
+        }
+        Ok(bytes.0)
     }
 
     /// Saves `x` to a writer, and flushes it.
@@ -112,13 +128,13 @@ impl SaveOptions {
     /// # Errors
     /// The format cannot hold `x`, or the writer fails.
     pub fn write<T: Element>(&self, mut writer: impl Write, x: &impl SparseArray<T>) -> Result<()> {
-        self.write_with_texts(&mut writer, x, &[])
+        self.write_untyped(&mut writer, &|| Untyped::of(x), &[])
     }
 
-    fn write_with_texts<T: Element>(
+    pub(crate) fn write_untyped(
         &self,
         writer: &mut dyn Write,
-        x: &impl SparseArray<T>,
+        x: Source<'_>,
         texts: &[TextMember<'_>],
     ) -> Result<()> {
         let format = self.format.unwrap_or(FileFormat::Npz);
@@ -135,16 +151,14 @@ impl SaveOptions {
             "padded is a setting of alist, not of {format}"
         );
         memory::checked(|| match format {
-            FileFormat::Alist => {
-                alist::save(writer, x.stored(), self.padded != Some(false), compressed)
-            }
+            FileFormat::Alist => alist::save(writer, x(), self.padded != Some(false), compressed),
             FileFormat::Rb => {
                 Err(error!(Format, "Rutherford-Boeing files are only read; save as mtx"))
             }
-            FileFormat::Npz => npz::save(writer, &x.stored(), x.arrangement(), compressed, texts),
-            FileFormat::Npy => npy::save(writer, &x.stored(), compressed),
-            FileFormat::Tns => tns::save(writer, x.stored(), compressed),
-            FileFormat::Mtx => mtx::save(writer, x.stored(), self.mtx, compressed),
+            FileFormat::Npz => npz::save(writer, x(), compressed, texts),
+            FileFormat::Npy => npy::save(writer, x(), compressed),
+            FileFormat::Tns => tns::save(writer, x(), compressed),
+            FileFormat::Mtx => mtx::save(writer, x(), self.mtx, compressed),
         })
     }
 
@@ -168,5 +182,19 @@ impl SaveOptions {
             compressed: self.compressed.or(gzip.then_some(true)),
             ..*self
         })
+    }
+}
+
+/// A file in memory, whose growth can be refused.
+struct Growing(Vec<u8>);
+
+impl Write for Growing {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        memory::reserve(&mut self.0, bytes.len());
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

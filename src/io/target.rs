@@ -1,11 +1,15 @@
 //! What a file can be loaded as.
 
-use super::loaded::{Loaded, Reading};
+use super::loaded::Reading;
 use super::{mtx, npy, npz, rb, tns};
-use crate::element::{DType, Element, with_dtype};
-use crate::error::Result;
-use crate::format::{AnyCoo, Bsc, Bsr, Coo, Csc, Csr, Dok, Ell, Gcxs, SparseIndex};
-use crate::kernel::{Entries, Keys};
+use crate::element::{DType, Element, Number};
+use crate::error::{Result, error};
+use crate::format::values::Values;
+use crate::format::{
+    AnyCoo, Arrangement, Bsc, Bsr, Coo, Csc, Csr, Dok, Ell, Gcxs, SparseIndex, Stored, Untyped,
+};
+use crate::kernel::Keys;
+use crate::shape::Axes;
 
 /// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`], [`Csc`] or
 /// [`Ell`] of a given element type, and a [`Bsr`] or [`Bsc`] if it has blocks; the model of a CP or Tucker decomposition; or, with their labels, most of
@@ -37,6 +41,7 @@ impl<'a> Opened<'a> {
         let archive = if let Contents::Npz(archive) = self.0 { Some(archive) } else { None };
         move |name| archive.map_or(Ok(None), |it| it.read_optional(name, |array| array.strings()))
     }
+
     /// The element type that the file states, or that suits its text.
     fn dtype(&self) -> Result<DType> {
         match &self.0 {
@@ -49,21 +54,37 @@ impl<'a> Opened<'a> {
         }
     }
 
-    fn read<T: Element>(self) -> Result<(Loaded<T>, Reading)> {
-        let (entries, reading): (Entries<T>, _) = match self.0 {
-            Contents::Npz(archive) => {
-                return Ok((npz::load(archive)?, Reading { index_base: Some(0), text: None }));
-            }
-            Contents::Npy(array) => (npy::load(array)?, Reading::default()),
-            Contents::Tns(reader) => reader.read()?,
-            Contents::Mtx(reader) => reader.read()?,
-            Contents::Rb(reader) => reader.read()?,
+    /// The tensor, in the format nearest to its file's.
+    fn read(self, wanted: DType) -> Result<(Untyped, Reading)> {
+        match self.0 {
+            Contents::Npz(archive) => npz::load(archive, wanted),
+            Contents::Npy(array) => Ok((npy::load(array, wanted)?, Reading::default())),
+            Contents::Tns(reader) => reader.read(wanted),
+            Contents::Mtx(reader) => reader.read(wanted),
+            Contents::Rb(reader) => reader.read(wanted),
             Contents::Alist(keys) => {
-                let ones = vec![T::one(); keys.len()];
-                (Entries::new(keys, ones), Reading { index_base: Some(1), text: None })
+                let ones = Values::repeated(wanted, keys.len(), Number::Unsigned(1));
+                Ok((Untyped::new(keys, ones), Reading::from_base(1)))
             }
+        }
+    }
+}
+
+impl Untyped {
+    /// The shape of the blocks of a file that must have some.
+    fn block_shape(&self) -> Result<[usize; 2]> {
+        let Arrangement::Blocks(block) = self.arrangement else {
+            return Err(error!(
+                Format,
+                "it has no blocks; load it as a Csr, and choose their shape in from_csr"
+            ));
         };
-        Ok((Loaded::Coordinates(Coo::from_entries(entries, T::default()), None), reading))
+        Ok(block)
+    }
+
+    /// The entries of a file that must hold a matrix.
+    fn into_matrix<T: Element>(self) -> Result<Stored<T>> {
+        self.check_matrix().map(|()| self.unpadded().into_stored())
     }
 }
 
@@ -73,7 +94,7 @@ macro_rules! loadable {
 
         impl<T: Element $(, $index: SparseIndex)?> FromFile for $format<T $(, $index)?> {
             fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
-                let ($loaded, reading) = file.read::<T>()?;
+                let ($loaded, reading) = file.read(T::DTYPE)?;
                 Ok(($convert, reading))
             }
         }
@@ -81,32 +102,36 @@ macro_rules! loadable {
 }
 
 loadable! {
-    Coo: |loaded| loaded.into_coo();
-    Dok: |loaded| Dok::from_coo(&loaded.into_coo());
-    Gcxs: |loaded| match loaded {
-        Loaded::Coordinates(x, Some(axes)) => Gcxs::from_coo(&x, axes)?,
-        Loaded::Compressed(x) => x,
-        other => Gcxs::compress(&other.into_coo())?,
+    Coo: |x| x.unpadded().into_coo();
+    Dok: |x| Dok::from_coo(&x.unpadded().into_coo());
+    Gcxs: |x| match x.arrangement.clone() {
+        Arrangement::Compressed(axes) => {
+            let axes = Axes::from(axes).resolve(x.places.len())?;
+            Gcxs::from_stored(&x.into_stored(), axes)?
+        }
+        Arrangement::Matrix(major) => Gcxs::from_stored(&x.into_stored(), [major][..].into())?,
+        _ => Gcxs::compress(&x.unpadded().into_coo())?,
     };
-    Csr<I>: |loaded| match loaded {
-        Loaded::Compressed(x) => Csr::from_coo(&x)?,
-        other => Csr::from_coo(&other.into_coo())?,
-    };
-    Csc<I>: |loaded| match loaded {
-        Loaded::Compressed(x) => Csc::from_coo(&x)?,
-        other => Csc::from_coo(&other.into_coo())?,
-    };
-    Ell<I>: |loaded| Ell::from_coo(&loaded.into_coo())?;
-    Bsr<I>: |loaded| loaded.into_blocks().and_then(|x| Bsr::from_coo(&x, x.block_shape()))?;
-    Bsc<I>: |loaded| loaded.into_blocks().and_then(|x| Bsc::from_coo(&x, x.block_shape()))?;
+    Csr<I>: |x| Csr::from_axes(&x.into_matrix()?, &[0], &[1])?;
+    Csc<I>: |x| Csc::from_axes(&x.into_matrix()?, &[0], &[1])?;
+    Ell<I>: |x| Ell::from_coo(&x.unpadded().into_coo())?;
+    Bsr<I>: |x| x.block_shape().and_then(|block| Bsr::from_stored(&x.into_stored(), block))?;
+    Bsc<I>: |x| x.block_shape().and_then(|block| Bsc::from_stored(&x.into_stored(), block))?;
+}
+
+impl Loadable for Untyped {}
+
+impl FromFile for Untyped {
+    fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
+        let dtype = file.dtype()?;
+        file.read(dtype).map(|(x, reading)| (x.unpadded().in_order(), reading))
+    }
 }
 
 impl Loadable for AnyCoo {}
 
 impl FromFile for AnyCoo {
-    // Inline, so that only programs which load an `AnyCoo` compile a reader for every type.
-    #[inline]
     fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
-        with_dtype!(file.dtype()?, T => Coo::<T>::from_file(file).map(|(x, reading)| (x.into(), reading)))
+        Untyped::from_file(file).map(|(x, reading)| (x.into(), reading))
     }
 }

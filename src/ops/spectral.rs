@@ -2,12 +2,13 @@
 //! matrix, which is never formed.
 
 use ndarray::{ArrayView2, ArrayViewMut2};
+use num_complex::Complex;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use crate::element::{Element, math};
+use crate::element::math;
 use crate::error::Result;
-use crate::format::{Compressed, Coo, SparseArray, Storage};
+use crate::format::{Compressed, Coo, Storage, Untyped};
 use crate::kernel::combine::map;
 use crate::kernel::keys::rank::rank;
 use crate::kernel::product::compressed::ScaledMatrix;
@@ -16,7 +17,7 @@ use crate::kernel::runtime::memory;
 use crate::kernel::{Entries, Keys};
 use crate::ops::elementwise::general::map as map_values;
 use crate::ops::manipulate::join::concat;
-use crate::shape::Dims;
+use crate::shape::{self, Dims};
 
 pub(crate) const TOLERANCE: f64 = 1e-8;
 pub(crate) const MOST_RESTARTS: usize = 1000;
@@ -103,13 +104,24 @@ fn multiply(matrix: &Compressed<f64, usize>, block: &[f64], width: usize) -> Vec
     out
 }
 
-/// The largest singular value of each matrix in the last two axes.
-pub(crate) fn norms<T: Element>(x: &impl SparseArray<T>) -> Result<Coo<f64>> {
-    let (x, batch) = (x.stored().with_zero_fill("the spectral norm")?.into_coo(), x.ndim() - 2);
-    let mut real: Coo<f64> = x.astype();
-    if T::DTYPE.is_complex() {
+impl Untyped {
+    /// The largest singular value of each matrix in the last two axes.
+    ///
+    /// # Errors
+    /// There are fewer than two axes, or the fill is not zero.
+    pub fn spectral_norms(self) -> Result<Coo<f64>> {
+        shape::matrix_axes(&self.shape())?;
+        self.check_zero_fill("the spectral norm")?;
+        memory::checked(|| norms(self.without_zeros().in_order()))
+    }
+}
+
+fn norms(x: Untyped) -> Result<Coo<f64>> {
+    let (mut real, batch) = (x.clone().into_coo::<f64>(), x.places.len() - 2);
+    if x.dtype().is_complex() {
         // This real matrix has each singular value twice.
-        let imaginary = map_values(&x, |it| it.to_number().imaginary());
+        let parts = x.into_coo::<Complex<f64>>().entries.map(|it| it.im);
+        let imaginary = Coo::computed(parts, 0.0);
         let halves = [
             concat(&[&real, &map_values(&imaginary, |it| -it)], -1)?,
             concat(&[&imaginary, &real], -1)?,

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use crate::element::Element;
 use crate::error::{ErrorKind, Result, ensure};
-use crate::format::{AnyCoo, Coo, Csc, Csr, Gcxs, SparseArray, SparseIndex, with_any};
+use crate::format::{AnyCoo, Coo, Csc, Csr, Gcxs, SparseArray, SparseIndex, Untyped};
 use crate::io::loaded::Reading;
 use crate::io::target::{FromFile, Opened};
 use crate::io::{Loadable, SaveOptions, TextMember};
+use crate::shape::Dims;
 
 const NAMES: &str = "axis_names";
 
@@ -64,7 +65,7 @@ pub trait Labellable: Saved {}
 
 /// The private half of [`Labellable`].
 pub(crate) trait Saved {
-    fn lengths(&self) -> &[usize];
+    fn lengths(&self) -> Dims;
     fn save(&self, path: &Path, texts: &[TextMember<'_>]) -> Result<()>;
 }
 
@@ -73,12 +74,10 @@ macro_rules! labellable {
         impl<$($generics)*> Labellable for $type {}
 
         impl<$($generics)*> Saved for $type {
-            fn lengths(&self) -> &[usize] {
-                self.shape()
+            fn lengths(&self) -> Dims {
+                self.shape()[..].into()
             }
 
-            // Inline, so that only programs which save an `AnyCoo` compile a writer for every type.
-            #[inline]
             fn save(&self, $path: &Path, $texts: &[TextMember<'_>]) -> Result<()> {
                 let $x = self;
                 $save
@@ -88,17 +87,19 @@ macro_rules! labellable {
 }
 
 labellable! {
-    [T: Element] Coo<T>: |x, path, texts| SaveOptions::new().save_with_texts(path, x, texts);
-    [T: Element] Gcxs<T>: |x, path, texts| SaveOptions::new().save_with_texts(path, x, texts);
-    [T: Element, I: SparseIndex] Csr<T, I>: |x, path, texts| SaveOptions::new().save_with_texts(path, x, texts);
-    [T: Element, I: SparseIndex] Csc<T, I>: |x, path, texts| SaveOptions::new().save_with_texts(path, x, texts);
-    [] AnyCoo: |x, path, texts| with_any!(x, x => x.save(path, texts));
+    [T: Element] Coo<T>: |x, path, texts| SaveOptions::new().save_untyped(path, &|| Untyped::of(x), texts);
+    [T: Element] Gcxs<T>: |x, path, texts| SaveOptions::new().save_untyped(path, &|| Untyped::of(x), texts);
+    [T: Element, I: SparseIndex] Csr<T, I>: |x, path, texts| SaveOptions::new().save_untyped(path, &|| Untyped::of(x), texts);
+    [T: Element, I: SparseIndex] Csc<T, I>: |x, path, texts| SaveOptions::new().save_untyped(path, &|| Untyped::of(x), texts);
+    [] AnyCoo: |x, path, texts| SaveOptions::new().save_untyped(path, &|| x.into(), texts);
+    [] Untyped: |x, path, texts| SaveOptions::new().save_untyped(path, &|| x.clone(), texts);
 }
 
 #[cfg(feature = "decompose")]
 labellable! {
     [T: crate::element::Float] crate::decompose::CpModel<T>: |x, path, texts| x.save_with_texts(path, texts);
     [T: crate::element::Float] crate::decompose::TuckerModel<T>: |x, path, texts| x.save_with_texts(path, texts);
+    [T: crate::element::Float] crate::io::Model<T>: |x, path, texts| x.save_with_texts(path, texts);
     [T: crate::element::Float] crate::decompose::SvdModel<T>: |x, path, texts| x.save_with_texts(path, texts);
 }
 
@@ -128,21 +129,7 @@ impl<X: Labellable> Labelled<X> {
     /// # Errors
     /// They are not one for each position of each axis.
     pub fn new(inner: X, axes: Vec<AxisLabels>) -> Result<Self> {
-        let shape = inner.lengths();
-        ensure!(
-            axes.len() == shape.len(),
-            Shape,
-            "there are labels for {} axes, but the shape is {shape:?}",
-            axes.len()
-        );
-        for (axis, (labels, &length)) in axes.iter().zip(shape).enumerate() {
-            let count = labels.labels().map_or(length, <[_]>::len);
-            ensure!(
-                count == length,
-                Shape,
-                "axis {axis} has {count} labels for {length} positions"
-            );
-        }
+        check_lengths(&inner.lengths(), &axes)?;
         Ok(Self { inner, axes })
     }
 
@@ -167,15 +154,32 @@ impl<X: Labellable> Labelled<X> {
     /// # Errors
     /// As for those, or a label has over 65,535 characters.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let names: Vec<String> = self.axes.iter().map(|axis| axis.name.clone()).collect();
-        let lists = self
-            .axes
-            .iter()
-            .enumerate()
-            .filter_map(|(axis, it)| Some((format!("labels_{axis}"), it.labels()?)));
-        let named = names.iter().any(|name| !name.is_empty()).then(|| (NAMES.into(), &names[..]));
-        self.inner.save(path.as_ref(), &named.into_iter().chain(lists).collect::<Vec<_>>())
+        save(&self.inner, &self.axes, path.as_ref())
     }
+}
+
+fn check_lengths(shape: &[usize], axes: &[AxisLabels]) -> Result<()> {
+    ensure!(
+        axes.len() == shape.len(),
+        Shape,
+        "there are labels for {} axes, but the shape is {shape:?}",
+        axes.len()
+    );
+    for (axis, (labels, &length)) in axes.iter().zip(shape).enumerate() {
+        let count = labels.labels().map_or(length, <[_]>::len);
+        ensure!(count == length, Shape, "axis {axis} has {count} labels for {length} positions");
+    }
+    Ok(())
+}
+
+fn save(inner: &dyn Saved, axes: &[AxisLabels], path: &Path) -> Result<()> {
+    let names: Vec<String> = axes.iter().map(|axis| axis.name.clone()).collect();
+    let lists = axes
+        .iter()
+        .enumerate()
+        .filter_map(|(axis, it)| Some((format!("labels_{axis}"), it.labels()?)));
+    let named = names.iter().any(|name| !name.is_empty()).then(|| (NAMES.into(), &names[..]));
+    inner.save(path, &named.into_iter().chain(lists).collect::<Vec<_>>())
 }
 
 impl<X: Labellable + Loadable> Loadable for Labelled<X> {}
@@ -184,22 +188,27 @@ impl<X: Labellable + Loadable> FromFile for Labelled<X> {
     fn from_file(file: Opened<'_>) -> Result<(Self, Reading)> {
         let texts = file.texts();
         let (inner, reading) = X::from_file(file)?;
-        let (shape, names) = (inner.lengths(), texts(NAMES).ok().flatten());
-        // Other programs may use these names for anything, and their tensors still have to open.
-        let names = names
-            .filter(|it| it.len() == shape.len())
-            .unwrap_or_else(|| vec![String::new(); shape.len()]);
-        let axis = |(axis, name): (usize, String)| {
-            let labels = match texts(&format!("labels_{axis}")) {
-                Err(error) if error.kind() == ErrorKind::DType => None,
-                labels => labels?,
-            };
-            Ok(AxisLabels {
-                name,
-                labels: labels.filter(|it| it.len() == shape[axis]).map(Into::into),
-            })
-        };
-        let axes = names.into_iter().enumerate().map(axis).collect::<Result<_>>()?;
+        let axes = read_axes(&inner.lengths(), &texts)?;
         Ok((Self { inner, axes }, reading))
     }
+}
+
+/// The labels of a tensor of this `shape`, from the `texts` of its file.
+fn read_axes(
+    shape: &[usize],
+    texts: &dyn Fn(&str) -> Result<Option<Vec<String>>>,
+) -> Result<Vec<AxisLabels>> {
+    let names = texts(NAMES).ok().flatten();
+    // Other programs may use these names for anything, and their tensors still have to open.
+    let names = names
+        .filter(|it| it.len() == shape.len())
+        .unwrap_or_else(|| vec![String::new(); shape.len()]);
+    let axis = |(axis, name): (usize, String)| {
+        let labels = match texts(&format!("labels_{axis}")) {
+            Err(error) if error.kind() == ErrorKind::DType => None,
+            labels => labels?,
+        };
+        Ok(AxisLabels { name, labels: labels.filter(|it| it.len() == shape[axis]).map(Into::into) })
+    };
+    names.into_iter().enumerate().map(axis).collect()
 }

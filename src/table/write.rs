@@ -3,11 +3,15 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use num_complex::Complex;
+
 use super::guard::guarded;
 use super::labelled::AxisLabels;
-use crate::element::{Element, math};
+use crate::element::{Element, Scalar};
 use crate::error::{Result, ensure};
-use crate::format::SparseArray;
+use crate::format::{SparseArray, Untyped};
+use crate::kernel::runtime::parallel::PIECE;
+use crate::kernel::runtime::{interrupt, memory};
 use crate::shape;
 
 /// Writes `x` as CSV: a header, and then a row for each entry with its labels and its value. An axis
@@ -31,25 +35,39 @@ pub fn write_rows<T: Element>(
     x: &impl SparseArray<T>,
     axes: &[AxisLabels],
 ) -> Result<()> {
-    let fill = x.fill_value();
-    ensure!(
-        fill.is_nil() || math::is_nan(fill),
-        FillValue,
-        "a table cannot hold the fill value {fill}; save as npz"
-    );
-    let lengths =
-        axes.iter().zip(x.shape()).map(|(axis, &length)| axis.labels().map_or(length, <[_]>::len));
-    ensure!(
-        axes.len() == x.ndim() && lengths.eq(x.shape().iter().copied()),
-        Shape,
-        "the labels do not suit shape {:?}",
-        x.shape()
-    );
-    let x = x.to_coo();
-    let position = |entry| x.entries.keys.position(entry);
-    Ok(write_csv(&mut writer, axes, "value", x.nnz(), &position, &|entry, text| {
-        _ = write!(text, "{}", x.values()[entry])
-    })?)
+    memory::checked(|| Untyped::of(x).write_rows(&mut writer, axes))
+}
+
+impl Untyped {
+    /// As [`write_rows`].
+    ///
+    /// # Errors
+    /// As for [`write_rows`].
+    pub fn write_rows(self, writer: &mut dyn Write, axes: &[AxisLabels]) -> Result<()> {
+        let (fill, shape) = (Complex::<f64>::from_number(self.fill.number(0)), self.shape());
+        ensure!(
+            fill.is_nil() || fill.is_nan(),
+            FillValue,
+            "a table cannot hold the fill value {}; save as npz",
+            self.fill.item(0)
+        );
+        let lengths =
+            axes.iter().zip(&shape).map(|(axis, &length)| axis.labels().map_or(length, <[_]>::len));
+        ensure!(
+            axes.len() == shape.len() && lengths.eq(shape.iter().copied()),
+            Shape,
+            "the labels do not suit shape {shape:?}"
+        );
+        let Self { keys, values, .. } = self.in_order();
+        Ok(write_csv(
+            writer,
+            axes,
+            "value",
+            keys.len(),
+            &|entry| keys.position(entry),
+            &|entry, text| _ = write!(text, "{}", values.item(entry)),
+        )?)
+    }
 }
 
 /// Writes `len` rows under a header whose last name is `name`.
@@ -78,6 +96,9 @@ pub(super) fn write_csv(
         .collect();
     let (mut text, mut number) = (String::new(), itoa::Buffer::new());
     for row in 0..len {
+        if row % PIECE == 0 {
+            interrupt::check();
+        }
         for (labels, &i) in lists.iter().zip(&position(row)) {
             csv.write_field(labels.as_ref().map_or_else(|| number.format(i), |it| &it[i]))
                 .map_err(as_io)?;

@@ -3,18 +3,16 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use tenuis::internal::Untyped;
 use tenuis::prelude::*;
-use tenuis::table::{self, AxisLabels, Labellable, Labelled};
-use tenuis::{AnyCoo, Complex, DType, f16};
+use tenuis::table::{AxisLabels, Labelled};
+use tenuis::{AnyCoo, Complex, DType};
 
 use crate::arguments::Unfold;
 use crate::{Result, Tensor, labels, progress};
 
-/// Evaluates `$body` with `$T` as the element type that `$dtype` names.
+/// Evaluates `$body` with `$T` as the one of the listed types that `$dtype` names.
 macro_rules! with_dtype {
-    ($dtype:expr, $T:ident => $body:expr) => {
-        with_dtype!($dtype, $T => $body; bool, i8, i16, i32, i64, u8, u16, u32, u64, f16, f32, f64, Complex<f32>, Complex<f64>)
-    };
     ($dtype:expr, $T:ident => $body:expr; $($type:ty),+) => {
         match $dtype {
             $(<$type>::DTYPE => {
@@ -36,13 +34,31 @@ fn saving(
     Ok(format!("wrote {}: shape {shape:?}, {entries} entries\n", path.display()))
 }
 
-pub fn save<T: Element, X: SparseArray<T> + Labellable>(
+pub fn save<T: Element>(
     path: &Path,
-    x: X,
+    x: impl SparseArray<T>,
     axes: Vec<AxisLabels>,
 ) -> Result<String> {
-    let x = Labelled::new(x, axes)?;
-    saving(path, x.inner().shape(), x.inner().nnz(), || x.save(path))
+    save_as(T::DTYPE, path, x, axes)
+}
+
+fn save_as<T: Element>(
+    dtype: DType,
+    path: &Path,
+    x: impl SparseArray<T>,
+    axes: Vec<AxisLabels>,
+) -> Result<String> {
+    let labelled = Labelled::new(Untyped::of(&x).cast(dtype), axes)?;
+    saving(path, x.shape(), x.nnz(), || labelled.save(path))
+}
+
+/// The widest type of the family of `dtype`. Work in that type wraps and rounds to the same values.
+fn widest(dtype: DType) -> DType {
+    if dtype.is_integer() || dtype == DType::Bool {
+        DType::Int64
+    } else {
+        dtype.result_type(DType::Float64)
+    }
 }
 
 pub fn convert_unpadded(x: &Tensor, output: &Path) -> Result<String> {
@@ -56,66 +72,54 @@ pub fn convert(x: &Tensor, output: &Path) -> Result<String> {
     if !is_table {
         return saving(output, tensor.shape(), tensor.nnz(), || x.save(output));
     }
-    let write = |file: &mut dyn Write| -> Result<()> {
-        with_dtype!(tensor.dtype(), T => Ok(table::write_rows(file, tensor.as_coo::<T>().ok_or("the tensor changed its type")?, x.axes())?))
+    let write = |file: &mut dyn Write| {
+        Untyped::from(tensor).write_rows(file, x.axes()).map_err(io::Error::other)
     };
-    let failure = |error: Box<dyn std::error::Error>| io::Error::other(error.to_string());
-    saving(output, tensor.shape(), tensor.nnz(), || {
-        tenuis::save_with(output, |file| write(file).map_err(failure))
-    })
+    saving(output, tensor.shape(), tensor.nnz(), || tenuis::save_with(output, write))
 }
 
-/// The operands are promoted as NumPy would. The work is done in the widest type of the result's
-/// family, which wraps and rounds to the same values.
+/// The operands are promoted as NumPy would.
 pub fn einsum(subscripts: &str, tensors: &[Tensor], output: &Path) -> Result<String> {
     let inputs: Vec<AnyCoo> = tensors.iter().map(|it| it.inner().clone()).collect();
     let axes = labels::after_einsum(subscripts, tensors)?;
     let dtype = inputs.iter().map(AnyCoo::dtype).fold(DType::Bool, DType::result_type);
-    let widest = match dtype {
-        _ if dtype.is_integer() => DType::Int64,
-        DType::Bool => dtype,
-        _ => dtype.result_type(DType::Float64),
-    };
-    let result: AnyCoo = with_dtype!(widest, T => {
+    let result: AnyCoo = with_dtype!(if dtype == DType::Bool { dtype } else { widest(dtype) }, T => {
         let operands: Vec<Coo<T>> = inputs.iter().map(AnyCoo::astype).collect();
         let operands: Vec<&dyn Operand<T>> = operands.iter().map(|operand| operand as _).collect();
         progress::during("contracting".into(), || tenuis::einsum(subscripts, &operands))?.into()
     }; bool, i64, f64, Complex<f64>);
     let axes = axes.unwrap_or_else(|| vec![AxisLabels::default(); result.shape().len()]);
-    convert(&Labelled::new(with_dtype!(dtype, T => result.astype::<T>().into()), axes)?, output)
+    convert(
+        &Labelled::new(Untyped::from(&result).cast(dtype).without_zeros().into(), axes)?,
+        output,
+    )
 }
 
 pub fn unfold(x: &Tensor, arguments: &Unfold) -> Result<String> {
     let rank = x.axes().len().max(1) as isize;
     let rows = x.axes().get(arguments.mode.rem_euclid(rank) as usize).cloned().unwrap_or_default();
     let axes = vec![rows, AxisLabels::default()];
-    with_dtype!(x.inner().dtype(), T => unfold_typed::<T>(x.inner().as_coo().ok_or("the tensor changed its type")?, axes, arguments))
+    let dtype = x.inner().dtype();
+    with_dtype!(widest(dtype), T => unfold_typed::<T>(&x.inner().astype_stored(), dtype, axes, arguments); i64, f64, Complex<f64>)
 }
 
 fn unfold_typed<T: Element>(
     x: &Coo<T>,
+    dtype: DType,
     axes: Vec<AxisLabels>,
     &Unfold { mode, csc, compact, ref output, .. }: &Unfold,
 ) -> Result<String> {
-    let advise = |error: tenuis::Error| {
-        error
-            .to_string()
-            .replace("unfold_compact", "--compact")
-            .replace("unfold_csr", "no --csc")
-            .replace("unfold_csc", "--csc")
-            .replace("fewer row axes", "another --mode")
-    };
     if !compact {
         return match csc {
-            true => save(output, tenuis::unfold_csc(x, mode).map_err(advise)?, axes),
-            false => save(output, tenuis::unfold_csr(x, mode).map_err(advise)?, axes),
+            true => save_as(dtype, output, tenuis::unfold_csc(x, mode)?, axes),
+            false => save_as(dtype, output, tenuis::unfold_csr(x, mode)?, axes),
         };
     }
-    let (matrix, columns) = tenuis::unfold_compact(x, mode).map_err(advise)?;
+    let (matrix, columns) = tenuis::unfold_compact(x, mode)?;
     let wrote = if csc {
-        save(output, Csc::<T>::from_coo(&matrix)?, axes)?
+        save_as(dtype, output, Csc::<T>::from_coo(&matrix)?, axes)?
     } else {
-        save(output, matrix, axes)?
+        save_as(dtype, output, matrix, axes)?
     };
     let mut beside = output.clone().into_os_string();
     beside.push(".columns.npy");

@@ -9,7 +9,7 @@ use tenuis::{CpModel, DType, Float, LoadOptions, Loadable, TuckerModel, vector_n
 
 use crate::arguments::{Cp, Decomposition, Loss, Svd};
 use crate::report::{Component, Report};
-use crate::{Result, Tensor, labels, progress};
+use crate::{Result, Tensor, labels, messages, progress};
 
 /// The labels that are printed for each axis of a component.
 const PRINTED: usize = 3;
@@ -95,8 +95,15 @@ fn cp_in<T: Float>(x: &Tensor, arguments: &Cp) -> Result<String> {
     let settings =
         earlier::<CpModel<f64>>(x, common)?.iter().fold(settings, tenuis::Cp::start_from);
     let settings = settings.holdout(holdout.unwrap_or(0.0)).restarts(restarts);
-    let model = settings
-        .decompose_with(&x.inner().astype::<T>(), progress::iterations("CP", common.iterations))?;
+    let values = x.inner().astype_stored::<T>();
+    let negative_zeros =
+        values.values().iter().filter(|it| it.is_zero() && it.is_sign_negative()).count();
+    if observed_only && negative_zeros > 0 {
+        messages::say(&format!(
+            "{negative_zeros} entries are -0.0, and count as observed; if they come from multiplying by a mask, add 0.0 to the array before saving it"
+        ));
+    }
+    let model = settings.decompose_with(&values, progress::iterations("CP", common.iterations))?;
 
     let mut facts = vec![outcome(model.fit(), model.iterations(), model.converged())];
     facts.extend(model.log_likelihood().map(|it| format!("log-likelihood {it:.1}")));

@@ -20,6 +20,23 @@ const FLAGS: &[(&str, &str)] = &[
     ("set header to true to skip it, or to false", "give --header to skip it, or --no-header"),
     ("set skip_columns to 1, or to 0", "give --skip-columns 1, or 0"),
     ("set matrix to", "give --matrix with"),
+    ("give the shape", "give --shape"),
+    ("raise size_limit", "raise --size-limit"),
+    ("pattern, header and skip_columns", "--pattern, --header and --skip-columns"),
+    ("padded is a setting", "--unpadded is a setting"),
+    ("needs observed_only", "needs --observed-only"),
+    ("; to leave some whole, name the others with `modes`", ""),
+    (
+        "subtract the fill value first, or use with_fill_value to ignore it",
+        "save the tensor with a fill value of zero",
+    ),
+    ("load the file as complex128, or start it", "start the file"),
+    ("table::Table or ", ""),
+    ("use fewer row axes, or unfold_csc", "give another --mode, or --csc"),
+    ("use fewer row axes", "give another --mode"),
+    ("use unfold_compact or unfold_csr", "give --compact, or leave out --csc"),
+    ("use unfold_compact", "give --compact"),
+    ("; unfold it", "; use `tenuis unfold`"),
 ];
 
 /// `text` with its control characters spelled out, so that a label or a file name cannot steer a terminal.
@@ -48,7 +65,9 @@ pub fn reading(text: TextInfo) -> String {
 
 /// Whether anything was left out, summed or guessed.
 pub fn is_notable(text: TextInfo) -> bool {
-    text.title_lines + text.skipped_columns + text.repeats > 0 || text.column_major == Some(false) || text.may_be_cut
+    text.title_lines + text.skipped_columns + text.repeats > 0
+        || text.column_major == Some(false)
+        || text.may_be_cut
 }
 
 /// Says how a text file was read: always to a person, and to a program if that is notable.

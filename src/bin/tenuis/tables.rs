@@ -4,8 +4,9 @@ use std::fmt::Write;
 use std::io;
 use std::path::Path;
 
+use tenuis::internal::Model;
 use tenuis::table::{self, AxisLabels, DateOrder, Labelled, Summary, Table};
-use tenuis::{CpModel, ErrorKind, FileFormat, LoadOptions, TuckerModel};
+use tenuis::{FileFormat, LoadOptions};
 
 use crate::arguments::{Build, Combine, Decimal, Predict, Reading};
 use crate::{Result, compute, labels, messages, progress};
@@ -74,34 +75,9 @@ pub fn build(arguments: &Build, header: Option<bool>) -> Result<String> {
     Ok(text + &compute::save(output, tensor, axes)?)
 }
 
-/// The shape of a model, its labels, and its values at some positions.
-type Model = (Vec<usize>, Vec<AxisLabels>, Box<dyn Fn(&[Vec<usize>]) -> tenuis::Result<Vec<f64>>>);
-
-fn load_model(path: &Path) -> Result<Model> {
-    macro_rules! erased {
-        ($labelled:expr) => {{
-            let (model, axes) = $labelled.into_parts();
-            Ok((model.shape().to_vec(), axes, Box::new(move |coords| model.values_at(coords))))
-        }};
-    }
-    let is_other = |error: &tenuis::Error| {
-        error.kind() == ErrorKind::Format && error.to_string().contains("is not a ")
-    };
-    match LoadOptions::new().load::<Labelled<CpModel<f64>>>(path) {
-        Err(error) if is_other(&error) => match LoadOptions::new()
-            .load::<Labelled<TuckerModel<f64>>>(path)
-        {
-            Err(error) if is_other(&error) => {
-                Err(format!("{}: it is not a model that cp or tucker saved", path.display()).into())
-            }
-            tucker => erased!(tucker?),
-        },
-        cp => erased!(cp?),
-    }
-}
-
 pub fn predict(arguments: &Predict, header: Option<bool>) -> Result<String> {
-    let (shape, axes, values_at) = load_model(&arguments.model)?;
+    let (model, axes) =
+        LoadOptions::new().load::<Labelled<Model<f64>>>(&arguments.model)?.into_parts();
     let column = |(axis, labels): (usize, &AxisLabels)| {
         let is_named = !labels.name().is_empty() && header != Some(false);
         if is_named { labels.name().into() } else { format!("position={axis}") }
@@ -111,7 +87,8 @@ pub fn predict(arguments: &Predict, header: Option<bool>) -> Result<String> {
         Some(given) => table(given, header, &arguments.reading).untyped_words(),
         None => table(&columns, header, &arguments.reading),
     };
-    let rows = progress::read(&arguments.rows, |source| settings.locate(source, &shape, &axes))?;
+    let rows =
+        progress::read(&arguments.rows, |source| settings.locate(source, model.shape(), &axes))?;
     warn(&arguments.rows, rows.summary());
     let bare: Vec<usize> = (0..axes.len()).filter(|&it| axes[it].labels().is_none()).collect();
     if !bare.is_empty() {
@@ -120,7 +97,10 @@ pub fn predict(arguments: &Predict, header: Option<bool>) -> Result<String> {
             arguments.model.display()
         ));
     }
-    let values = values_at(rows.coords())?;
+    let values = match &model {
+        Model::Cp(model) => model.values_at(rows.coords())?,
+        Model::Tucker(model) => model.values_at(rows.coords())?,
+    };
     let write = |out: &mut dyn io::Write| rows.write(out, "prediction", &values);
     if let Some(output) = &arguments.output {
         tenuis::save_with(output, |file| write(file).map_err(io::Error::other))?;

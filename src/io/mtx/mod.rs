@@ -9,8 +9,10 @@ use std::fmt;
 pub(super) use read::{Reader, has_banner, unfold};
 pub(super) use write::{MtxSettings, save};
 
-use crate::element::{Element, math};
-use crate::kernel::{Entries, Numbering};
+use crate::element::Number;
+use crate::format::Untyped;
+use crate::format::values::Values;
+use crate::kernel::Numbering;
 
 /// The symmetry by which a Matrix Market file leaves out the upper triangle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,14 +32,25 @@ pub enum Symmetry {
 impl Symmetry {
     const ALL: [Self; 4] = [Self::General, Self::Symmetric, Self::SkewSymmetric, Self::Hermitian];
 
-    /// The entries that this symmetry implies across the diagonal from those of a square matrix.
-    fn mirror<T: Element>(self, entries: &Entries<T>) -> Entries<T> {
-        let transposed = entries.arrange(&[1, 0]);
-        match self {
-            Self::General | Self::Symmetric => transposed,
-            Self::SkewSymmetric => transposed.map(math::negative),
-            Self::Hermitian => transposed.map(math::conjugate),
+    /// The value that this symmetry puts across the diagonal from `number`.
+    fn mirror(self, number: Number) -> Number {
+        match (self, number) {
+            (Self::SkewSymmetric, Number::Signed(n)) => Number::Signed(n.wrapping_neg()),
+            (Self::SkewSymmetric, Number::Real(x)) => Number::Real(-x),
+            (Self::SkewSymmetric, Number::Complex(z)) => Number::Complex(-z),
+            (Self::Hermitian, Number::Complex(z)) => Number::Complex(z.conj()),
+            _ => number,
         }
+    }
+
+    /// The entries that this symmetry puts across the diagonal from those of `x`, which are in row-major
+    /// order. They are in the order of the entries that they mirror.
+    fn mirrored(self, x: &Untyped) -> Untyped {
+        let values = Values::from_numbers(x.dtype(), x.keys.len(), &|start, out| {
+            x.values.read(start, out);
+            out.iter_mut().for_each(|number| *number = self.mirror(*number));
+        });
+        Untyped::new(x.keys.project(&[1, 0]), values)
     }
 
     /// How far below the diagonal the part that a file holds begins.
@@ -54,12 +67,14 @@ impl fmt::Display for Symmetry {
 }
 
 /// The entries of a matrix whose row and column pass `test`.
-fn where_rows_and_columns<T: Element>(
-    entries: &Entries<T>,
-    test: impl Fn(u64, u64) -> bool + Sync + Copy,
-) -> Entries<T> {
-    let [rows, columns] = [0, 1].map(|axis| Numbering::flat(&entries.keys, &[axis]));
-    entries.clone().filter(&rows.mark_pairs(&columns, test))
+fn where_rows_and_columns(x: &Untyped, test: fn(u64, u64) -> bool) -> Untyped {
+    let [rows, columns] = [0, 1].map(|axis| Numbering::flat(&x.keys, &[axis]));
+    x.clone().filter(&rows.mark_pairs(&columns, test))
+}
+
+/// Whether a matrix has only zeros on its diagonal.
+fn has_blank_diagonal(x: &Untyped) -> bool {
+    where_rows_and_columns(x, |row, column| row == column).without_zeros().keys.len() == 0
 }
 
 /// The row and column of each item of a dense file, column by column.

@@ -1,18 +1,19 @@
 //! Reading a Matrix Market file.
 
-use super::{Symmetry, dense_order, where_rows_and_columns};
-use crate::element::{DType, Element};
+use super::{Symmetry, dense_order, has_blank_diagonal, where_rows_and_columns};
+use crate::element::DType;
 use crate::error::{Result, ensure, error};
+use crate::format::Untyped;
+use crate::format::values::Values;
 use crate::io::TextInfo;
 use crate::io::counted::SizeLimit;
-use crate::io::loaded::{Reading, dense_entries};
+use crate::io::loaded::Reading;
 use crate::io::text::{
     Body, Columns, Fields, Line, Note, TextLines, counts, plain_text, skip_titles,
 };
-use crate::kernel::combine::broadcast::overlay;
+use crate::kernel::Keys;
 use crate::kernel::keys::pack;
-use crate::kernel::runtime::memory;
-use crate::kernel::{Entries, Keys, Mask};
+use crate::kernel::runtime::{copy, memory};
 use crate::shape::{self, Count};
 
 /// The lines, comments aside, within which a banner is looked for, since a title may have been put above it.
@@ -115,7 +116,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub(in crate::io) fn read<T: Element>(self) -> Result<(Entries<T>, Reading)> {
+    pub(in crate::io) fn read(self, wanted: DType) -> Result<(Untyped, Reading)> {
         let (Self { symmetry, columns, title_lines, .. }, shape) = (&self, self.shape.clone());
         let (symmetry, dense) = (*symmetry, columns.indices == 0);
         let info = TextInfo {
@@ -123,24 +124,17 @@ impl<'a> Reader<'a> {
             column_major: dense.then_some(true),
             ..columns.info()
         };
-        let (body, keys, may_be_cut) = self.parse(T::DTYPE)?;
-        let info = TextInfo { may_be_cut, ..info };
-        let values = body.values::<T>()?;
-        let (entries, reading) = match keys {
-            None => (
-                dense_entries(&shape, &values, true),
-                Reading { index_base: None, text: Some(info) },
-            ),
+        let (body, keys, may_be_cut) = self.parse(wanted)?;
+        let (values, info) = (body.values(wanted)?, TextInfo { may_be_cut, ..info });
+        let (x, reading) = match keys {
+            None => (Untyped::from_dense(&shape, &values, true), Reading::of_dense(info)),
             Some(keys) if dense => {
-                let stored = Mask::of(&values, |item: T| !item.is_identical(T::default()));
-                (
-                    Entries::new(keys, values).filter(&stored).canonical(),
-                    Reading { index_base: None, text: Some(info) },
-                )
+                let stored = values.mark_set();
+                (Untyped::new(keys, values).filter(&stored).canonical(), Reading::of_dense(info))
             }
-            Some(keys) => Reading::of_listed(Entries::new(keys, values), 1, info),
+            Some(keys) => Reading::of_listed(Untyped::new(keys, values), 1, info),
         };
-        Ok((unfold(entries, symmetry)?, reading))
+        Ok((unfold(x, symmetry)?, reading))
     }
 
     /// The data lines, their positions unless they are all of them, and whether the last line may be cut.
@@ -207,27 +201,30 @@ fn parse_banner(words: &[String]) -> Result<(Option<usize>, bool, Columns, Symme
 }
 
 /// The whole matrix, from the entries on one side of its diagonal.
-pub(in crate::io) fn unfold<T: Element>(
-    given: Entries<T>,
-    symmetry: Symmetry,
-) -> Result<Entries<T>> {
+pub(in crate::io) fn unfold(given: Untyped, symmetry: Symmetry) -> Result<Untyped> {
     if symmetry == Symmetry::General {
         return Ok(given);
     }
-    let diagonal = where_rows_and_columns(&given, |row, column| row == column);
-    let (expected, blank) =
-        (2 * given.len() - diagonal.len(), diagonal.values.iter().all(|value| value.is_nil()));
+    let given = given.in_order();
     ensure!(
-        symmetry != Symmetry::SkewSymmetric || blank,
+        symmetry != Symmetry::SkewSymmetric || has_blank_diagonal(&given),
         Format,
         "a skew-symmetric matrix has only zeros on its diagonal"
     );
-    let whole = overlay(symmetry.mirror(&given), given);
+    let mirrored = symmetry.mirrored(&where_rows_and_columns(&given, |row, column| row != column));
+    let (expected, halves) = (given.keys.len() + mirrored.keys.len(), [given, mirrored]);
+    let values = Values::collect(halves[0].dtype(), expected, &mut |sink| {
+        halves.iter().try_for_each(|half| sink(half.values.bytes()))
+    })?;
+    let keys =
+        halves[0].keys.map_words(&|w, word| copy::concat(&[word, &halves[1].keys.words()[w]]));
+    drop(halves);
+    let whole = Untyped::new(keys, values).canonical();
     ensure!(
-        whole.len() == expected,
+        whole.keys.len() == expected,
         Format,
         "a {symmetry} file lists each pair once, but {} are on both sides of the diagonal; call it general",
-        (expected - whole.len()) / 2
+        (expected - whole.keys.len()) / 2
     );
     Ok(whole)
 }

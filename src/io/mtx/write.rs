@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use super::{Symmetry, dense_order, where_rows_and_columns};
-use crate::element::{Class, DType, Element, Scalar};
+use super::{Symmetry, dense_order, has_blank_diagonal, where_rows_and_columns};
+use crate::element::{Class, DType};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, SparseArray, Stored};
+use crate::format::values::Values;
+use crate::format::{Untyped, dense};
 use crate::io::pieces::{self, Part};
-use crate::io::text::{Note, Style, entry_lines, value_lines};
-use crate::kernel::runtime::memory;
-use crate::ops::manipulate::fill::refill;
+use crate::io::text::{Note, Style, entry_lines};
+use crate::kernel::runtime::parallel::{self, PIECE};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::io) struct MtxSettings {
@@ -18,58 +18,81 @@ pub(in crate::io) struct MtxSettings {
     pub(in crate::io) pattern: bool,
 }
 
-pub(in crate::io) fn save<T: Element>(
+pub(in crate::io) fn save(
     writer: &mut dyn Write,
-    x: Stored<T>,
+    x: Untyped,
     settings: MtxSettings,
     gzip: bool,
 ) -> Result<()> {
     let MtxSettings { symmetry, dense, pattern } = settings;
-    let x = x.into_coo();
-    let header = header(x.shape(), T::DTYPE, settings)?;
+    let (x, shape) = (x.clone().in_order(), x.shape());
+    let header = header(&shape, x.dtype(), settings)?;
     ensure!(
-        dense || x.fill.is_nil(),
+        dense || x.has_zero_fill(),
         FillValue,
         "Matrix Market coordinates cannot hold the fill value {}; save as npz",
-        x.fill
+        x.fill.item(0)
     );
-    let all_ones = || x.values().iter().all(|&value| value == Scalar::one());
+    let all_ones = || x.values.mark(&|number| number.whole() == Some(1)).is_full();
     ensure!(!pattern || all_ones(), Value, "a pattern would lose the values that are not 1");
-    let mut entries = x.entries.clone();
+    let items = dense.then(|| column_major(&x)).transpose()?;
     if symmetry != Symmetry::General {
-        let x = refill(&x, T::default())?;
-        let mirrored = Coo::from_entries(symmetry.mirror(&x.entries), x.fill);
-        // The most negative integer is its own negative, so the diagonal is checked on its own.
-        let diagonal = where_rows_and_columns(&x.entries, |row, column| row == column);
-        let blank = symmetry.skipped() == 0 || diagonal.values.iter().all(|value| value.is_nil());
-        ensure!(x == mirrored && blank, Value, "the matrix is not {symmetry}");
-        let skipped = symmetry.skipped() as u64;
-        entries = where_rows_and_columns(&entries, move |row, column| row >= column + skipped);
+        let whole =
+            items.as_ref().map_or_else(|| x.clone(), |it| Untyped::from_dense(&shape, it, true));
+        ensure!(has_symmetry(whole.in_order(), symmetry), Value, "the matrix is not {symmetry}");
     }
 
-    let lengths: String = x.shape().iter().map(|length| format!("{length} ")).collect();
-    if dense {
-        let (array, shape) =
-            (x.to_dense()?, [x.shape()[0], x.shape().get(1).copied().unwrap_or(1)]);
-        let mut items = Vec::new();
-        memory::try_reserve(&mut items, array.len(), "the dense array")?;
-        items.extend(dense_order(shape, symmetry).map(|at| array[&at[..x.ndim()]]));
-        let header = format!("{header}{}\n", lengths.trim_end());
-        return Ok(pieces::write_file(
-            writer,
-            &[Part::of(header.as_bytes()), value_lines(&items)],
-            gzip,
-        )?);
-    }
-    let (header, style) = (
-        format!("{header}{lengths}{}\n", entries.len()),
-        if pattern { Style::Pattern } else { Style::Parts },
-    );
-    Ok(pieces::write_file(
-        writer,
-        &[Part::of(header.as_bytes()), entry_lines(&entries.keys, &entries.values, style)],
-        gzip,
-    )?)
+    let lengths: String = shape.iter().map(|length| format!("{length} ")).collect();
+    let (header, keys, values) = match (items, symmetry) {
+        (Some(items), Symmetry::General) => {
+            (format!("{header}{}\n", lengths.trim_end()), None, items)
+        }
+        (Some(items), _) => {
+            let (side, size) = (shape[0], x.dtype().size());
+            let lower = Values::collect(x.dtype(), items.len() / 2, &mut |sink| {
+                dense_order([side; 2], symmetry).try_for_each(|[row, column]| {
+                    sink(&items.bytes()[(column * side + row) * size..][..size])
+                })
+            })?;
+            (format!("{header}{}\n", lengths.trim_end()), None, lower)
+        }
+        (None, _) => {
+            let Untyped { keys, values, .. } = match symmetry {
+                Symmetry::General => x,
+                Symmetry::SkewSymmetric => where_rows_and_columns(&x, |row, column| row > column),
+                _ => where_rows_and_columns(&x, |row, column| row >= column),
+            };
+            (format!("{header}{lengths}{}\n", keys.len()), Some(keys), values)
+        }
+    };
+    let lines =
+        entry_lines(keys.as_ref(), &values, if pattern { Style::Pattern } else { Style::Parts });
+    Ok(pieces::write_file(writer, &[Part::of(header.as_bytes()), lines], gzip)?)
+}
+
+/// Every item of `x`, stored or not, with the first axis varying fastest.
+fn column_major(x: &Untyped) -> Result<Values> {
+    let (shape, size) = (x.shape(), x.dtype().size());
+    let len = dense::checked_count(&shape, size).map_err(|error| error.advise(dense::WAY_OUT))?;
+    let x = x.clone().sorted_by(&[1, 0][2 - shape.len()..]);
+    Values::collect(x.dtype(), len, &mut |sink| {
+        let mut bytes = Vec::new();
+        parallel::ranges(0..len, PIECE).try_for_each(|items| {
+            bytes.clear();
+            x.write_dense(items, &mut bytes);
+            sink(&bytes)
+        })
+    })
+}
+
+/// Whether `x`, whose fill is zero and whose entries are in row-major order, equals its mirror image.
+fn has_symmetry(x: Untyped, symmetry: Symmetry) -> bool {
+    let x = x.without_zeros();
+    let mirrored = symmetry.mirrored(&x).canonical();
+    // The most negative integer is its own negative, so the diagonal is checked on its own.
+    x.keys.words() == mirrored.keys.words()
+        && (0..x.keys.len()).all(|i| x.values.number(i).matches(mirrored.values.number(i)))
+        && (symmetry != Symmetry::SkewSymmetric || has_blank_diagonal(&x))
 }
 
 /// The banner, and a note of the element type unless it is the one that the banner implies.

@@ -38,10 +38,13 @@ pub(in crate::io) struct Header {
 
 /// A failure to read: the file's fault where a decoder found it, and else the system's.
 pub(in crate::io) fn read_failure(error: io::Error) -> Error {
-    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof, Unsupported};
     match error.kind() {
         UnexpectedEof => error!(Format, "the data is cut off"),
         InvalidData | InvalidInput => error!(Format, "the data is damaged ({error})"),
+        Unsupported if error.raw_os_error().is_none() => {
+            error!(Format, "the data is damaged, or packed in an unknown way ({error})")
+        }
         _ => error.downcast().unwrap_or_else(Error::from),
     }
 }

@@ -3,9 +3,10 @@
 use std::io::{self, Read};
 
 use super::{Descr, Header, read_failure};
-use crate::element::{DType, Element, Number, Scalar, with_dtype};
+use crate::element::{DType, Number, Scalar, with_dtype};
 use crate::error::{Result, error};
-use crate::io::loaded::check_conversion;
+use crate::format::values::Values;
+use crate::io::loaded::{check_conversion, check_exact};
 use crate::kernel::runtime::memory;
 use crate::shape;
 
@@ -73,32 +74,38 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// All the items, if their type converts safely to `T` and no value changes.
-    pub(in crate::io) fn values<T: Element>(&mut self) -> Result<Vec<T>> {
-        check_conversion(self.dtype()?, T::DTYPE)?;
-        self.exact_values()
+    /// All the items as `wanted`, if their type converts to that safely and no value changes.
+    pub(in crate::io) fn values(&mut self, wanted: DType) -> Result<Values> {
+        check_conversion(self.dtype()?, wanted)?;
+        self.exact_values(wanted)
     }
 
-    /// All the items, whatever their type, if no value changes.
-    pub(in crate::io) fn exact_values<T: Element>(&mut self) -> Result<Vec<T>> {
-        let (from, to) = (self.dtype()?, T::DTYPE);
-        let mut values = self.buffer(self.len)?;
-        self.for_chunks(self.len, 1, &mut |bytes| {
-            memory::try_reserve(&mut values, bytes.len() / from.size(), "the array")?;
-            if from == to {
-                values.extend(bytes.chunks_exact(size_of::<T>()).map(T::from_native_bytes));
-                return Ok(());
-            }
-            for number in numbers(from, bytes) {
-                let changes = || {
-                    error!(DType, "it holds the {from} {number}, which {to} cannot hold exactly")
-                };
-                values.push(number.exactly().ok_or_else(changes)?);
-            }
-            Ok(())
-        })?;
-        values.shrink_to_fit();
-        Ok(values)
+    /// As [`values`](Self::values), in row-major order whatever the file's is.
+    pub(in crate::io) fn row_major_values(&mut self, wanted: DType) -> Result<Values> {
+        let (items, shape) = (self.values(wanted)?, &self.header.shape);
+        let offset = |i: usize| {
+            let step = |(rest, offset), length| (rest / length, offset * length + rest % length);
+            shape.iter().rev().fold((i, 0), step).1
+        };
+        Ok(if self.header.fortran_order { items.take(self.len, &offset) } else { items })
+    }
+
+    /// All the items as `wanted`, whatever their type, if no value changes.
+    pub(in crate::io) fn exact_values(&mut self, wanted: DType) -> Result<Values> {
+        let (stated, len) = (self.dtype()?, self.len);
+        let expected = (len as u64).min(self.plausible_bytes / wanted.size() as u64) as usize;
+        Values::collect(wanted, expected, &mut |sink| {
+            self.for_chunks(len, 1, &mut |bytes| {
+                if stated == wanted {
+                    return sink(bytes);
+                }
+                let numbers = numbers(stated, bytes);
+                numbers.iter().try_for_each(|&number| check_exact(number, stated, wanted))?;
+                let mut converted = vec![0; numbers.len() * wanted.size()];
+                wanted.encode(&numbers, &mut converted);
+                sink(&converted)
+            })
+        })
     }
 
     /// Calls `visit` with the next `count` items as indices, a multiple of `unit` at once.
@@ -198,9 +205,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Not generic, so that conversions are compiled once for each type and not for each pair.
 fn numbers(dtype: DType, bytes: &[u8]) -> Vec<Number> {
-    with_dtype!(dtype, S => {
-        bytes.chunks_exact(size_of::<S>()).map(|item| S::from_native_bytes(item).to_number()).collect()
-    })
+    let mut numbers = vec![Number::Unsigned(0); bytes.len() / dtype.size()];
+    dtype.decode(bytes, &mut numbers);
+    numbers
 }

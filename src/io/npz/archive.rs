@@ -156,6 +156,11 @@ impl<'a> Archive<'a> {
         Ok(false)
     }
 
+    /// Whether the tensor's members have their usual names, with nothing before them.
+    pub(super) fn is_plain(&self) -> bool {
+        self.prefix.is_empty()
+    }
+
     /// Whether the members are large enough to be worth reading on two threads.
     pub(super) fn is_large(&self) -> bool {
         self.len > 1 << 18
@@ -168,22 +173,34 @@ impl<'a> Archive<'a> {
         mut body: impl FnMut(&mut Reader<'_>) -> Result<R>,
     ) -> Result<R> {
         let mut result = None;
-        self.visit(name, true, &mut |array| body(array).map(|value| result = Some(value)))?;
+        self.visit_array(name, true, &mut |array| body(array).map(|value| result = Some(value)))?;
         Ok(result.expect("a visit that succeeds has run the body"))
     }
 
     /// The element type of the array `name`, from its header alone.
     pub(super) fn dtype_of(&self, name: &str) -> Result<DType> {
         let mut dtype = DType::Float64;
-        self.visit(name, false, &mut |array| array.dtype().map(|found| dtype = found))?;
+        self.visit_array(name, false, &mut |array| array.dtype().map(|found| dtype = found))?;
         Ok(dtype)
     }
 
-    fn visit(
+    fn visit_array(
         &self,
         name: &str,
         verify: bool,
         body: &mut dyn FnMut(&mut Reader<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.visit(name, verify, &mut |member, plausible| {
+            body(&mut Reader::new(member, plausible)?)
+        })
+    }
+
+    /// Gives `body` the member `name`, and the number of bytes that it may plausibly have.
+    fn visit(
+        &self,
+        name: &str,
+        verify: bool,
+        body: &mut dyn FnMut(&mut dyn Read, u64) -> Result<()>,
     ) -> Result<()> {
         let index = self.index_of(name).ok_or_else(|| {
             let found: Vec<_> = self.zip.file_names().flatten().take(8).collect();
@@ -199,9 +216,12 @@ impl<'a> Archive<'a> {
             // The size limit was checked against the stated size, so no more than that is read.
             let size = member.size();
             let mut member = member.take(size.saturating_add(1));
-            let outcome = Reader::new(&mut member, plausible).and_then(|mut array| body(&mut array));
+            let outcome = body(&mut member, plausible);
             // Damage can look like any other fault, such as a wrong type or index, and only the checksum tells.
-            if outcome.as_ref().map_or_else(|error| error.kind() != ErrorKind::Format, |()| verify) {
+            if outcome.as_ref().map_or_else(
+                |error| !matches!(error.kind(), ErrorKind::Format | ErrorKind::Io),
+                |()| verify,
+            ) {
                 io::copy(&mut member, &mut io::sink()).map_err(read_failure)?;
                 ensure!(member.limit() > 0, Format, "it is longer than the {size} bytes stated");
             }
@@ -210,21 +230,34 @@ impl<'a> Archive<'a> {
         read().map_err(|error: Error| error.within(format_args!("member `{name}`")))
     }
 
+    /// Whether there is a member `name`. It is an error if the directory has lost it.
+    pub(in crate::io) fn finds(&self, name: &str) -> Result<bool> {
+        let is_listed = self.has(name);
+        ensure!(
+            is_listed || !self.has_lost(name)?,
+            Format,
+            "its directory is damaged: member `{name}` is not listed"
+        );
+        Ok(is_listed)
+    }
+
+    /// The verified bytes of the npy file `name`, if there is one.
+    pub(in crate::io) fn bytes(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        let mut copy = |member: &mut dyn Read, _| {
+            member.read_to_end(&mut bytes).map(drop).map_err(read_failure)
+        };
+        let found = self.finds(name)?.then(|| self.visit(name, true, &mut copy)).transpose()?;
+        Ok(found.map(|()| bytes))
+    }
+
     /// As [`read`](Self::read), for a member that may be absent.
     pub(in crate::io) fn read_optional<R>(
         &self,
         name: &str,
         body: impl FnMut(&mut Reader<'_>) -> Result<R>,
     ) -> Result<Option<R>> {
-        if self.has(name) {
-            return self.read(name, body).map(Some);
-        }
-        ensure!(
-            !self.has_lost(name)?,
-            Format,
-            "its directory is damaged: member `{name}` is not listed"
-        );
-        Ok(None)
+        self.finds(name)?.then(|| self.read(name, body)).transpose()
     }
 }
 

@@ -2,26 +2,28 @@
 
 use super::archive::Archive;
 use super::scipy;
-use crate::element::{DType, Element};
+use crate::element::DType;
 use crate::error::{Result, ensure, error};
-use crate::format::{Coo, Gcxs, SparseArray, Stored};
-use crate::io::loaded::Loaded;
+use crate::format::gcxs::Parts;
+use crate::format::values::Values;
+use crate::format::{Arrangement, Untyped};
+use crate::io::loaded::Reading;
 use crate::io::npy::{Descr, Reader};
+use crate::kernel::Keys;
 use crate::kernel::keys::pack::KeyBuilder;
 use crate::kernel::runtime::parallel;
-use crate::kernel::{Entries, Keys};
-use crate::shape::{self, Axes, Dims};
+use crate::shape::{self, Axes};
 
 pub(in crate::io) fn dtype(archive: &Archive<'_>) -> Result<DType> {
     archive.dtype_of("data")
 }
 
-pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<T>> {
+pub(in crate::io) fn tensor(archive: &Archive<'_>, wanted: DType) -> Result<(Untyped, Reading)> {
     let shape = archive.read("shape", |array| array.indices())?;
     shape::check_shape(&shape)?;
-    let fill = archive.read_optional("fill_value", |array| match array.exact_values()?[..] {
-        [fill] => Ok(fill),
-        ref several => Err(error!(Format, "it has {} items, not one", several.len())),
+    let fill = archive.read_optional("fill_value", |array| {
+        ensure!(array.len == 1, Format, "it has {} items, not one", array.len);
+        array.exact_values(wanted)
     });
     let axes = archive.read_optional("compressed_axes", |array| match array.header.descr {
         // pydata/sparse 0.17 pickles `None` for a tensor of rank 1.
@@ -39,38 +41,43 @@ pub(in crate::io) fn tensor<T: Element>(archive: &Archive<'_>) -> Result<Loaded<
         (true, ..) => "gcxs",
     };
 
-    let loaded = match &*format.map_or(implied.into(), |name| name.to_lowercase()) {
-        "coo" => Loaded::Coordinates(coordinates(archive, &shape)?, axes),
+    let is_named = archive.is_plain() && (axes.is_some() || format.is_some() && shape.len() == 2);
+    let matrix = |major: usize| {
+        let x = compressed(archive, &scipy::matrix_shape(&shape)?, &[major], true, wanted)?;
+        Result::<_>::Ok(Untyped { arrangement: Arrangement::Matrix(major), ..x })
+    };
+    let x = match &*format.map_or(implied.into(), |name| name.to_lowercase()) {
+        "coo" => Untyped {
+            arrangement: axes.map_or(Arrangement::Coordinates, Arrangement::Compressed),
+            ..coordinates(archive, &shape, wanted)?
+        },
         "gcxs" => {
             let axes = axes.or((shape.len() < 2).then(Vec::new));
             let axes =
                 axes.ok_or_else(|| error!(Format, "there is no member `compressed_axes`"))?;
-            compressed(archive, &shape, &axes, false)?
+            compressed(archive, &shape, &axes, false, wanted)?
         }
-        "csr" if shape.len() == 1 => compressed(archive, &shape, &[], true)?,
-        "csr" => compressed(archive, &scipy::matrix_shape(&shape)?, &[0], true)?,
-        "csc" => compressed(archive, &scipy::matrix_shape(&shape)?, &[1], true)?,
-        "bsr" => Loaded::Blocks(scipy::blocks(archive, scipy::matrix_shape(&shape)?)?),
-        "dia" => {
-            Loaded::Coordinates(scipy::diagonals(archive, scipy::matrix_shape(&shape)?)?, None)
-        }
+        "csr" if shape.len() == 1 => compressed(archive, &shape, &[], true, wanted)?,
+        "csr" => matrix(0)?,
+        "csc" => matrix(1)?,
+        "bsr" => scipy::blocks(archive, scipy::matrix_shape(&shape)?, wanted)?,
+        "dia" => scipy::diagonals(archive, scipy::matrix_shape(&shape)?, wanted)?,
         other => return Err(error!(Format, "the sparse format {other:?} is not known")),
     };
     // A wrong element type is better explained by the values than by the fill, so they go first.
-    let fill = fill?.unwrap_or_default();
-    Ok(match loaded {
-        Loaded::Coordinates(x, axes) => Loaded::Coordinates(x.with_fill_value(fill), axes),
-        Loaded::Compressed(x) => Loaded::Compressed(x.into_filled(fill)),
-        blocks if fill.is_identical(T::default()) => blocks,
-        blocks => Loaded::Coordinates(blocks.into_coo().with_fill_value(fill), None),
-    })
+    let x = match fill? {
+        Some(fill) if fill.mark_set().is_full() => Untyped { fill, ..x.unpadded() },
+        _ => x,
+    };
+    Ok((x, Reading { names_arrangement: is_named, ..Reading::from_base(0) }))
 }
 
 /// The member `data`, read alongside whatever `index` reads.
-fn with_values<T: Element, I: Send>(
+fn with_values<I: Send>(
     archive: &Archive<'_>,
+    wanted: DType,
     index: impl Fn() -> Result<I> + Sync,
-) -> Result<(I, Vec<T>)> {
+) -> Result<(I, Values)> {
     let values = || {
         archive.read("data", |array| {
             ensure!(
@@ -79,7 +86,7 @@ fn with_values<T: Element, I: Send>(
                 "it has shape {:?}, not one axis",
                 array.header.shape
             );
-            array.values()
+            array.values(wanted)
         })
     };
     let (index, values) =
@@ -88,8 +95,8 @@ fn with_values<T: Element, I: Send>(
     Ok((index?, values))
 }
 
-fn coordinates<T: Element>(archive: &Archive<'_>, shape: &[usize]) -> Result<Coo<T>> {
-    let (keys, values) = with_values(archive, || {
+fn coordinates(archive: &Archive<'_>, shape: &[usize], wanted: DType) -> Result<Untyped> {
+    let (keys, values) = with_values(archive, wanted, || {
         if archive.has("coords") || !archive.has("row") {
             archive.read("coords", |array| read_coords(array, shape))
         } else {
@@ -109,7 +116,7 @@ fn coordinates<T: Element>(archive: &Archive<'_>, shape: &[usize]) -> Result<Coo
         keys.len(),
         values.len()
     );
-    Ok(Coo::from_entries(Entries::new(keys, values).canonical(), T::default()))
+    Ok(Untyped::new(keys, values).canonical())
 }
 
 /// Packs an array that has a row of coordinates for each axis, unless there are no axes.
@@ -165,32 +172,30 @@ fn read_axis(
 }
 
 /// SciPy's arrays `may_have_room` after their last entry.
-fn compressed<T: Element>(
+fn compressed(
     archive: &Archive<'_>,
     shape: &[usize],
     axes: &[usize],
     may_have_room: bool,
-) -> Result<Loaded<T>> {
+    wanted: DType,
+) -> Result<Untyped> {
     let axes = Axes::from(axes).resolve(shape.len())?;
     let (mut indices, mut values) =
-        with_values(archive, || archive.read("indices", |array| array.indices()))?;
+        with_values(archive, wanted, || archive.read("indices", |array| array.indices()))?;
     let (mut indptr, has_room) = scipy::pointers(archive, values.len())?;
     if indptr.is_empty() && axes.is_empty() {
         indptr = vec![0, values.len()];
     }
-    if let Some(&len) =
-        indptr.last().filter(|_| may_have_room && has_room && indices.len() == values.len())
-    {
+    let has_room = may_have_room && has_room && indices.len() == values.len();
+    if let Some(&len) = indptr.last().filter(|&&len| has_room && len < indices.len()) {
         indices.truncate(len);
-        values.truncate(len);
-    }
-    if axes.is_sorted() {
-        return Gcxs::from_parts(shape, &axes[..], indptr, indices, values).map(Loaded::Compressed);
+        values = values.take(len, &|i| i);
     }
     // pydata/sparse takes axes in the order of a Python set, which past axis 7 is not ascending.
-    let order: Dims = shape::chain(&axes, &shape::other_axes(shape.len(), &axes));
-    let permuted =
-        Gcxs::from_parts(&shape::pick(shape, &order), 0..axes.len(), indptr, indices, values)?;
-    let x = Stored::new(permuted.to_coo().entries, T::default(), &order).into_coo();
-    Ok(Loaded::Coordinates(x, Some(axes.to_vec())))
+    let Parts { keys, order, is_canonical } =
+        Parts::new(shape, &axes, &indptr, &indices, values.len())?;
+    drop((indptr, indices));
+    let (places, arrangement) = (shape::inverse(&order), Arrangement::Compressed(axes.to_vec()));
+    let x = Untyped { places, arrangement, ..Untyped::new(keys, values) };
+    Ok(if is_canonical { x } else { x.canonical() })
 }

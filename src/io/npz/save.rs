@@ -4,14 +4,13 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::zip_writer::ZipWriter;
-use crate::element::{DType, Element};
+use crate::element::DType;
 use crate::error::{Result, ensure};
-use crate::format::{Arrangement, Bsr, Stored};
+use crate::format::{Arrangement, Untyped, gcxs};
 use crate::io::npy::{Descr, Header};
 use crate::io::pieces::Part;
 use crate::kernel::keys::offsets;
-use crate::kernel::runtime::memory;
-use crate::kernel::{Entries, Numbering};
+use crate::kernel::{Keys, Numbering};
 use crate::shape::{self, Dims};
 
 /// Indices are always written as this type, which can count any number of entries.
@@ -20,42 +19,41 @@ const INDEX: Descr = Descr::Number(DType::Int64);
 /// The name of an extra member, and its strings.
 pub(crate) type TextMember<'a> = (String, &'a [String]);
 
-pub(in crate::io) fn tensor<T: Element>(
+pub(in crate::io) fn tensor(
     writer: &mut dyn Write,
-    x: &Stored<T>,
-    arrangement: Arrangement<'_>,
+    x: Untyped,
     deflate: bool,
     texts: &[TextMember<'_>],
 ) -> Result<()> {
     let mut members = Members::new(writer, deflate);
-    let shape = x.shape();
-    let scipy_reads_it = match arrangement {
+    let (shape, fill) = (x.shape(), x.fill.clone());
+    let scipy_reads_it = match x.arrangement.clone() {
         Arrangement::Matrix(major) => {
-            members.compressed(["csr", "csc"][major], &x.entries, &[major])?;
+            members.compressed(["csr", "csc"][major], &x, &[major])?;
             true
         }
         Arrangement::Blocks(block) => {
-            members.blocks(&Bsr::from_stored(x, block)?)?;
+            members.blocks(x.in_order(), block)?;
             true
         }
-        Arrangement::Compressed(axes) if python_accepts(axes, shape.len()) => {
-            members.compressed("gcxs", &x.entries, axes)?;
+        Arrangement::Compressed(axes) if python_accepts(&axes, shape.len()) => {
+            members.compressed("gcxs", &x, &axes)?;
             false
         }
-        Arrangement::Compressed(_) | Arrangement::Coordinates => {
+        arrangement => {
             // SciPy ignores `fill_value`, so unless that is zero it has to fail instead.
-            let for_scipy = x.fill.is_nil();
-            members.coordinates(&x.clone().into_coo().entries, for_scipy)?;
+            let for_scipy = x.has_zero_fill();
+            members.coordinates(&x.in_order(), for_scipy)?;
             if let Arrangement::Compressed(axes) = arrangement {
-                members.numbers("compressed_axes", axes)?;
+                members.numbers("compressed_axes", &axes)?;
             }
             for_scipy
         }
     };
     members.numbers("shape", &shape)?;
-    members.array("fill_value", &[], &[x.fill])?;
+    members.array("fill_value", &[], fill.dtype(), fill.bytes())?;
     if scipy_reads_it {
-        members.array("_is_array", &[], &[true])?;
+        members.array("_is_array", &[], DType::Bool, &[1])?;
     }
     members.finish(texts)
 }
@@ -101,9 +99,9 @@ impl<'a> Members<'a> {
         Ok(self.0.finish()?)
     }
 
-    fn coordinates<T: Element>(&mut self, entries: &Entries<T>, for_scipy: bool) -> Result<()> {
-        let (rank, len) = (entries.shape().len(), entries.len());
-        let axes: Vec<_> = (0..rank).map(|axis| Numbering::flat(&entries.keys, &[axis])).collect();
+    fn coordinates(&mut self, x: &Untyped, for_scipy: bool) -> Result<()> {
+        let (rank, len) = (x.places.len(), x.keys.len());
+        let axes: Vec<_> = (0..rank).map(|axis| Numbering::flat(&x.keys, &[axis])).collect();
         // SciPy 1.17 takes any `coo` file of two axes for a matrix. Only pydata/sparse knows `COO`.
         self.text("format", if rank == 2 && !for_scipy { "COO" } else { "coo" })?;
         self.columns("coords", &[rank, len], &axes)?;
@@ -111,50 +109,51 @@ impl<'a> Members<'a> {
             self.columns("row", &[len], &axes[..1])?;
             self.columns("col", &[len], &axes[1..])?;
         }
-        self.array("data", &[len], &entries.values)
+        self.array("data", &[len], x.dtype(), x.values.bytes())
     }
 
-    /// `entries` has the compressed `axes` first.
-    fn compressed<T: Element>(
-        &mut self,
-        format: &str,
-        entries: &Entries<T>,
-        axes: &[usize],
-    ) -> Result<()> {
-        let all: Dims = (0..entries.shape().len()).collect();
-        let (major, minor) = all.split_at(axes.len());
-        let lines = shape::size(&entries.shape()[..axes.len()]).expect("the format has an indptr");
-        let mut indptr = memory::try_zeroed(lines + 1, "the indptr")?;
-        offsets::write_pointers(&Numbering::flat(&entries.keys, major), 0, &mut indptr, |i| {
-            i as i64
-        });
+    /// The keys of `x` have the compressed `axes` first.
+    fn compressed(&mut self, format: &str, x: &Untyped, axes: &[usize]) -> Result<()> {
         self.text("format", format)?;
         self.numbers("compressed_axes", axes)?;
-        self.array("indptr", &[lines + 1], &indptr)?;
-        self.columns("indices", &[entries.len()], &[Numbering::flat(&entries.keys, minor)])?;
-        self.array("data", &[entries.len()], &entries.values)
+        self.lines(&x.keys, axes.len())?;
+        self.array("data", &[x.keys.len()], x.dtype(), x.values.bytes())
     }
 
-    fn blocks<T: Element>(&mut self, x: &Bsr<T>) -> Result<()> {
+    /// `x` stores every item of its blocks, in row-major order.
+    fn blocks(&mut self, x: Untyped, [height, width]: [usize; 2]) -> Result<()> {
+        let [rows, columns] = [x.keys.shape()[0] / height, x.keys.shape()[1] / width];
+        let keys = x.keys.reshape(&[rows, height, columns, width]);
+        let x = Untyped::new(keys, x.values).sorted_by(&[0, 2, 1, 3]);
+        let starts = x.keys.run_starts(2);
         self.text("format", "bsr")?;
-        self.numbers("indptr", x.indptr())?;
-        self.numbers("indices", x.indices())?;
-        self.array("data", x.values().shape(), &x.tiles.values)
+        self.lines(&x.keys.filter_prefix(&starts, 2), 1)?;
+        self.array("data", &[starts.count(), height, width], x.dtype(), x.values.bytes())
     }
 
-    /// An array of `shape` with these row-major `items`.
-    pub(in crate::io) fn array<T: Element>(
+    /// The `indptr` and `indices` that compress the first `count` axes of `keys`.
+    fn lines(&mut self, keys: &Keys, count: usize) -> Result<()> {
+        let all: Dims = (0..keys.shape().len()).collect();
+        let (major, minor) = all.split_at(count);
+        let mut indptr = gcxs::blank_indptr(&shape::pick(keys.shape(), major))?;
+        offsets::write_pointers(&Numbering::flat(keys, major), 0, &mut indptr, |i| i);
+        self.numbers("indptr", &indptr)?;
+        self.columns("indices", &[keys.len()], &[Numbering::flat(keys, minor)])
+    }
+
+    /// An array of `shape`, from the native `bytes` of its items in row-major order.
+    pub(in crate::io) fn array(
         &mut self,
         name: &str,
         shape: &[usize],
-        items: &[T],
+        dtype: DType,
+        bytes: &[u8],
     ) -> Result<()> {
-        self.add(name, &Descr::Number(T::DTYPE), shape, vec![Part::of(bytemuck::cast_slice(items))])
+        self.add(name, &Descr::Number(dtype), shape, vec![Part::of(bytes)])
     }
 
     pub(in crate::io) fn numbers(&mut self, name: &str, numbers: &[usize]) -> Result<()> {
-        let numbers: Vec<i64> = numbers.iter().map(|&number| number as i64).collect();
-        self.array(name, &[numbers.len()], &numbers)
+        self.add(name, &INDEX, &[numbers.len()], vec![Part::of(bytemuck::cast_slice(numbers))])
     }
 
     fn text(&mut self, name: &str, text: &str) -> Result<()> {

@@ -1,12 +1,13 @@
 //! SciPy's block (BSR) and diagonal (DIA) layouts. Both pad with zeros, which only a block format keeps.
 
-use ndarray::{Array, Axis, Dimension, Ix2, Ix3, ShapeBuilder};
-
 use super::archive::Archive;
-use crate::element::{Element, Number, with_dtype};
+use crate::element::{DType, Number};
 use crate::error::{Result, ensure, error};
-use crate::format::{Bsr, Coo};
-use crate::kernel::runtime::memory;
+use crate::format::gcxs::Parts;
+use crate::format::values::Values;
+use crate::format::{Arrangement, Untyped};
+use crate::kernel::combine::map;
+use crate::kernel::keys::pack;
 
 pub(super) fn matrix_shape(shape: &[usize]) -> Result<[usize; 2]> {
     shape.try_into().map_err(|_| error!(Format, "a matrix format cannot have shape {shape:?}"))
@@ -16,46 +17,45 @@ pub(super) fn matrix_shape(shape: &[usize]) -> Result<[usize; 2]> {
 /// mean that the other arrays have room to spare, and not that it has wrapped round.
 pub(super) fn pointers(archive: &Archive<'_>, len: usize) -> Result<(Vec<usize>, bool)> {
     archive.read("indptr", |array| {
-        let can_count =
-            with_dtype!(array.dtype()?, I => Number::Unsigned(len as u64).exactly::<I>().is_some());
+        let can_count = array.dtype()?.holds(Number::Unsigned(len as u64));
         Ok((array.indices()?, can_count))
     })
 }
 
-/// The member `data`, which has the axes of `D`.
-fn data<T: Element, D: Dimension>(archive: &Archive<'_>) -> Result<Array<T, D>> {
+/// The shape of the member `data`, which has `RANK` axes, and its items in row-major order.
+fn data<const RANK: usize>(
+    archive: &Archive<'_>,
+    wanted: DType,
+) -> Result<([usize; RANK], Values)> {
     archive.read("data", |array| {
-        let (shape, fortran) = (array.header.shape.clone(), array.header.fortran_order);
-        (Array::from_shape_vec(shape.clone().set_f(fortran), array.values()?))
-            .and_then(Array::into_dimensionality)
-            .map_err(|_| error!(Format, "its shape {shape:?} does not suit the format"))
+        let (shape, items) = (array.header.shape.clone(), array.row_major_values(wanted)?);
+        let fixed = shape[..].try_into();
+        Ok((
+            fixed.map_err(|_| error!(Format, "its shape {shape:?} does not suit the format"))?,
+            items,
+        ))
     })
 }
 
-fn from_triplets<T: Element>(
+/// The matrix with `values` at the positions that `place` gives for their indices.
+fn matrix(
     shape: [usize; 2],
-    triplets: impl Iterator<Item = (usize, usize, T)>,
-) -> Result<Coo<T>> {
-    memory::ensure_room(
-        triplets.size_hint().1.unwrap_or(0) as f64,
-        16 + size_of::<T>(),
-        "the matrix",
-    )?;
-    let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) =
-        triplets.filter(|(.., value)| !value.is_nil()).collect();
-    Coo::from_coords(&shape, &[rows, columns], &values)
+    values: Values,
+    place: &(dyn Fn(usize) -> [usize; 2] + Sync),
+) -> Result<Untyped> {
+    let [rows, columns] = [0, 1].map(|axis| map::tabulate(values.len(), |i| place(i)[axis]));
+    Ok(Untyped::new(pack::pack(&shape, &[&rows, &columns], values.len())?, values).canonical())
 }
 
-pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Bsr<T>> {
-    let mut blocks = data::<T, Ix3>(archive)?;
-    let (count, height, width) = blocks.dim();
+pub(super) fn blocks(archive: &Archive<'_>, shape: [usize; 2], wanted: DType) -> Result<Untyped> {
+    let ([count, height, width], items) = data(archive, wanted)?;
     ensure!(
         shape[0].checked_rem(height) == Some(0) && shape[1].checked_rem(width) == Some(0),
         Format,
         "blocks of {height} x {width} do not tile shape {shape:?}"
     );
     let (indptr, has_room) = pointers(archive, count)?;
-    let mut indices = archive.read("indices", |array| array.indices())?;
+    let indices = archive.read("indices", |array| array.indices())?;
     ensure!(
         indices.len() == count,
         Structure,
@@ -64,25 +64,32 @@ pub(super) fn blocks<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Re
     );
     // The arrays may have room after their last block.
     let count = indptr.last().filter(|_| has_room).map_or(count, |&len| len.min(count));
-    indices.truncate(count);
-    blocks.slice_axis_inplace(Axis(0), (..count).into());
-    Bsr::from_parts(shape, indptr, indices, blocks)
+    let (grid, size) = ([shape[0] / height, shape[1] / width], height * width);
+    let Parts { keys, .. } = Parts::new(&grid, &[0], &indptr, &indices[..count], count)?;
+    let x = matrix(shape, items.take(count * size, &|i| i), &|i| {
+        let (block, item) = (i / size, i % size);
+        [keys.coordinate(block, 0) * height + item / width, indices[block] * width + item % width]
+    })?;
+    Ok(Untyped { arrangement: Arrangement::Blocks([height, width]), ..x })
 }
 
-pub(super) fn diagonals<T: Element>(archive: &Archive<'_>, shape: [usize; 2]) -> Result<Coo<T>> {
-    let diagonals = data::<T, Ix2>(archive)?;
-    let offsets = archive.read("offsets", |array| array.exact_values::<i64>())?;
+pub(super) fn diagonals(
+    archive: &Archive<'_>,
+    shape: [usize; 2],
+    wanted: DType,
+) -> Result<Untyped> {
+    let ([count, length], items) = data(archive, wanted)?;
+    let offsets =
+        archive.read("offsets", |array| array.exact_values(DType::Int64))?.into_vec::<i64>();
     ensure!(
-        offsets.len() == diagonals.nrows(),
+        offsets.len() == count,
         Structure,
-        "there are {} offsets for {} diagonals",
-        offsets.len(),
-        diagonals.nrows()
+        "there are {} offsets for {count} diagonals",
+        offsets.len()
     );
     // Item `j` of a diagonal is in column `j`. Items that fall outside the matrix mean nothing.
-    let place = |((diagonal, column), &value): ((usize, usize), &T)| {
-        let row = usize::try_from(column as i128 - i128::from(offsets[diagonal])).ok()?;
-        (row < shape[0] && column < shape[1]).then_some((row, column, value))
-    };
-    from_triplets(shape, diagonals.indexed_iter().filter_map(place))
+    let place = |i: usize| [(i % length).wrapping_sub(offsets[i / length] as usize), i % length];
+    let mut kept = items.mark(&|number| !number.is_zero()).map(|i| i);
+    kept.retain(|&i| place(i)[0] < shape[0] && place(i)[1] < shape[1]);
+    matrix(shape, items.take(kept.len(), &|i| kept[i]), &|i| place(kept[i]))
 }

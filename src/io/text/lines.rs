@@ -80,7 +80,14 @@ impl<'a> TextLines<'a> {
             1 => Box::new(source),
             _ => Box::new(Narrowed { source, width, big_endian, text: Cursor::default() }),
         };
-        Ok(Self { source, buffer: Vec::new(), start: 0, passed: 0, ended: false, unended: Vec::new() })
+        Ok(Self {
+            source,
+            buffer: Vec::new(),
+            start: 0,
+            passed: 0,
+            ended: false,
+            unended: Vec::new(),
+        })
     }
 
     /// Reads up to `count` more bytes.
@@ -95,7 +102,8 @@ impl<'a> TextLines<'a> {
             .map_err(read_failure)?;
         self.ended = read < count;
         if self.ended {
-            self.unended = self.buffer.rsplit(|it| b"\r\n".contains(it)).next().unwrap_or_default().into();
+            self.unended =
+                self.buffer.rsplit(|it| b"\r\n".contains(it)).next().unwrap_or_default().into();
         }
         Ok(())
     }

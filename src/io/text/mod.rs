@@ -14,4 +14,4 @@ pub(super) use fields::{Fields, is_placeholder, plain_text};
 pub(super) use lines::{Line, TextLines};
 pub(super) use note::{Note, cut_off};
 pub(super) use titles::{Titles, counts, has_fields, is_libsvm, skip_titles};
-pub(super) use write::{Style, entry_lines, value_lines};
+pub(super) use write::{Style, entry_lines};

@@ -40,7 +40,9 @@ impl Note {
 
     /// Takes in what `line` says, if it is such a comment.
     pub(in crate::io) fn absorb(&mut self, line: &Line) -> Result<()> {
-        for (key, value) in words(&line.text).iter().flatten().filter_map(|word| word.split_once('=')) {
+        for (key, value) in
+            words(&line.text).iter().flatten().filter_map(|word| word.split_once('='))
+        {
             let bad = || line.blame(error!(Format, "cannot read {key}={value}"));
             match key {
                 "shape" => {
@@ -48,14 +50,7 @@ impl Note {
                         value.split_terminator('x').map(|length| length.parse().map_err(|_| bad()));
                     self.shape = Some(lengths.collect::<Result<_>>()?);
                 }
-                "dtype" => {
-                    self.dtype = Some(
-                        DType::ALL
-                            .into_iter()
-                            .find(|it| it.to_string() == value)
-                            .ok_or_else(bad)?,
-                    )
-                }
+                "dtype" => self.dtype = Some(DType::from_name(value).ok_or_else(bad)?),
                 "entries" => self.entries = Some(value.parse().map_err(|_| bad())?),
                 _ => {}
             }

@@ -70,7 +70,8 @@ pub(in crate::io) fn index(text: &str) -> Result<usize> {
 }
 
 /// The way out for a file whose indices are words.
-pub(in crate::io) const FOR_LABELS: &str = "for a table of labels, use table::Table or `tenuis build`";
+pub(in crate::io) const FOR_LABELS: &str =
+    "for a table of labels, use table::Table or `tenuis build`";
 
 fn is_label(text: &str) -> bool {
     !text.is_empty() && real(text).is_none()
@@ -129,7 +130,7 @@ pub(in crate::io) fn value(fields: &[String], dtype: DType) -> Result<Number> {
                     .or_else(|_| n.try_into().map(Number::Unsigned))
                     .ok()
             })
-            .filter(|number| with_dtype!(dtype, T => number.exactly::<T>().is_some())),
+            .filter(|number| dtype.holds(*number)),
         _ => None,
     };
     let text = fields.join(" ");

@@ -127,7 +127,9 @@ pub(in crate::io) fn is_libsvm(lines: &mut TextLines<'_>) -> Result<bool> {
     let mut has_pairs = false;
     for line in lines.peek(10, has_fields)? {
         let text = plain_text(&line.text);
-        for (place, word) in text.split_whitespace().take_while(|it| !it.starts_with('#')).enumerate() {
+        for (place, word) in
+            text.split_whitespace().take_while(|it| !it.starts_with('#')).enumerate()
+        {
             match is_pair(word) {
                 true => has_pairs = true,
                 false if place == 0 && is_target(word) => {}

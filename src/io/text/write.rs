@@ -1,11 +1,15 @@
 //! Writing lines of indices and values, in the fewest digits that read back to the same bits.
 
-use crate::element::{DType, Element, Number};
+use crate::element::Number;
+use crate::format::values::Values;
 use crate::io::pieces::Part;
-use crate::kernel::Keys;
+use crate::kernel::{BLOCK, Keys};
 
 /// The lines in one piece of work.
 const LINES: usize = 1 << 15;
+
+/// More than the longest text of a value.
+const VALUE_BYTES: usize = 56;
 
 /// How a value is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,31 +22,21 @@ pub(in crate::io) enum Style {
     Parts,
 }
 
-/// A line for each entry, with indices that count from 1.
-pub(in crate::io) fn entry_lines<'a, T: Element>(
-    keys: &'a Keys,
-    values: &'a [T],
-    style: Style,
-) -> Part<'a> {
-    lines(Some(keys), values.len(), Box::new(|i| values[i].to_number()), T::DTYPE, style)
-}
-
-/// A line for each value.
-pub(in crate::io) fn value_lines<T: Element>(values: &[T]) -> Part<'_> {
-    lines(None, values.len(), Box::new(|i| values[i].to_number()), T::DTYPE, Style::Parts)
-}
-
-fn lines<'a>(
+/// A line for each of `values`, after the indices of its key, if there are `keys`. Indices count from 1.
+pub(in crate::io) fn entry_lines<'a>(
     keys: Option<&'a Keys>,
-    len: usize,
-    value: Box<dyn Fn(usize) -> Number + Sync + 'a>,
-    dtype: DType,
+    values: &'a Values,
     style: Style,
 ) -> Part<'a> {
-    let single = dtype.component_size() < 8;
-    Part::new(len, LINES, move |entries, out| {
+    let (len, single) = (values.len(), values.dtype().component_size() < 8);
+    let line_bytes = 20 * keys.map_or(0, |keys| keys.shape().len()) + VALUE_BYTES;
+    Part::new(len, LINES, line_bytes, move |entries, out| {
         let mut integer = itoa::Buffer::new();
-        for i in entries {
+        let mut numbers = [Number::Unsigned(0); BLOCK];
+        for (place, i) in entries.clone().enumerate() {
+            if place % BLOCK == 0 {
+                values.read(i, &mut numbers[..BLOCK.min(entries.end - i)]);
+            }
             for (keys, axis) in keys
                 .into_iter()
                 .flat_map(|keys| (0..keys.shape().len()).map(move |axis| (keys, axis)))
@@ -50,7 +44,7 @@ fn lines<'a>(
                 out.extend_from_slice(integer.format(keys.coordinate(i, axis) + 1).as_bytes());
                 out.push(b' ');
             }
-            match value(i) {
+            match numbers[place % BLOCK] {
                 _ if style == Style::Pattern => _ = out.pop(),
                 Number::Signed(n) => out.extend_from_slice(integer.format(n).as_bytes()),
                 Number::Unsigned(n) => out.extend_from_slice(integer.format(n).as_bytes()),

@@ -2,14 +2,17 @@
 
 use super::names::{Sample, are_filled_in, count_up};
 use super::sizes::{self, Listing};
-use crate::element::{DType, Element};
+use crate::element::DType;
 use crate::error::{Error, Result, ensure, error};
+use crate::format::Untyped;
+use crate::format::values::Values;
 use crate::io::TextInfo;
 use crate::io::counted::SizeLimit;
-use crate::io::loaded::{Reading, dense_entries};
-use crate::io::text::{Body, Columns, Fields, Line, Note, TextLines, Titles, cut_off, has_fields, numbers};
-use crate::kernel::runtime::memory;
-use crate::kernel::{Entries, Keys};
+use crate::io::loaded::Reading;
+use crate::io::text::{
+    Body, Columns, Fields, Line, Note, TextLines, Titles, cut_off, has_fields, numbers,
+};
+use crate::kernel::Keys;
 use crate::shape::{self, MAX_RANK};
 
 /// The entries by which the lines above them are judged.
@@ -105,18 +108,18 @@ impl<'a> Reader<'a> {
         self.note.dtype.unwrap_or(if self.complex { DType::Complex128 } else { DType::Float64 })
     }
 
-    pub(in crate::io) fn read<T: Element>(self) -> Result<(Entries<T>, Reading)> {
+    pub(in crate::io) fn read(self, wanted: DType) -> Result<(Untyped, Reading)> {
         let info = TextInfo { title_lines: self.title_lines, ..self.columns.info() };
         let Some(listing) = self.listing else {
-            let (body, keys, base, may_be_cut) = self.parse(T::DTYPE)?;
-            let info = TextInfo { may_be_cut, ..info };
-            return Ok(Reading::of_listed(Entries::new(keys, body.values()?), base, info));
+            let (body, keys, base, may_be_cut) = self.parse(wanted)?;
+            let listed = Untyped::new(keys, body.values(wanted)?);
+            return Ok(Reading::of_listed(listed, base, TextInfo { may_be_cut, ..info }));
         };
         let shape = self.note.shape.clone().unwrap_or_default();
         shape::check_shape(&shape)?;
         let items = match listing {
-            Listing::RowOnEachLine => rows(self.lines, shape[1])?,
-            _ => Body::parse(self.lines, self.columns, T::DTYPE)?.values()?,
+            Listing::RowOnEachLine => rows(self.lines, shape[1], wanted)?,
+            _ => Body::parse(self.lines, self.columns, wanted)?.values(wanted)?,
         };
         let (len, column_major) = (items.len(), listing == Listing::ByColumns);
         ensure!(
@@ -124,8 +127,8 @@ impl<'a> Reader<'a> {
             Format,
             "it lists {len} items for shape {shape:?}; it may be cut off"
         );
-        let text = Some(TextInfo { column_major: Some(column_major), ..info });
-        Ok((dense_entries(&shape, &items, column_major), Reading { index_base: None, text }))
+        let reading = Reading::of_dense(TextInfo { column_major: Some(column_major), ..info });
+        Ok((Untyped::from_dense(&shape, &items, column_major), reading))
     }
 
     /// The data lines, their positions, what those count from, and whether the last line may be cut.
@@ -199,23 +202,24 @@ fn columns(sample: &Sample, titles: &Titles, note: &Note, settings: &Settings) -
 }
 
 /// The items of a matrix that has a row of `width` on each line.
-fn rows<T: Element>(mut lines: TextLines<'_>, width: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    while let Some(line) = lines.next()? {
-        let row = Fields::of(&line.text).items;
-        ensure!(
-            [0, width].contains(&row.len()),
-            Format,
-            "line {}: it has {} items, not {width}",
-            line.number,
-            row.len()
-        );
-        memory::try_reserve(&mut items, row.len(), "the matrix")?;
-        for item in row.chunks(1) {
-            items.push(T::from_number(
-                numbers::value(item, T::DTYPE).map_err(|error| line.blame(error))?,
-            ));
+fn rows(mut lines: TextLines<'_>, width: usize, wanted: DType) -> Result<Values> {
+    Values::collect(wanted, 0, &mut |sink| {
+        while let Some(line) = lines.next()? {
+            let row = Fields::of(&line.text).items;
+            ensure!(
+                [0, width].contains(&row.len()),
+                Format,
+                "line {}: it has {} items, not {width}",
+                line.number,
+                row.len()
+            );
+            let mut bytes = vec![0; wanted.size()];
+            for item in row.chunks(1) {
+                let number = numbers::value(item, wanted).map_err(|error| line.blame(error))?;
+                wanted.encode(&[number], &mut bytes);
+                sink(&bytes)?;
+            }
         }
-    }
-    Ok(items)
+        Ok(())
+    })
 }

@@ -2,34 +2,25 @@
 
 use std::io::Write;
 
-use crate::element::Element;
 use crate::error::{Result, ensure};
-use crate::format::Stored;
+use crate::format::Untyped;
 use crate::io::pieces::{self, Part};
 use crate::io::text::{Note, Style, entry_lines};
-use crate::kernel::Entries;
 
-pub(in crate::io) fn save<T: Element>(
-    writer: &mut dyn Write,
-    x: Stored<T>,
-    gzip: bool,
-) -> Result<()> {
+pub(in crate::io) fn save(writer: &mut dyn Write, x: Untyped, gzip: bool) -> Result<()> {
     ensure!(
-        x.fill.is_nil(),
+        x.has_zero_fill(),
         FillValue,
         "a .tns file cannot hold the fill value {}; save as npz",
-        x.fill
+        x.fill.item(0)
     );
-    let Entries { keys, values } = x.into_coo().entries;
+    let Untyped { keys, values, .. } = x.in_order();
     let note = Note {
         shape: Some(keys.shape().into()),
-        dtype: Some(T::DTYPE),
-        entries: Some(values.len()),
+        dtype: Some(values.dtype()),
+        entries: Some(keys.len()),
     };
-    let header = format!("# {note}\n");
-    Ok(pieces::write_file(
-        writer,
-        &[Part::of(header.as_bytes()), entry_lines(&keys, &values, Style::OneField)],
-        gzip,
-    )?)
+    let (header, lines) =
+        (format!("# {note}\n"), entry_lines(Some(&keys), &values, Style::OneField));
+    Ok(pieces::write_file(writer, &[Part::of(header.as_bytes()), lines], gzip)?)
 }

@@ -9,9 +9,9 @@ use ndarray::{Array2, s};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use crate::kernel::runtime::{interrupt, memory};
 use crate::kernel::runtime::parallel::{self, PIECE};
 use crate::kernel::runtime::simd::vectorised;
+use crate::kernel::runtime::{interrupt, memory};
 
 pub(crate) type Vector = Vec<f64>;
 

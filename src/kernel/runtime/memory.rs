@@ -42,6 +42,11 @@ pub(crate) fn zeroed<V: Item>(len: usize) -> Vec<V> {
     try_zeroed(len, "a step of the work").unwrap_or_else(|error| give_up(error))
 }
 
+/// Makes room for `more` items, or fails as [`zeroed`] does.
+pub(crate) fn reserve<V>(buffer: &mut Vec<V>, more: usize) {
+    try_reserve(buffer, more, "a step of the work").unwrap_or_else(|error| give_up(error));
+}
+
 #[cold]
 fn give_up(error: Error) -> ! {
     if cfg!(panic = "unwind") && CHECKING.load(Relaxed) > 0 {

@@ -107,6 +107,8 @@ pub fn elemwise_signed<A: Element, B: Element, U: Element>(
 /// Converts to another element type, as NumPy does. Integers wrap, complex numbers lose their
 /// imaginary part, and floats go to integers by truncating and saturating, with NaN as 0.
 ///
+/// An entry that equals the fill value is dropped. [`SparseArray::astype_stored`] keeps it.
+///
 /// **Cost:** a pass over the entries.
 ///
 /// ```

@@ -5,12 +5,11 @@ use super::statistics::{check_not_empty, sum};
 use super::{reduce_axes, sum_of};
 use crate::element::{Element, Scalar, math};
 use crate::error::{Result, ensure};
-use crate::format::{Coo, SparseArray, Storage, Stored};
+use crate::format::{Coo, SparseArray, Storage, Stored, Untyped};
 use crate::kernel::Mask;
 use crate::kernel::runtime::memory;
 use crate::ops::elementwise::general::{astype, elemwise};
 use crate::ops::manipulate::triangle::diagonal;
-use crate::ops::spectral;
 use crate::shape::{self, Axes};
 
 /// A norm of a matrix.
@@ -117,7 +116,7 @@ pub fn matrix_norm<T: Element>(x: &impl SparseArray<T>, which: MatrixNorm) -> Re
             MatrixNorm::Frobenius => lane_norms(&x, &both, 2.0)?,
             MatrixNorm::One => largest_sum(-2)?,
             MatrixNorm::Infinity => largest_sum(-1)?,
-            MatrixNorm::Spectral => spectral::norms(&x.clone().into_coo())?,
+            MatrixNorm::Spectral => Untyped::from_stored(x.clone()).spectral_norms()?,
         }))
     })
 }

@@ -10,6 +10,7 @@ mod generic;
 mod large;
 mod rearrange;
 mod reduce;
+mod stopping;
 mod support;
 mod tensordot;
 mod threads;

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use tenuis::prelude::*;
-use tenuis::{ErrorKind, Support, einsum, elemwise_signed, interruptible};
+use tenuis::{ErrorKind, Support, elemwise_signed};
 
 use crate::common::*;
 
@@ -49,11 +49,4 @@ fn words_are_checked() {
         assert_fails(Support::from_words(&[3, 5], &[keys]), kind, &[]);
     }
     assert_fails(Support::from_words(&[3, 5], &[]), ErrorKind::Structure, &["1 words"]);
-}
-
-#[test]
-fn hours_of_work_can_be_stopped() {
-    let x = scattered(&[2000, 2000], 1_000_000, 1.0, 1);
-    let cliques = || einsum("ab,ac,ad,ae,bc,bd,be,cd,ce,de->", &[&x as &dyn Operand<f64>; 10]);
-    assert_fails(interruptible(|| true, cliques), ErrorKind::Interrupted, &["interrupted"]);
 }

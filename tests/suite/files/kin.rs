@@ -190,6 +190,42 @@ fn rutherford_boeing_files_are_read_by_their_fields() {
     assert_fails(read::<f64>(file("rue", "(4I2) (4I2)", "").as_bytes()), Format, &["elements"]);
 }
 
+/// The values are what a Fortran `READ` gives, by the standard's rules for the P and F edit descriptors.
+#[test]
+fn a_scale_factor_and_an_implied_point_are_read_as_fortran_reads_them() {
+    for (format, line, expected) in [
+        ("(1P,2F10.3)", "    15.000    -2.500", [1.5, -0.25]),
+        ("(-2P2F10.3)", "    15.000    -2.500", [1500.0, -250.0]),
+        ("(1P,2E10.3)", " 1.500E+01     15.00", [15.0, 1.5]),
+        ("(2(1PE9.2))", " 1.50E+01-2.50D-01", [15.0, -0.25]),
+        ("(2F10.3)", "     15000       -25", [15.0, -0.025]),
+        ("(2F5.2)", "1500012345", [150.0, 123.45]),
+        ("(2E10.2)", "   150E+01    150-01", [15.0, 0.15]),
+        ("(2P,2F6.1)", "  1500   15.", [1.5, 0.15]),
+        ("(2E20.12)", "15 -2.5", [15.0, -2.5]),
+    ] {
+        let text =
+            format!("title\n 3 1 1 1\nrua 2 1 2 0\n(2I2) (2I2) {format}\n 1 3\n 1 2\n{line}\n");
+        assert_eq!(read::<f64>(text.as_bytes()).unwrap().values(), expected, "{format}");
+    }
+}
+
+#[test]
+fn a_libsvm_file_is_named() {
+    for text in ["1 3:0.5 7:1\n-1 2:4\n", "+1 1:1\n0\n", "2 qid:1 1:0.2 # doc\n", "1,4 2:1\n 3:1\n"]
+    {
+        assert_fails(read::<f64>(text.as_bytes()), Format, &["libsvm"]);
+    }
+}
+
+#[cfg(feature = "compression")]
+#[test]
+fn a_zstd_file_may_have_the_longest_window() {
+    // It is the line `1 2 1.5`, piped through `zstd --long=31`.
+    let bytes = std::fs::read(fixture("compressed/long.tns.zst")).unwrap();
+    assert_eq!(read::<f64>(&bytes).unwrap().values(), [1.5]);
+}
+
 #[test]
 fn arrays_that_were_saved_by_hand_load() {
     let csr = |prefix: &str, indptr: &[i64]| {

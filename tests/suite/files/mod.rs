@@ -1,6 +1,7 @@
 //! Reading and writing files.
 
 mod archives;
+mod damage;
 mod kin;
 mod mtx;
 mod mutation;

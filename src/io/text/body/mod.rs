@@ -7,11 +7,12 @@ use piece::{Marks, ParsedLines};
 
 use super::lines::{at_line, cut_lines};
 use super::{Fields, TextLines, numbers};
-use crate::element::{DType, Element, Number};
-use crate::error::{Result, ensure, error};
-use crate::io::loaded::check_conversion;
+use crate::element::DType;
+use crate::error::{Result, ensure};
+use crate::format::values::Values;
+use crate::io::loaded::{check_conversion, check_exact};
+use crate::kernel::Keys;
 use crate::kernel::runtime::{memory, parallel};
-use crate::kernel::{Item, Keys};
 use crate::shape::{self, Dims, Layout};
 
 /// The text read at once.
@@ -42,7 +43,8 @@ impl Body {
         let dtype = columns.stated.unwrap_or(wanted);
         let separator =
             lines.peek(1, |_| true)?.first().map_or(b' ', |line| Fields::of(&line.text).separator);
-        let (mut body, mut marks) = (Self { pieces: Vec::new(), dtype, unended: Vec::new() }, Marks::default());
+        let (mut body, mut marks) =
+            (Self { pieces: Vec::new(), dtype, unended: Vec::new() }, Marks::default());
         let (mut number, mut len) = (lines.passed() + 1, 0);
         loop {
             let block = lines.next_block(BLOCK_BYTES, number)?;
@@ -117,42 +119,42 @@ impl Body {
             }
         }
         let layout = Layout::new(shape);
-        let words = (0..layout.words())
-            .map(|word| self.collect(&|piece, out| piece.write_word(&layout, word, base, out)));
+        let words = (0..layout.words()).map(|word| {
+            let (mut out, pieces) = (memory::zeroed(self.len()), &self.pieces);
+            parallel::for_parts(&mut out, pieces.len(), &|i| pieces[i].len(), &|i, out| {
+                pieces[i].write_word(&layout, word, base, out);
+            });
+            out
+        });
         Ok(Keys::new(layout.clone(), words))
     }
 
     /// The values, in the order of the file.
-    pub(in crate::io) fn values<T: Element>(self) -> Result<Vec<T>> {
+    pub(in crate::io) fn values(self, wanted: DType) -> Result<Values> {
         // Only a 64-bit integer can change in a conversion that NumPy calls safe.
-        if self.dtype.is_integer() && !T::DTYPE.is_integer() {
-            let numbers = self
-                .pieces
-                .iter()
-                .flat_map(|piece| (0..piece.len()).map(|i| piece.value(i, self.dtype)));
-            if let Some(number) =
-                numbers.into_iter().find(|number: &Number| number.exactly::<T>().is_none())
-            {
-                return Err(error!(
-                    DType,
-                    "it holds the {} {number}, which {} cannot hold exactly",
-                    self.dtype,
-                    T::DTYPE
-                ));
+        if self.dtype.is_integer() && self.dtype.size() == 8 && !wanted.is_integer() {
+            for piece in &self.pieces {
+                (0..piece.len()).try_for_each(|i| {
+                    check_exact(piece.value(i, self.dtype), self.dtype, wanted)
+                })?;
             }
         }
-        Ok(self.collect(&|piece, out| {
-            for (i, out) in out.iter_mut().enumerate() {
-                *out = T::from_number(piece.value(i, self.dtype));
+        let starts: Vec<usize> = self
+            .pieces
+            .iter()
+            .scan(0, |end, piece| Some(std::mem::replace(end, *end + piece.len())))
+            .collect();
+        Ok(Values::from_numbers(wanted, self.len(), &|start, mut out| {
+            let first = starts.partition_point(|&it| it <= start) - 1;
+            let (mut pieces, mut skip) = (self.pieces[first..].iter(), start - starts[first]);
+            while let Some(piece) = pieces.next().filter(|_| !out.is_empty()) {
+                let count = out.len().min(piece.len() - skip);
+                for (i, out) in
+                    (std::mem::take(&mut skip)..).zip(parallel::take_front(&mut out, count))
+                {
+                    *out = piece.value(i, self.dtype);
+                }
             }
         }))
-    }
-
-    fn collect<V: Item>(&self, write: &(dyn Fn(&ParsedLines, &mut [V]) + Sync)) -> Vec<V> {
-        let (mut out, pieces) = (memory::zeroed(self.len()), &self.pieces);
-        parallel::for_parts(&mut out, pieces.len(), &|i| pieces[i].len(), &|i, out| {
-            write(&pieces[i], out)
-        });
-        out
     }
 }
