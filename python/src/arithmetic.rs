@@ -4,8 +4,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tenuis::{Operand, elemwise_signed};
 
-use crate::arrays::{Held, typed};
 use crate::call::{LONG, run};
+use crate::operand::{Held, typed};
 use crate::tensor::{Any, Carrier, each};
 
 crate::export!(binary, has_nan);

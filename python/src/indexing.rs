@@ -5,8 +5,9 @@ use pyo3::prelude::*;
 use tenuis::ndarray::SliceInfoElem;
 use tenuis::{SparseArray, Unfolding};
 
-use crate::arrays::{Dense, Held, indices_to_numpy};
+use crate::arrays::{Dense, indices_to_numpy};
 use crate::call::{LONG, run};
+use crate::operand::Held;
 use crate::tensor::{Any, Carrier, each};
 
 crate::export!(slice, take, gather, boolean_mask, take_along_axis, unfold_compact);

@@ -5,36 +5,15 @@
 
 #![allow(unsafe_code)]
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use numpy::ndarray::{ArrayView1, RawArrayViewMut};
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
-use crate::call::run;
 use crate::matrix::Unfolding;
 use crate::support::Support;
-use crate::tensor::{Any, Tensor, each};
+use crate::tensor::{Any, Tensor, each, lent, unshare};
 
 crate::export!(values, lend, words, pattern);
-
-/// The addresses of the values that are lent for writing. It is only locked under the GIL, so a `fork`
-/// never finds it locked.
-static LENT: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
-
-fn lent() -> MutexGuard<'static, BTreeSet<usize>> {
-    LENT.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-pub fn is_lent(x: &Any) -> bool {
-    x.nnz() > 0 && lent().contains(&x.address())
-}
-
-/// Copies the values of `x` if another tensor shares them.
-pub fn unshare(py: Python<'_>, x: &mut Any) -> PyResult<()> {
-    run(py, x.nnz(), || Ok(each!(x, x => x.values_mut().len()))).map(drop)
-}
 
 /// The base of an array: it keeps the values alive, and while it shares them nothing moves them.
 #[pyclass(frozen, module = "tenuis._native")]

@@ -13,6 +13,7 @@ mod lend;
 mod manipulation;
 mod matrix;
 mod models;
+mod operand;
 mod products;
 mod reductions;
 mod solve;

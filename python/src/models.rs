@@ -8,9 +8,9 @@ use pyo3::types::PyDict;
 use tenuis::internal::Model;
 use tenuis::{CpModel, ErrorKind, Float, LoadOptions, TuckerModel};
 
-use crate::arrays::typed;
 use crate::call::{LONG, run};
 use crate::files::{Counter, Source};
+use crate::operand::typed;
 use crate::tensor::{Any, Carrier};
 
 crate::export!(load_model, save_model);

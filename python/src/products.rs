@@ -4,8 +4,9 @@ use pyo3::prelude::*;
 use tenuis::ndarray::ArrayD;
 use tenuis::{Coo, Operand, Subscripts};
 
-use crate::arrays::{Held, Input, to_numpy, typed};
+use crate::arrays::to_numpy;
 use crate::call::{LONG, run};
+use crate::operand::{Held, Input, typed};
 use crate::tensor::{Any, C128, Carrier, unsupported};
 
 crate::export!(einsum, einsum_path, matmul, tensordot, kron, mttkrp);

@@ -6,8 +6,9 @@ use pyo3::prelude::*;
 use tenuis::internal::Untyped;
 use tenuis::{Axes, Side, SortOrder, SparseArray};
 
-use crate::arrays::{Held, indices_to_numpy, to_numpy, typed};
+use crate::arrays::{indices_to_numpy, to_numpy};
 use crate::call::{LONG, run};
+use crate::operand::{Held, typed};
 use crate::tensor::{Any, each};
 
 crate::export!(

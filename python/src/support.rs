@@ -4,8 +4,9 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use tenuis::{Amount, Coo, CsrView, Gcxs, SparseArray, SparseIndex};
 
-use crate::arrays::{Dense, Held, indices_to_numpy, item, to_numpy, typed};
+use crate::arrays::{Dense, indices_to_numpy, item, to_numpy};
 use crate::call::{LONG, run, size};
+use crate::operand::{Held, typed};
 use crate::tensor::{Any, each};
 
 crate::export!(

@@ -1,5 +1,8 @@
 //! A tensor of one of the types that carry NumPy's.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use numpy::{PyArray1, PyUntypedArray};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -7,7 +10,7 @@ use pyo3::types::PyTuple;
 use tenuis::{Complex, Coo, SparseArray};
 
 use crate::arrays::item;
-use crate::lend;
+use crate::call::{raise, run};
 
 pub type C128 = Complex<f64>;
 
@@ -85,6 +88,23 @@ impl Any {
     }
 }
 
+/// The addresses of the values that are lent for writing. It is only locked under the GIL, so a `fork`
+/// never finds it locked.
+static LENT: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
+
+pub fn lent() -> MutexGuard<'static, BTreeSet<usize>> {
+    LENT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn is_lent(x: &Any) -> bool {
+    x.nnz() > 0 && lent().contains(&x.address())
+}
+
+/// Copies the values of `x` if another tensor shares them.
+pub fn unshare(py: Python<'_>, x: &mut Any) -> PyResult<()> {
+    run(py, x.nnz(), || Ok(each!(x, x => x.values_mut().len()))).map(drop)
+}
+
 impl<T: Carrier> From<Coo<T>> for Any {
     fn from(x: Coo<T>) -> Self {
         T::wrap(x)
@@ -106,8 +126,8 @@ impl<'py> IntoPyObject<'py> for Any {
 
     fn into_pyobject(mut self, py: Python<'py>) -> PyResult<Self::Output> {
         // A result must not change when Python writes to the values of an operand.
-        if lend::is_lent(&self) {
-            lend::unshare(py, &mut self)?;
+        if is_lent(&self) {
+            unshare(py, &mut self)?;
         }
         Bound::new(py, Tensor(self))
     }
@@ -136,7 +156,7 @@ impl Tensor {
 
     #[getter]
     fn is_lent(&self) -> bool {
-        lend::is_lent(&self.0)
+        is_lent(&self.0)
     }
 
     /// The fill value, in an array of one item.
@@ -155,7 +175,7 @@ impl Tensor {
     /// The value at a position that is known to be in bounds, in an array of one item.
     fn get<'py>(&self, py: Python<'py>, index: Vec<usize>) -> PyResult<Bound<'py, PyAny>> {
         each!(&self.0, x => {
-            let value = x.get(&index).map_err(|error| crate::call::raise(py, error))?;
+            let value = x.get(&index).map_err(|error| raise(py, error))?;
             Ok(PyArray1::from_slice(py, &[value]).into_any())
         })
     }
