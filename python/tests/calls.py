@@ -1,5 +1,7 @@
 """The required arguments of each NumPy function that takes a sparse array."""
 
+import inspect
+
 import numpy as np
 
 from tenuis._numpy.table import FUNCTIONS
@@ -49,7 +51,7 @@ ARGUMENTS = {
     "squeeze": lambda x: (x[None],),
     "unravel_index": lambda x: (np.argmax(x, 1), (2, x.shape[1] // 2)),
     "take": lambda x: (x, [1, 0, 1]),
-    "take_along_axis": lambda x: (x, np.argmax(x, 1, keepdims=True)),
+    "take_along_axis": lambda x: (x, np.argmax(x, 1, keepdims=True), -1),
 }
 
 
@@ -65,3 +67,11 @@ def arguments(name, x):
     if NAMED[name] in MAKERS:
         return MAKERS[NAMED[name]], {"like": x}
     return ARGUMENTS.get(name, lambda x: (x,))(x), {}
+
+
+def optional(name):
+    """The defaults of the arguments that `arguments` leaves out."""
+    listed = list(inspect.signature(NAMED[name]).parameters.values())
+    placed = sum(it.kind <= it.POSITIONAL_OR_KEYWORD for it in listed)
+    rest = listed[min(len(arguments(name, MATRIX)[0]), placed) :]
+    return {it.name: it.default for it in rest if it.default is not it.empty and it.name != "like"}

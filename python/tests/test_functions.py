@@ -116,7 +116,8 @@ def test_gradient():
 
 def test_cov_and_corrcoef():
     for rng, a, x in samples(300, (1, 2), types="dfiD"):
-        rowvar = bool(rng.integers(2))
+        # NumPy before 2.2 takes a single row for a variable, whatever `rowvar` says.
+        rowvar = bool(rng.integers(2)) or len(a) == 1
         count = a.shape[0 if a.ndim == 2 and not rowvar else -1]
         options = {
             "ddof": pick(rng, [None, 0]),

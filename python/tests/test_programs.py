@@ -10,7 +10,8 @@ from common import an_index, assert_same, in_any_format, pick, small_numbers
 import tenuis as sparse
 from tenuis._engine import entries, indexing
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+# Old versions of NumPy only warn of an index that is out of bounds, if the result is empty.
+pytestmark = pytest.mark.filterwarnings("ignore", "error:Out of bound:DeprecationWarning")
 
 TYPES = [np.dtype(it) for it in ("f8", "f8", "f4", "f2", "i8", "i2", "u1", "c16", "?")]
 
@@ -82,7 +83,7 @@ def assign(rng, it, other):
     key = a_key(rng, it.a)
     try:
         shape = it.a[key].shape
-    except IndexError:
+    except (IndexError, DeprecationWarning):
         return
     new = fresh(rng, shape[rng.integers(len(shape) + 1) * rng.integers(2) :], it.a.dtype)
     ours, theirs = pick(rng, [(new.x, new.a), (new.a, new.a), (0, 0), (1, 1)])
@@ -186,7 +187,7 @@ def compute(rng, it, other):
     assert_same(function(it.x, other.x), function(it.a, other.a))
     try:
         expected = it.a[key]
-    except IndexError:
+    except (IndexError, DeprecationWarning):
         return
     assert_same(it.x[sparse_key(rng, key)], expected)
 

@@ -4,7 +4,7 @@ import inspect
 
 import numpy as np
 import pytest
-from calls import MATRIX, NAMED, arguments
+from calls import MATRIX, NAMED, arguments, optional
 from common import assert_alike, assert_same, dense
 
 import tenuis as sparse
@@ -32,7 +32,7 @@ VALUES = {
     "stop": [6], "subok": [True, False], "weights": [np.arange(16).reshape(4, 4)], "where": [FLAGS],
     "writeable": [True], "y": [MATRIX[::-1] ** 2], "x": [2.0], "einsum_call": [True],
     "isin kind": ["sort"], "squeeze axis": [0], "tensordot axes": [1], "linalg.tensordot axes": [1],
-    "take mode": ["wrap", "clip"], "where y": [3.0], "take_along_axis axis": [0],
+    "take mode": ["wrap", "clip"], "where y": [3.0],
     "argsort order": ["field"], "sort order": ["field"], "linspace axis": [-1],
     "asarray copy": [True], "asanyarray copy": [True], "array copy": [True], "ndmax": [2],
     "ndmin": [3],
@@ -68,16 +68,20 @@ REFUSED = {
 }
 
 
-def parameters(name):
+def has_signature(name):
+    """Compiled functions have none before NumPy 2.4."""
     try:
-        return list(inspect.signature(NAMED[name]).parameters.values())
+        return bool(inspect.signature(NAMED[name]))
     except ValueError:
-        pytest.skip("this version of NumPy has no signature for it")
+        return False
+
+
+NAMES = list(filter(has_signature, NAMED))
 
 
 def spellings(name, args, named):
     """A call as it is, with all that can go by position, and with all that can go by name."""
-    signature = parameters(name)
+    signature = inspect.signature(NAMED[name]).parameters.values()
     placed = [it for it in signature if it.kind <= it.POSITIONAL_OR_KEYWORD]
     if any(it.kind is it.VAR_POSITIONAL for it in signature):
         return [(args, named)]
@@ -105,25 +109,20 @@ def answer(name, named):
     return NAMED[name](*args, **own)
 
 
-@pytest.mark.parametrize("name", NAMED)
+@pytest.mark.parametrize("name", NAMES)
 def test_the_defaults_are_numpys(name):
     expected = answer(name, {})
-    written = {
-        it.name: it.default
-        for it in parameters(name)
-        if it.default is not it.empty and it.name != "like" and name not in ("arange", "where")
-    }
+    written = {} if name in ("arange", "where") else optional(name)
     for named in ({}, written):
         for args, own in calls(name, sparse.COO(MATRIX), named):
             assert_alike(name, NAMED[name](*args, **own), expected)
 
 
-@pytest.mark.parametrize("name", NAMED)
+@pytest.mark.parametrize("name", NAMES)
 def test_each_argument_is_honoured_or_refused(name):
-    optional = [it.name for it in parameters(name) if it.default is not it.empty]
     # Old versions of NumPy have these under a deprecated name too, or ignore them.
     old = {"interpolation", "newshape", *(["bias", "ddof"] if name == "corrcoef" else [])}
-    for argument in sorted(set(optional) - {"like", "out"} - old):
+    for argument in sorted(optional(name).keys() - {"out"} - old):
         key = f"{name} {argument}"
         for value in VALUES[key if key in VALUES else argument]:
             named = {argument: value, **BESIDE.get(key, {})}
@@ -135,10 +134,8 @@ def test_each_argument_is_honoured_or_refused(name):
                     assert_alike(name, NAMED[name](*args, **own), answer(name, named))
 
 
-@pytest.mark.parametrize("name", NAMED)
+@pytest.mark.parametrize("name", [it for it in NAMES if "out" in optional(it)])
 def test_out_takes_the_result_whichever_side_is_sparse(name):
-    if "out" not in [it.name for it in parameters(name)]:
-        return
     expected = np.asarray(answer(name, {}))
     for x, convert in [
         (sparse.COO(MATRIX), np.array),

@@ -4,7 +4,6 @@ Run as a program, this prints each call that goes wrong. `test_vast.py` does tha
 """
 
 import copy
-import inspect
 import io
 import itertools
 import operator
@@ -15,7 +14,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from calls import NAMED, arguments
+from calls import NAMED, arguments, optional
 
 import tenuis as sparse
 
@@ -205,14 +204,10 @@ def numpy_calls(name):
 
     yield name, call
     try:
-        takes_axis = "axis" in inspect.signature(NAMED[name]).parameters
+        takes_axis = "axis" in optional(name)
     except ValueError:
         takes_axis = False
-    for axis in (
-        (0, -1)
-        if takes_axis and name not in ("expand_dims", "linspace", "squeeze", "unique")
-        else ()
-    ):
+    for axis in (0, -1) if takes_axis and name not in ("linspace", "squeeze", "unique") else ():
         yield f"{name} along {axis}", lambda x, axis=axis: call(x, axis=axis)
 
 
