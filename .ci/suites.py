@@ -10,6 +10,7 @@ import importlib
 import importlib.machinery
 import importlib.metadata
 import importlib.util
+import itertools
 import os
 import re
 import subprocess
@@ -40,13 +41,6 @@ class Alias(ModuleType):
 
     __version__ = importlib.metadata.version("sparse")
     NEP18_ENABLED = IS_NUMPY2 = True
-
-    @staticmethod
-    def random(*args: Any, **kwargs: Any) -> Any:
-        """The same arrays on every run, though the tests give no seed."""
-        if len(args) < 4 and kwargs.get("random_state") is None:
-            kwargs["random_state"] = np.random.default_rng(np.random.randint(2**31))
-        return tenuis.random(*args, **kwargs)
 
     def __getattr__(self, name: str) -> Any:
         if name in ("numba_backend", "_compressed", "indexing"):
@@ -107,9 +101,17 @@ class Verdict:
         return problems
 
 
+def seed_everything() -> None:
+    """Gives the tests the same random arrays on every run, though most ask for no seed."""
+    make, seeds = np.random.default_rng, itertools.count()
+    np.random.default_rng = lambda seed=None: make(next(seeds) if seed is None else seed)
+    np.random.seed(0)
+
+
 def run(name: str, options: list[str]) -> bool:
     """Runs one suite in this process, which cannot import pydata/sparse afterwards."""
     suite = SUITES[name]
+    seed_everything()
     # Dask is imported while there is no `sparse`, or it would register our types as that package's.
     sys.modules["sparse"] = None  # type: ignore[assignment]
     importlib.import_module("dask.array")
@@ -124,7 +126,6 @@ def run(name: str, options: list[str]) -> bool:
         for file in set(tests.glob("*.py")) - {tests / "__init__.py"}:
             (root / file.name).write_bytes(file.read_bytes())
         tests = root
-    np.random.seed(0)
     verdict = Verdict(suite)
     place = [str(tests), "-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root.parents[1]}"]
     manner = "--runxfail --continue-on-collection-errors --tb=short --no-summary -qq"
