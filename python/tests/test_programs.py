@@ -139,6 +139,9 @@ def write_to_data(rng, it, other):
         return
     if it.lent is None or rng.random() < 0.3:
         it.lent = it.x.data, positions(it.x)
+    # Whatever a computation keeps has to follow the write, so the same one comes before and after.
+    seed = rng.integers(2**31)
+    compute(np.random.default_rng(seed), it, other)
     data, at = it.lent
     values = small_numbers(rng, data.shape, data.dtype, 0.7)
     it.a[at] = values
@@ -146,6 +149,7 @@ def write_to_data(rng, it, other):
         it.x.data, it.lent = values, None
     else:
         data[:] = values
+    compute(np.random.default_rng(seed), it, other)
 
 
 def derive(rng, it, other):
@@ -180,7 +184,9 @@ def compute(rng, it, other):
         lambda x, y: np.nanmax(x.real, axis), lambda x, y: np.delete(x, 0, axis),
     ]  # fmt: skip
     if it.x.fill_value == 0 and np.isfinite(it.a).all():
-        functions += [lambda x, y: x @ factor, lambda x, y: factor.T @ x.T if x.ndim < 3 else x] * 2
+        assert_same(it.x @ factor, it.a @ factor)
+        if it.a.ndim < 3:
+            assert_same(factor.T @ it.x.T, factor.T @ it.a.T)
         if it.a.ndim == 2 and it.a.dtype != np.float16:
             assert_same(it.x.tocoo().tocsr().toarray(), it.a)
     function = pick(rng, functions)
