@@ -8,6 +8,7 @@ mod arrays;
 mod call;
 mod decompose;
 mod files;
+mod gf2;
 mod indexing;
 mod lend;
 mod manipulation;
@@ -47,6 +48,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         call::register,
         decompose::register,
         files::register,
+        gf2::register,
         indexing::register,
         lend::register,
         manipulation::register,

@@ -24,7 +24,7 @@ from numpy import (
 
 from . import _numpy as _numpy
 from . import _hooks, _threads
-from . import lib as lib, solve as solve
+from . import gf2 as gf2, lib as lib, solve as solve
 from ._errors import FillValueError, FormatError
 from ._formats import COO, CSC, CSR, DOK, GCXS, SparseArray
 from ._native import __version__ as __version__

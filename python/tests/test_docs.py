@@ -37,7 +37,7 @@ def test_every_function_of_our_own_has_an_example():
     assert [it for it in functions if ">>>" not in (it.__doc__ or "")] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/dask.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/dask.md", "docs/codes.md"])
 def test_the_manual_runs(page, python, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks
