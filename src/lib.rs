@@ -111,7 +111,8 @@ macro_rules! topics {
         $(#[cfg($when)])?
         topics!(@export [no_inline] $items);
     )+};
-    (@export [$shown:ident] { $($($folder:ident::)+ { $($item:tt)+ };)+ }) => {$(
+    (@export [$shown:ident] { $($(#[$hidden:meta])? $($folder:ident::)+ { $($item:tt)+ };)+ }) => {$(
+        $(#[$hidden])?
         #[doc($shown)]
         pub use crate::$($folder::)+{ $($item)+ };
     )+};
@@ -122,8 +123,10 @@ topics! {
     formats {
         format::{
             AnyCoo, Bsc, Bsr, Coo, Csc, CscView, Csr, CsrView, Dok, Ell, Gcxs, Iter, Operand,
-            Position, SparseArray, SparseIndex, Support,
+            Position, SparseArray, SparseIndex,
         };
+        #[doc(hidden)]
+        format::{Support};
     }
 
     /// The types that a tensor can hold, and the bounds for generic code.
@@ -155,9 +158,9 @@ topics! {
             ceil, copysign, floor, interp, isfinite, isinf, isnan, isneginf, isposinf, nextafter,
             round, signbit, trunc,
         };
-        ops::elementwise::general::{
-            astype, elemwise, elemwise_signed, map, select, select as r#where,
-        };
+        ops::elementwise::general::{astype, elemwise, map, select, select as r#where};
+        #[doc(hidden)]
+        ops::elementwise::general::{elemwise_signed};
         ops::elementwise::transcendental::{
             acos, acosh, asin, asinh, atan, atan2, atanh, cos, cosh, exp, expm1, hypot, log, log10,
             log1p, log2, logaddexp, sin, sinh, sqrt, tan, tanh,

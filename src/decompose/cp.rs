@@ -213,6 +213,7 @@ impl Cp {
     /// # Errors
     /// As for [`decompose`](Self::decompose); the settings ask for the Poisson loss or for observed entries
     /// only; or `mttkrp` fails, or gives a matrix of another shape than the mode's factor.
+    #[doc(hidden)]
     pub fn decompose_by(
         &self,
         occupied: &[&[bool]],

@@ -31,10 +31,12 @@ use crate::shape::{self, Dims, Layout};
 /// # Ok::<(), tenuis::Error>(())
 /// ```
 #[derive(Clone)]
+#[doc(hidden)]
 pub struct Support(Keys);
 
 impl<T: Element> Coo<T> {
     /// The stored positions.
+    #[doc(hidden)]
     pub fn support(&self) -> Support {
         Support(self.entries.keys.clone())
     }

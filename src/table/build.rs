@@ -34,6 +34,7 @@ const LONGEST_ROW: usize = 4 << 20;
 
 /// The positions that the rows of a table name, in their order; see [`Table::locate`].
 #[derive(Clone, Debug)]
+#[doc(hidden)]
 pub struct Rows {
     coords: Vec<Vec<usize>>,
     axes: Vec<AxisLabels>,
@@ -97,6 +98,7 @@ impl Table {
     ///
     /// # Errors
     /// As for [`load`](Self::load), or a label is not one of its axis.
+    #[doc(hidden)]
     pub fn locate(
         &self,
         mut reader: impl Read,

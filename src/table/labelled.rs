@@ -48,12 +48,14 @@ impl AxisLabels {
     }
 
     /// The name, or else `axis_0` or the like for this `axis`.
+    #[doc(hidden)]
     pub fn name_or_number(&self, axis: usize) -> String {
         if self.name.is_empty() { format!("axis_{axis}") } else { self.name.clone() }
     }
 
     /// Whether the order of the positions means something: they have no labels, or numbers, dates or days
     /// of the week.
+    #[doc(hidden)]
     pub fn is_ordered(&self) -> bool {
         self.labels().is_none_or(super::dictionary::are_ordered)
     }

@@ -96,6 +96,7 @@ pub fn elemwise<A: Element, B: Element, U: Element>(
 ///
 /// # Errors
 /// As for [`elemwise`].
+#[doc(hidden)]
 pub fn elemwise_signed<A: Element, B: Element, U: Element>(
     a: &(impl Operand<A> + ?Sized),
     b: &(impl Operand<B> + ?Sized),

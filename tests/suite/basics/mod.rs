@@ -7,6 +7,7 @@ mod elementwise;
 mod extreme_shapes;
 mod formats;
 mod generic;
+mod hidden;
 mod large;
 mod rearrange;
 mod reduce;
