@@ -29,7 +29,7 @@
 //! | build | [`creation`] | [`Coo::from_coords`], [`random`](fn@random), [`eye`] |
 //! | read and write files | [`files`] | [`load`], [`load_npz`], [`save`], [`LoadOptions`] |
 //! | compute on each value | [`elementwise`] | [`add`], [`multiply`], [`map`], [`select`], the operators |
-//! | reduce | [`reductions`] | [`sum`], [`mean`], [`max`], [`var`], [`vector_norm`] |
+//! | reduce | [`reductions`] | [`sum`], [`mean`], [`max`], [`var`], [`median`], [`vector_norm`] |
 //! | rearrange | [`manipulation`] | [`reshape`], [`permute_dims`], [`concat`](fn@concat) |
 //! | select and search | [`indexing`], [`searching`] | [`slice`](fn@slice), [`take`], [`sort`], [`Axes`] |
 //! | contract | [`products`] | [`einsum`], [`tensordot`], [`matmul`], [`mttkrp`] |
@@ -170,8 +170,9 @@ topics! {
     /// Sums, statistics, extremes and norms over any axes.
     reductions {
         ops::reduce::extremes::{argmax, argmin, max, min};
-        ops::reduce::nan::{nanmax, nanmean, nanmin, nanprod, nanreduce, nansum};
+        ops::reduce::nan::{nanmax, nanmean, nanmin, nanprod, nanreduce, nanstd, nansum, nanvar};
         ops::reduce::norms::{MatrixNorm, matrix_norm, norm, normalize, trace, vector_norm};
+        ops::reduce::quantiles::{median, nanmedian, nanquantile, quantile};
         ops::reduce::running::{
             cumulative_prod, cumulative_prod_with, cumulative_sum, cumulative_sum_with, diff,
             diff_with,

@@ -61,7 +61,7 @@ fn every_function_takes_memory_in_proportion_to_the_entries() {
         pow remainder subtract matmul);
     each!(check_ok (n, m): bitwise_and bitwise_or bitwise_xor bitwise_left_shift bitwise_right_shift);
     each!(check_ok (x, 1): sum mean prod min max any all count_nonzero argmin argmax nansum nanprod nanmean
-        nanmin nanmax cumulative_prod flip expand_dims diagonalize tril triu axis_iter);
+        nanmin nanmax median nanmedian cumulative_prod flip expand_dims diagonalize tril triu axis_iter);
     each!(check_ok (x, ..): sum mean prod min max any all count_nonzero squeeze flip);
     each!(check_ok (x): matrix_transpose nonzero argwhere unique_counts unique_all);
     check!(
@@ -92,6 +92,10 @@ fn every_function_takes_memory_in_proportion_to_the_entries() {
         interp(x, &[0.0, 1.0], &[5.0, 6.0]),
         var(x, 1, 1.0),
         std(x, .., 0.0),
+        nanvar(x, 1, 1.0),
+        nanstd(x, .., 0.0),
+        quantile(x, .., 1.0),
+        nanquantile(x, 0, 0.9),
         reduce(x, 2, f64::max),
         nanreduce(x, 2, |a, b| a + b),
         cumulative_sum(steps, 3),

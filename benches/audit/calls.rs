@@ -94,7 +94,7 @@ fn on_values<'a>(operands: &'a Operands, calls: &mut Vec<Call<'a>>) {
     add!(calls Whole (&k, &3)?: bitwise_and bitwise_or bitwise_xor bitwise_left_shift
         bitwise_right_shift);
     add!(calls Whole (&x, 0)?: sum mean prod min max any all count_nonzero argmin argmax nansum
-        nanprod nanmean nanmin nanmax cumulative_prod);
+        nanprod nanmean nanmin nanmax median nanmedian cumulative_prod);
     add!(calls Whole (&x, 1)?: sum mean max count_nonzero argmax);
     add!(calls Whole (&x, ..)?: sum mean max any count_nonzero argmax);
     add!(calls Whole:
@@ -105,6 +105,7 @@ fn on_values<'a>(operands: &'a Operands, calls: &mut Vec<Call<'a>>) {
         clip(&x, &0.0, &1.0)?, select(&mask, &x, &y)?,
         select(&mask, &x, &0.0)?, interp(&x, &[0.0, 1.0], &[0.0, 6.0])?,
         var(&x, 0, 1.0)?, var(&x, .., 1.0)?, std(&x, 1, 0.0)?, reduce(&x, 1, f64::max)?,
+        nanvar(&x, 0, 1.0)?, nanstd(&x, 1, 0.0)?, quantile(&x, .., 1.0)?, nanquantile(&x, 1, 0.9)?,
         nanreduce(&x, 1, f64::max)?, vector_norm(&x, 1, 2.0)?, matrix_norm(&x, MatrixNorm::One)?,
         normalize(&x, 1, 1.0)?, clip_min(&x, &0.0)?, clip_max(&x, &1.0)?, sum_as::<f32, _>(&x, 1)?,
         prod_as::<f32, _>(&x, 1)?, diff_with(&x, 1, 1, Some(&0.0), None)?,

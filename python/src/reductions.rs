@@ -11,17 +11,7 @@ use crate::call::{LONG, run};
 use crate::operand::{Held, typed};
 use crate::tensor::{Any, each};
 
-crate::export!(
-    reduce,
-    variance,
-    vector_norm,
-    spectral_norm,
-    accumulate,
-    sort,
-    argsort,
-    searchsorted,
-    unique
-);
+crate::export!(reduce, statistic, spectral_norm, accumulate, sort, argsort, searchsorted, unique);
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -56,28 +46,26 @@ fn reduce(py: Python<'_>, name: &str, x: Any, axes: Vec<usize>, keepdims: bool) 
     }
 }
 
+/// A reduction that takes a number: a correction, an order or a share.
 #[pyfunction]
-fn variance(
+fn statistic(
     py: Python<'_>,
+    name: &str,
     x: Any,
     axes: Vec<usize>,
     keepdims: bool,
-    correction: f64,
+    number: f64,
 ) -> PyResult<Any> {
+    let function = match name {
+        "var" => tenuis::var,
+        "nanvar" => tenuis::nanvar,
+        "quantile" => tenuis::quantile,
+        "nanquantile" => tenuis::nanquantile,
+        "vector_norm" => tenuis::vector_norm,
+        _ => return Err(PyValueError::new_err(format!("{name} is not compiled"))),
+    };
     let axes = reduced(&axes, keepdims);
-    each!(&x, [F64] x => run(py, x.nnz(), || Ok(tenuis::var(x, axes, correction)?.into())))
-}
-
-#[pyfunction]
-fn vector_norm(
-    py: Python<'_>,
-    x: Any,
-    axes: Vec<usize>,
-    keepdims: bool,
-    order: f64,
-) -> PyResult<Any> {
-    let axes = reduced(&axes, keepdims);
-    each!(&x, [F64] x => run(py, x.nnz(), || Ok(tenuis::vector_norm(x, axes, order)?.into())))
+    each!(&x, [F64] x => run(py, x.nnz(), || Ok(function(x, axes, number)?.into())))
 }
 
 /// The largest singular value of each matrix in the last two axes.

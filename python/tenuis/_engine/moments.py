@@ -9,8 +9,8 @@ import numpy as np
 from .. import _native, _shapes
 from .._types import DType, Shape
 from .elementwise import apply
-from .entries import F64, I64, Entries
-from .reduction import compiled, reduce, reduced_shape, widest
+from .entries import F64, Entries
+from .reduction import compiled, reduce, widest
 
 
 def _float_type(x: Entries, dtype: Any) -> DType:
@@ -67,36 +67,30 @@ def _known(x: Entries, axes: Shape, keepdims: bool) -> Entries:
     return reduce(apply(np.equal, x, x), np.add, axes, keepdims, F64)
 
 
-def var(x: Entries, axes: Shape, keepdims: bool, dtype: Any, correction: float) -> Entries:
-    if _count(x, axes) <= correction:
+def var(
+    x: Entries, axes: Shape, keepdims: bool, dtype: Any, correction: float, skips_nan: bool = False
+) -> Entries:
+    name = "nanvar" if skips_nan and holds_nan(x) else "var"
+    if name == "var" and _count(x, axes) <= correction:
         _warn("Degrees of freedom <= 0 for slice")
-    parts = [apply(np.real, x), apply(np.imag, x)] if x.dtype.kind == "c" else [x]
+    parts = [x]
+    if x.dtype.kind == "c":
+        whole = x if name == "var" else replace_nan(x, complex(np.nan, np.nan))
+        parts = [apply(np.real, whole), apply(np.imag, whole)]
     first, *second = (
-        Entries(_native.variance(it.cast(F64).tensor, axes, keepdims, correction), F64)
+        Entries(_native.statistic(name, it.cast(F64).tensor, axes, keepdims, correction), F64)
         for it in parts
     )
     result: Entries = apply(np.add, first, *second) if second else first
+    if name == "nanvar":
+        if correction < 0 or holds_nan(result):
+            # NumPy's way warns of a lane that has no mean, and of one whose mean is infinite.
+            means = nanmean(x, axes, True, None).listed()
+            np.subtract(means, means)
+        result = as_constant(result)
     return result.cast(_float_type(parts[0], dtype)).scalar()
 
 
-def nanvar(x: Entries, axes: Shape, keepdims: bool, dtype: Any, correction: float) -> Entries:
-    if not holds_nan(x):
-        return var(x, axes, keepdims, dtype, correction)
-
-    def squares(values: Any, centres: Any) -> Any:
-        return np.where(np.isnan(values), 0, np.abs(values - centres).astype(F64) ** 2)
-
-    def variance(stored_squares: Any, stored: Any, centres: Any, known: Any) -> Any:
-        unstored = float(_count(x, axes)) - stored
-        total = stored_squares + np.where(unstored > 0, unstored * squares(x.fill, centres), 0)
-        return np.where(known > correction, total / (known - correction), np.nan)
-
-    # The unstored positions of a slice are all equally far from its mean.
-    centres, zero = nanmean(x, axes, True, widest(x.dtype)), np.zeros(1)
-    stored = x.with_values(squares(x.values, centres.sampled(x.support)), zero)
-    ones = x.with_values(np.ones(x.nnz, I64), zero.astype(I64))
-    sums = (reduce(it, np.add, axes, True) for it in (stored, ones))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        result: Entries = apply(variance, *sums, centres, _known(x, axes, True))
-    dtype = x.fill.real.dtype if dtype is None else np.dtype(dtype)
-    return result.reshaped(reduced_shape(x.shape, axes, keepdims)).cast(dtype).scalar()
+def as_constant(x: Entries) -> Entries:
+    """`x`, with the value of an array of one position as its fill value."""
+    return Entries.constant(x.shape, x.item()) if x.size == 1 else x

@@ -23,7 +23,7 @@ def _wide(x: Any) -> Entries:
 def _lanes(x: Entries, axes: Shape, ord: float) -> Entries:
     """The vector norms of a `_wide` array, with `axes` kept."""
     sizes = apply(np.abs, x) if x.dtype.kind == "c" else x
-    return Entries(_native.vector_norm(sizes.tensor, axes, True, ord), F64)
+    return Entries(_native.statistic("vector_norm", sizes.tensor, axes, True, ord), F64)
 
 
 def _result(x: Any, norms: Entries, axes: Shape, keepdims: bool) -> Any:

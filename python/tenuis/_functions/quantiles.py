@@ -1,19 +1,21 @@
 """Medians and quantiles."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from .. import _shapes
-from .._engine import joining, quantiles
-from .._engine.entries import Entries
+from .. import _native, _shapes
+from .._engine import joining
+from .._engine.entries import F64, Entries
+from .._engine.moments import as_constant
 from .._formats import base
 from .._types import Axes
 
 __all__ = ["median", "nanmedian", "nanquantile", "quantile"]
 
 
-def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan: bool) -> Any:
+def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, name: str) -> Any:
     if method != "linear":
         raise NotImplementedError(f"the method of a quantile is 'linear', not {method!r}")
     q = base.listed(q, "q")
@@ -21,10 +23,19 @@ def _quantile(x: Any, q: Any, axis: Axes, keepdims: bool, method: str, skip_nan:
     if held.dtype.kind == "f" and type(q) not in (int, float):
         held = held.cast(np.result_type(held.dtype, np.asarray(q)))
     axes = _shapes.axes_of(axis, held.ndim)
-    parts = [quantiles.quantile(held, it, axes, keepdims, skip_nan) for it in shares.flat]
-    if not parts:
-        sample = quantiles.quantile(held, 0, axes, keepdims, skip_nan)
-        parts = [Entries.constant(shares.shape + sample.shape, sample.fill)]
+    if held.dtype.kind not in "biuf":
+        raise TypeError(f"quantiles are of real numbers, not of {held.dtype}")
+    if held.size and (count := math.prod(_shapes.pick(held.shape, axes))) > _shapes.LONGEST:
+        raise ValueError(f"a quantile is of fewer than 2**63 values, not {count}; give an axis")
+    wide, dtype = held.cast(F64).tensor, held.dtype if held.dtype.kind == "f" else F64
+    parts = [
+        as_constant(
+            Entries(_native.statistic(name, wide, axes, bool(keepdims), it), F64).cast(dtype)
+        )
+        for it in shares.ravel().tolist() or [0]
+    ]
+    if not shares.size:
+        parts = [Entries.constant(shares.shape + parts[0].shape, parts[0].fill)]
     elif shares.ndim:
         parts = [joining.join(parts, 0, True).pruned().reshaped(shares.shape + parts[0].shape)]
     return base.like(x, parts[0])
@@ -38,7 +49,7 @@ def quantile(
     >>> sparse.quantile(sparse.asarray([0, 8, 0, 4, 0]), [0.5, 0.875]).todense()
     array([0., 6.])
     """
-    return _quantile(x, q, axis, keepdims, method, False)
+    return _quantile(x, q, axis, keepdims, method, "quantile")
 
 
 def nanquantile(
@@ -49,7 +60,7 @@ def nanquantile(
     >>> float(sparse.nanquantile(sparse.asarray([0, np.nan, 4]), 0.25))
     1.0
     """
-    return _quantile(x, q, axis, keepdims, method, True)
+    return _quantile(x, q, axis, keepdims, method, "nanquantile")
 
 
 def median(x: Any, axis: Axes = None, *, keepdims: bool = False) -> Any:

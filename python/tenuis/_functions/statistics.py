@@ -299,7 +299,7 @@ def nanvar(
     >>> float(sparse.nanvar(sparse.asarray([np.nan, 4, 0])))
     4.0
     """
-    return _moment(moments.nanvar, x, axis, out, keepdims, dtype, ddof)
+    return _moment(moments.var, x, axis, out, keepdims, dtype, ddof, True)
 
 
 def nanstd(

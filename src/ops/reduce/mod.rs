@@ -4,6 +4,7 @@ mod combine;
 pub(crate) mod extremes;
 pub(crate) mod nan;
 pub(crate) mod norms;
+pub(crate) mod quantiles;
 pub(crate) mod running;
 pub(crate) mod statistics;
 mod summation;

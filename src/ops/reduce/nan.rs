@@ -1,6 +1,7 @@
 //! Reductions that pass over NaN.
 
 use super::statistics::{product_of, reduce_with, summand};
+use super::variance::Variance;
 use super::{reduce_axes, sum_of};
 use crate::element::{Element, Scalar, math};
 use crate::error::Result;
@@ -80,6 +81,49 @@ pub fn nanmean<T: Element>(x: &impl SparseArray<T>, axes: impl Into<Axes>) -> Re
         )?;
         elemwise(&sums, &counts, |sum, count| sum.map_components(|x| x / count).cast_to())
     })
+}
+
+/// [`var`](crate::var) of the values that are not NaN. Floats give NaN where there are no more such
+/// values than `correction`.
+///
+/// **Cost:** that of [`var`](crate::var).
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![0.0, f64::NAN, 4.0]);
+/// assert_eq!(tenuis::nanvar(&x, .., 0.0)?.item()?, 4.0);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn nanvar<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+    correction: f64,
+) -> Result<Coo<T::Norm>> {
+    reduce_axes(x, &axes.into(), &Variance::<true> { correction, root: false })
+}
+
+/// The standard deviation of the values that are not NaN: the square root of [`nanvar`].
+///
+/// **Cost:** that of [`var`](crate::var).
+///
+/// ```
+/// # use tenuis::{prelude::*, ndarray::array};
+/// let x = Coo::from_dense(&array![0.0, f64::NAN, 4.0]);
+/// assert_eq!(tenuis::nanstd(&x, .., 0.0)?.item()?, 2.0);
+/// # Ok::<(), tenuis::Error>(())
+/// ```
+///
+/// # Errors
+/// An axis is out of range or given twice.
+pub fn nanstd<T: Element>(
+    x: &impl SparseArray<T>,
+    axes: impl Into<Axes>,
+    correction: f64,
+) -> Result<Coo<T::Norm>> {
+    reduce_axes(x, &axes.into(), &Variance::<true> { correction, root: true })
 }
 
 /// The largest value that is not NaN, or NaN if there is none.

@@ -154,7 +154,7 @@ pub fn var<T: Element>(
     axes: impl Into<Axes>,
     correction: f64,
 ) -> Result<Coo<T::Norm>> {
-    reduce_axes(x, &axes.into(), &Variance { correction, root: false })
+    reduce_axes(x, &axes.into(), &Variance::<false> { correction, root: false })
 }
 
 /// The standard deviation over `axes`: the square root of [`var`].
@@ -176,7 +176,7 @@ pub fn std<T: Element>(
     axes: impl Into<Axes>,
     correction: f64,
 ) -> Result<Coo<T::Norm>> {
-    reduce_axes(x, &axes.into(), &Variance { correction, root: true })
+    reduce_axes(x, &axes.into(), &Variance::<false> { correction, root: true })
 }
 
 /// Counts the positions over `axes` whose value is not zero.

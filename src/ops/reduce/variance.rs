@@ -6,7 +6,7 @@ use crate::kernel::combine::reduce::Fold;
 
 type Wide<T> = <<T as Element>::Mean as Scalar>::Wide;
 
-pub(super) struct Variance {
+pub(super) struct Variance<const SKIPS_NAN: bool> {
     pub(super) correction: f64,
     /// Whether to give the square root.
     pub(super) root: bool,
@@ -54,7 +54,16 @@ impl<W: Element> Moments<W> {
     }
 }
 
-impl<T: Element> Fold<T> for Variance {
+impl<const SKIPS_NAN: bool> Variance<SKIPS_NAN> {
+    /// The moments with `count` copies of `value` added, unless the value is skipped.
+    #[inline(always)]
+    fn with<T: Element>(moments: Moments<Wide<T>>, value: T, count: f64) -> Moments<Wide<T>> {
+        let count = if SKIPS_NAN && math::is_nan(value) { 0.0 } else { count };
+        moments.merge(Moments::of(value.cast_to(), count))
+    }
+}
+
+impl<T: Element, const SKIPS_NAN: bool> Fold<T> for Variance<SKIPS_NAN> {
     type State = Moments<Wide<T>>;
 
     #[inline(always)]
@@ -63,7 +72,7 @@ impl<T: Element> Fold<T> for Variance {
     }
     #[inline(always)]
     fn push(&self, moments: Self::State, value: T) -> Self::State {
-        moments.merge(Moments::of(value.cast_to(), 1.0))
+        Self::with(moments, value, 1.0)
     }
     #[inline(always)]
     fn merge(&self, a: Self::State, b: Self::State) -> Self::State {
@@ -71,7 +80,7 @@ impl<T: Element> Fold<T> for Variance {
     }
 }
 
-impl<T: Element> Reduction<T> for Variance {
+impl<T: Element, const SKIPS_NAN: bool> Reduction<T> for Variance<SKIPS_NAN> {
     type Fold = Self;
     type Output = T::Norm;
 
@@ -81,9 +90,12 @@ impl<T: Element> Reduction<T> for Variance {
 
     #[inline]
     fn finish(&self, moments: Moments<Wide<T>>, stored: usize, lane: &Lane<T>) -> T::Norm {
-        let all = moments.merge(Moments::of(lane.fill.cast_to(), lane.unstored(stored)));
+        let all = Self::with(moments, lane.fill, lane.unstored(stored));
         let spread = if all.count == 0.0 { 0.0 } else { all.spread };
-        let variance = spread / (lane.len() - self.correction).max(0.0);
+        let freedom = if SKIPS_NAN { all.count } else { lane.len() } - self.correction;
+        // NumPy's `var` divides by zero here, and so does its `nanvar` of a type that has no NaN.
+        let gives_nan = SKIPS_NAN && freedom <= 0.0 && math::is_nan(f64::NAN.cast_to::<T>());
+        let variance = if gives_nan { f64::NAN } else { spread / freedom.max(0.0) };
         if self.root { variance.sqrt() } else { variance }.cast_to()
     }
 }

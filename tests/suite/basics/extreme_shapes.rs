@@ -158,3 +158,17 @@ fn a_zero_length_axis_empties_even_a_vast_shape() {
     assert_eq!(Gcxs::from_coo(&x, [0, 1]).unwrap_or_else(|error| panic!("{error}")).indptr(), [0]);
     assert_eq!(tensordot(&x, &x, (1, 1)).unwrap().shape(), [n; 4]);
 }
+
+#[test]
+fn a_quantile_finds_both_ends_of_a_lane_too_long_to_count() {
+    for rank in [1, 2, 20] {
+        let x =
+            Coo::from_coords(&vec![1 << 62; rank], &vec![[0, 1, 2]; rank], &[7, -3, 5]).unwrap();
+        let at = |share| quantile(&x, Axes::from(..).keepdims(), share)?.get(&vec![0; rank]);
+        assert_eq!([0.0, 0.5, 1.0].map(|share| at(share).unwrap()), [-3.0, 0.0, 7.0]);
+        assert_eq!(
+            [-0.1, 1.1, f64::NAN].map(|it| at(it).unwrap_err().kind()),
+            [ErrorKind::Value; 3]
+        );
+    }
+}

@@ -66,6 +66,22 @@ pub fn elementwise(name: &str, args: Args<'_>) -> Result<Value> {
     panic!("there is no {name} of {}", args.dtype())
 }
 
+pub fn spread(name: &str, args: Args<'_>) -> Result<Value> {
+    let axes = args.axes(1);
+    typed!(args.dtype(), [i8, f16, f64, Complex<f32>], T => match name {
+        "nanvar" => return Ok(nanvar(&args.tensor::<T>(0), axes, args.int(2) as f64)?.json()),
+        "nanstd" => return Ok(nanstd(&args.tensor::<T>(0), axes, args.int(2) as f64)?.json()),
+        _ => {}
+    });
+    typed!(args.dtype(), [i8, f16, f64], T => match (name, &args.tensor::<T>(0)) {
+        ("median", x) => median(x, axes),
+        ("nanmedian", x) => nanmedian(x, axes),
+        ("quantile", x) => quantile(x, axes, args.float(2)),
+        (_, x) => nanquantile(x, axes, args.float(2)),
+    }.map(|it| it.json()))
+    .unwrap()
+}
+
 pub fn reduction(name: &str, args: Args<'_>) -> Result<Value> {
     typed!(args.dtype(), [bool, i8, u64, f16, f64, Complex<f32>], T => reduction_of::<T>(name, args)).unwrap()
 }

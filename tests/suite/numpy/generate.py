@@ -389,9 +389,32 @@ def products() -> Iterator[Case]:
             yield case("tensordot", np.tensordot, a, b, 1)
 
 
+def spreads() -> Iterator[Case]:
+    variances: dict[str, Callable[..., Any]] = {"nanvar": np.nanvar, "nanstd": np.nanstd}
+    quantiles = {"quantile": np.quantile, "nanquantile": np.nanquantile}
+    for x in tensors(["int8", "float16", "float64", "complex64"], (), (7,), (2, 5, 3), (2, 0)):
+        rank = x.array.ndim
+        for axes in {tuple(range(rank))[part] for part in np.s_[:, :1, 1:, ::2]}:
+            for name, f in variances.items():
+                # NumPy treats integers differently where no degree of freedom is left.
+                wrap = (lambda it: it) if x.array.dtype.kind == "i" else moment
+                answer = wrap(lambda x, axes, lost, f=f: np.asarray(f(x, axes, ddof=lost)))
+                yield case(name, answer, x, axes, int(rng.integers(3)), close=True)
+            if x.array.dtype.kind == "c":
+                continue
+            for name in ["median", "nanmedian"]:
+                yield case(name, moment(getattr(np, name)), x, axes)
+            # NumPy's interpolation makes NaN of an infinite neighbour, even one that has no weight.
+            if x.array.size and not np.isinf(x.array).any():
+                for name, f in quantiles.items():
+                    answer = moment(lambda x, axes, q, f=f: f(x, q, axes))
+                    share = float(rng.choice([0, 0.1, 0.25, 0.7, 0.95, 1]))
+                    yield case(name, answer, x, axes, share, close=True)
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
-    groups = [elementwise, reductions, searching, manipulation, products]
+    groups = [elementwise, reductions, searching, manipulation, products, spreads]
     cases = (it | {"group": group.__name__} for group in groups for it in group())
     lines = "".join(json.dumps(it, separators=(",", ":")) + "\n" for it in cases)
     Path(__file__).with_name("cases.jsonl.gz").write_bytes(gzip.compress(lines.encode(), mtime=0))

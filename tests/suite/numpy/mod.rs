@@ -53,6 +53,11 @@ fn reductions_agree_with_numpy() {
 }
 
 #[test]
+fn quantiles_and_variances_without_nan_agree_with_numpy() {
+    replay("spreads", calls::spread);
+}
+
+#[test]
 fn searching_and_sorting_agree_with_numpy() {
     replay("searching", calls::search);
 }
