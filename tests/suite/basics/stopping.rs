@@ -33,7 +33,7 @@ fn assert_stops<R>(work: impl Fn() -> Result<R> + Sync) {
 /// Jacobi's method on this matrix neither converges nor diverges.
 fn solve_for_ever(size: usize) -> impl Fn() -> Result<solve::Solution<f64>> {
     let identity = eye::<f64>(size, size, 0).unwrap();
-    let (a, b) = (&identity + &roll(&identity, &[1], 0).unwrap(), Array1::ones(size));
+    let (a, b) = (&identity + &roll(&identity, [1], 0).unwrap(), Array1::ones(size));
     move || Neumann::new().max_iterations(usize::MAX).solve(&a, &b)
 }
 
