@@ -254,6 +254,7 @@ pub mod internal {
     pub use crate::format::{Arrangement, Untyped};
     #[cfg(feature = "decompose")]
     pub use crate::io::Model;
+    pub use crate::io::{Band, Description, Piece, Tally};
 }
 
 /// The formats and traits that nearly every program needs.

@@ -47,7 +47,7 @@ impl<'a> Source<'a> {
 }
 
 /// The tensor of the carrier that has the bits of `x`.
-fn carried(x: Untyped) -> tenuis::Result<Any> {
+pub fn carried(x: Untyped) -> tenuis::Result<Any> {
     Ok(match (x.dtype(), x.dtype().size()) {
         (DType::Float32, _) => Any::F32(x.into_coo()),
         (DType::Float64, _) => Any::F64(x.into_coo()),
@@ -67,7 +67,7 @@ fn file_format(name: &str) -> PyResult<FileFormat> {
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Loading {
+pub struct Loading {
     format: Option<String>,
     shape: Option<Vec<usize>>,
     index_base: Option<usize>,
@@ -79,7 +79,7 @@ struct Loading {
 }
 
 impl Loading {
-    fn options(self) -> PyResult<LoadOptions> {
+    pub fn options(self) -> PyResult<LoadOptions> {
         let mut options = LoadOptions::new();
         let format = self.format.as_deref().map(file_format).transpose()?;
         options = format.into_iter().fold(options, LoadOptions::format);

@@ -16,6 +16,7 @@ mod matrix;
 mod models;
 mod operand;
 mod products;
+mod ranges;
 mod reductions;
 mod solve;
 mod support;
@@ -55,6 +56,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         matrix::register,
         models::register,
         products::register,
+        ranges::register,
         reductions::register,
         solve::register,
         support::register,

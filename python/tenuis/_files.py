@@ -19,6 +19,7 @@ __all__ = ["load", "load_labels", "load_npz", "save", "save_npz"]
 
 File = Path | IO[bytes]
 
+MAY_BE_CUT = "the file's last line has no line end, so its value may be cut off"
 
 #: The members of an npz file that `from_nodes` reads.
 _NODES = ["format", "shape", "data", "coords", "indices", "indptr", "compressed_axes", "fill_value"]
@@ -99,8 +100,7 @@ def load(
             raise
         return other
     if found["may_be_cut"]:
-        message = "the file's last line has no line end, so its value may be cut off"
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(MAY_BE_CUT, stacklevel=2)
     x, axes = COO._of(Entries(found["tensor"], np.dtype(found["dtype"]))), found["compressed_axes"]
     if found["storage"] == "gcxs":
         return GCXS(x, compressed_axes=axes if 0 < len(axes) < x.ndim else None)

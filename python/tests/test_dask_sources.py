@@ -19,6 +19,7 @@ import tenuis.dask as td
 #: As text, it is long enough to be read in pieces.
 A = np.arange(1, 2401).reshape(60, 40) % 7 / 2
 TEXT = "".join(f"{i + 1} {j + 1} {value}\n" for (i, j), value in np.ndenumerate(A))
+NUMBERED = "".join(f"{i} {it}\n" for i, it in enumerate(TEXT.splitlines()))
 
 CALLS = [lambda path: td.save(path, sparse.eye(2)), td.load, td.read]
 
@@ -61,6 +62,8 @@ BANNER = "%%MatrixMarket matrix coordinate real general\n60 40 2400\n"
 FILES = {
     "UTF-16": TEXT.encode("utf-16"),
     "carriage returns": TEXT.replace("\n", "\r").encode(),
+    "a carriage return after the header": b"# about\r" + TEXT.encode(),
+    "compressed once more": gzip.compress(TEXT.encode(), 0),
     "a long header": b"# about\n" * 3000 + TEXT.encode(),
     "a title with a year": b"2024 ratings of some films\n" + TEXT.encode(),
     "Matrix Market with a mark": (BANNER + TEXT).encode("utf-8-sig"),
@@ -87,8 +90,7 @@ def test_a_note_in_another_spelling_gives_the_shape(tmp_path):
 
 
 def test_read_has_the_options_that_loads_errors_advise(tmp_path):
-    rows = "".join(f"{i} {it}\n" for i, it in enumerate(TEXT.splitlines()))
-    (tmp_path / "rows").write_text(rows)
+    (tmp_path / "rows").write_text(NUMBERED)
     assert_equal(td.read(tmp_path / "rows", format="tns", skip_columns=1), A)
     (tmp_path / "named").write_text("0 1 2\n" + TEXT)
     with pytest.raises(sparse.FormatError, match="header"):
@@ -110,6 +112,55 @@ def test_a_file_too_large_to_read_whole_keeps_the_error_of_its_piece(tmp_path, m
     path.write_text("2 2400\n60 40\n" + TEXT[:-3])
     with pytest.warns(UserWarning, match="cut off"):
         td.read(path, entries=900)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("# about\n" * 9000 + TEXT, {}),
+        ("\ufeff2024 ratings of some films\n" + TEXT, {}),
+        ("#tenuis: Shape=60x40 dtype=float64\n" + TEXT + "# the end\n" * 2000, {}),
+        ("0 1 2\n" + TEXT, {"header": True}),
+        (NUMBERED, {"skip_columns": 1}),
+    ],
+    ids=["long", "title", "note", "header", "skip_columns"],
+)
+def test_every_header_that_load_knows_is_read_in_pieces(text, options, tmp_path, monkeypatch):
+    monkeypatch.delattr("tenuis.dask._read._whole")
+    (tmp_path / "x").write_bytes(text.encode())
+    assert_equal(td.read(tmp_path / "x", entries=900, **options), A)
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_a_piece_of_an_npz_file_may_start_anywhere(save, order, tmp_path, monkeypatch):
+    monkeypatch.delattr("tenuis.dask._read._whole")
+    a = np.zeros((7, 5), ">i2")
+    a[[1, 1, 1, 1, 1, 2, 5, 5], [0, 1, 2, 3, 4, 3, 0, 4]] = np.arange(1, 9)
+    coords, data = np.array(a.nonzero(), ">u4", order=order), a[a != 0]
+    indptr, spare = [0, 0, 5, 6, 6, 6, 8, 8], np.zeros(2, "i2")
+    layouts = [
+        {"coords": coords, "data": data},
+        {"row": coords[0], "col": coords[1], "data": data},
+        {"indptr": indptr, "indices": np.append(coords[1], spare), "data": np.append(data, spare)},
+    ]
+    for arrays in layouts:
+        save(tmp_path / "x.npz", shape=a.shape, **arrays)
+        for entries in (2, 5):
+            assert_equal(td.read(tmp_path / "x.npz", entries=entries), a.astype("i2"))
+
+
+@pytest.mark.parametrize("format", ["coo", "csr"])
+def test_a_flipped_bit_in_an_npz_file_is_a_format_error(format, tmp_path):
+    sparse.save(path := tmp_path / "x.npz", sparse.COO(A).asformat(format), compressed=False)
+    whole = path.read_bytes()
+    for name in ["shape", "data", *(["coords"] if format == "coo" else ["indices", "indptr"])]:
+        start = whole.index(b"\x93NUMPY", whole.index(f"{name}.npy".encode()))
+        # The type's letter, the shape, and the first item.
+        for place in (start + 22, start + 61, start + 128):
+            path.write_bytes(whole[:place] + bytes([whole[place] ^ 2]) + whole[place + 1 :])
+            with pytest.raises(sparse.FormatError):
+                td.read(path, entries=900)
 
 
 @pytest.mark.parametrize("keeps_time", [False, True])

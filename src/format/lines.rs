@@ -264,7 +264,11 @@ pub(crate) fn check_index_type<I: SparseIndex>(line_len: usize, entries: usize) 
 }
 
 /// Checks that `indptr` divides `entries` entries among `lines` lines.
-fn check_indptr<I: SparseIndex>(indptr: &[I], lines: usize, entries: usize) -> Result<()> {
+pub(crate) fn check_indptr<I: SparseIndex>(
+    indptr: &[I],
+    lines: usize,
+    entries: usize,
+) -> Result<()> {
     ensure!(
         indptr.len().checked_sub(1) == Some(lines),
         Structure,

@@ -12,7 +12,7 @@ mod ell;
 pub(crate) mod gcxs;
 mod index;
 mod iter;
-mod lines;
+pub(crate) mod lines;
 mod matrix;
 mod matrix_view;
 mod operand;

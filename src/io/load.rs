@@ -197,7 +197,7 @@ impl LoadOptions {
         Ok(self.finish(|visit| self.open_stream(&mut reader, None, 0, visit))?.0)
     }
 
-    fn open_path(
+    pub(super) fn open_path(
         &self,
         path: &Path,
         progress: &mut (dyn FnMut(usize) + Send),
@@ -306,8 +306,7 @@ impl LoadOptions {
                 return visit(Opened(Contents::Rb(rb::Reader::new(lines, limit)?)), format);
             }
             Some(format @ FileFormat::Alist) => {
-                let keys = memory::checked(|| alist::read(lines))?;
-                return visit(Opened(Contents::Alist(keys)), format);
+                return visit(Opened(Contents::Alist(lines)), format);
             }
             _ if is_libsvm(&mut lines)? => {
                 return Err(error!(
@@ -354,7 +353,7 @@ impl LoadOptions {
     }
 
     /// Refuses the settings that belong to another format.
-    fn check_settings(&self, format: FileFormat) -> Result<()> {
+    pub(super) fn check_settings(&self, format: FileFormat) -> Result<()> {
         ensure!(
             format == FileFormat::Tns || self.tns.shape.is_none() && self.tns.index_base.is_none(),
             Value,
@@ -391,4 +390,4 @@ impl LoadOptions {
 }
 
 /// What to do with a file once it is open. Opening does not depend on the element type.
-type Visit<'v> = &'v mut dyn FnMut(Opened<'_>, FileFormat) -> Result<()>;
+pub(super) type Visit<'v> = &'v mut dyn FnMut(Opened<'_>, FileFormat) -> Result<()>;

@@ -66,6 +66,19 @@ impl fmt::Display for TextInfo {
     }
 }
 
+/// How the entries lie in a file.
+#[derive(Debug)]
+pub enum Description {
+    /// The file can only be read whole.
+    Whole,
+    /// The offset of a `.tns` file's first entry in its text, and some bytes from there on.
+    Lines(usize, Vec<u8>),
+    /// A `.tns` file's shape, what its indices count from, and whether its last value may be cut.
+    Settled(Vec<usize>, usize, bool),
+    /// For each band of an npz file, where its entries start and end, and then its lines.
+    Bands(Vec<[usize; 4]>),
+}
+
 /// What reading has found out about a file.
 #[derive(Default)]
 pub(crate) struct Reading {

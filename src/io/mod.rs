@@ -14,6 +14,7 @@ mod mtx;
 mod npy;
 mod npz;
 mod pieces;
+mod ranges;
 mod rb;
 mod save;
 pub(crate) mod shorthand;
@@ -24,10 +25,13 @@ mod tns;
 
 pub use file_format::FileFormat;
 pub use load::{FileInfo, LoadOptions};
-pub use loaded::TextInfo;
+pub use loaded::{Description, TextInfo};
 #[cfg(feature = "decompose")]
 pub use models::Model;
 pub use mtx::Symmetry;
+pub use npz::Band;
 pub(crate) use npz::TextMember;
+pub use ranges::Piece;
 pub use save::SaveOptions;
 pub use target::Loadable;
+pub use text::Tally;

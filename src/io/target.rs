@@ -1,14 +1,14 @@
 //! What a file can be loaded as.
 
 use super::loaded::Reading;
-use super::{mtx, npy, npz, rb, tns};
+use super::text::TextLines;
+use super::{alist, mtx, npy, npz, rb, tns};
 use crate::element::{DType, Element, Number};
 use crate::error::{Result, error};
 use crate::format::values::Values;
 use crate::format::{
     AnyCoo, Arrangement, Bsc, Bsr, Coo, Csc, Csr, Dok, Ell, Gcxs, SparseIndex, Stored, Untyped,
 };
-use crate::kernel::Keys;
 use crate::shape::Axes;
 
 /// What a file can be loaded as: [`AnyCoo`], or a [`Coo`], [`Gcxs`], [`Dok`], [`Csr`], [`Csc`] or
@@ -31,7 +31,7 @@ pub(super) enum Contents<'a> {
     Tns(tns::Reader<'a>),
     Mtx(mtx::Reader<'a>),
     Rb(rb::Reader<'a>),
-    Alist(Keys),
+    Alist(TextLines<'a>),
 }
 
 impl<'a> Opened<'a> {
@@ -57,12 +57,13 @@ impl<'a> Opened<'a> {
     /// The tensor, in the format nearest to its file's.
     fn read(self, wanted: DType) -> Result<(Untyped, Reading)> {
         match self.0 {
-            Contents::Npz(archive) => npz::load(archive, wanted),
+            Contents::Npz(archive) => npz::load(archive, None, wanted),
             Contents::Npy(array) => Ok((npy::load(array, wanted)?, Reading::default())),
             Contents::Tns(reader) => reader.read(wanted),
             Contents::Mtx(reader) => reader.read(wanted),
             Contents::Rb(reader) => reader.read(wanted),
-            Contents::Alist(keys) => {
+            Contents::Alist(lines) => {
+                let keys = alist::read(lines)?;
                 let ones = Values::repeated(wanted, keys.len(), Number::Unsigned(1));
                 Ok((Untyped::new(keys, ones), Reading::from_base(1)))
             }

@@ -10,26 +10,18 @@ from .. import _files, _shapes
 from .._errors import FormatError
 from .._formats import COO
 from .._types import Path
-from . import _exchange, _npz, _tns
+from . import _exchange, _pieces
 from ._graph import DaskArray, Graph
 from ._paths import local
 from ._stream import GZIP, Stream, stamp
-
-#: How the files start that are not text: zip, npy, bzip2, xz and zstd.
-_BINARY = (b"PK", b"\x93NUMPY", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
-
-#: The extensions that make `tenuis.load` expect something else than a `.tns` file.
-_OTHERS = (".rb", ".mtx", ".alist", ".npz", ".npy")
 
 #: The most bytes of a file that is read whole once its pieces have been refused.
 _WHOLE = 1 << 28
 
 
 def _load(stream: Stream, options: dict[str, Any]) -> COO:
-    try:
+    with stream.unchanged():
         return COO(_files.load(stream.path, progress=False, **options))
-    finally:
-        stream.check()
 
 
 def _whole(stream: Stream, entries: int, options: dict[str, Any]) -> DaskArray:
@@ -38,19 +30,6 @@ def _whole(stream: Stream, entries: int, options: dict[str, Any]) -> DaskArray:
     (survey,) = graph.compute([graph.add(_exchange.survey, ref, entries)])
     found = [(ref, (0,) * len(survey.shape), survey)]
     return _exchange.assemble("read", graph, found, survey.shape, entries)
-
-
-def _in_pieces(stream: Stream, entries: int, options: dict[str, Any]) -> DaskArray | None:
-    """The array, unless only `tenuis.load` knows how to read this file with these options."""
-    given = {it if name == "format" else name for name, it in options.items() if it is not None}
-    if stream.read(0, 8).startswith(_BINARY):
-        layout = None if given - {"npz"} else _npz.layout(stream.path)
-        return None if layout is None else _npz.read(layout, entries)
-    is_other = stream.path.lower().removesuffix(".gz").endswith(_OTHERS)
-    if is_other or given - {"tns", "shape", "index_base", "pattern"}:
-        return None
-    header = _tns.header_of(stream, options)
-    return None if header is None else _tns.read(stream, header, entries, options)
 
 
 def read(
@@ -94,7 +73,7 @@ def read(
     if stream.read(0, 2) == b"\x1f\x8b":
         stream = replace(stream, container=GZIP)
     try:
-        x = _in_pieces(stream, entries, options)
+        x = _pieces.read(stream, entries, options) if size_limit is None else None
     except FormatError as error:
         if len(stream.span) > _WHOLE:
             advice = "if tenuis.load opens the file, save the array again with tenuis.save"

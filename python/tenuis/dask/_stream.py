@@ -5,6 +5,7 @@ intervals on its first way through, and later starts from the nearest.
 """
 
 import bisect
+import contextlib
 import functools
 import os
 import zlib
@@ -37,18 +38,22 @@ class Stream:
     span: range
     container: int | None = None
 
-    def check(self) -> None:
-        if stamp(self.path) != self.stamp:
-            raise FormatError(f"{self.path} has changed since it was opened; call read again")
+    @contextlib.contextmanager
+    def unchanged(self) -> Iterator[None]:
+        """Fails after its block if the file has changed, whatever else the block raised."""
+        try:
+            yield
+        finally:
+            if stamp(self.path) != self.stamp:
+                raise FormatError(f"{self.path} has changed since it was opened; call read again")
 
-    def parts(self, start: int) -> Iterator[bytes]:
-        """The bytes from `start` on."""
+    def parts(self, start: int, size: int = _READ) -> Iterator[bytes]:
+        """The bytes from `start` on, `size` at a time unless they have to be inflated."""
         with open(self.path, "rb") as file:
-            self.check()
             if self.container is None:
                 file.seek(self.span.start + start)
                 while (left := self.span.stop - file.tell()) > 0 and (
-                    part := file.read(min(left, _READ))
+                    part := file.read(min(left, size))
                 ):
                     yield part
                 return
@@ -75,14 +80,28 @@ class Stream:
         if not state.eof:
             raise FormatError(f"{self.path} is cut off")
 
-    def read(self, start: int, count: int) -> bytearray:
+    def read(self, start: int, count: int) -> bytes:
         """Up to `count` bytes."""
-        found = bytearray()
-        for part in self.parts(start):
-            found += part[: count - len(found)]
-            if len(found) == count:
+        found = []
+        for part in self.parts(start, count):
+            found.append(part[:count])
+            if (count := count - len(part)) <= 0:
                 break
-        return found
+        return b"".join(found)
+
+    def lines(self, span: range) -> bytes:
+        """The lines that start within `span`."""
+        before = min(span.start, 1)
+        text = self.read(span.start - before, len(span) + before)
+        first = text.find(b"\n") + 1 or len(text) if before else 0
+        found: list[bytes | memoryview] = [memoryview(text)[first:]]
+        if found[0] and not text.endswith(b"\n"):
+            for part in self.parts(span.stop):
+                line, end, _ = part.partition(b"\n")
+                found.append(line + end)
+                if end:
+                    break
+        return b"".join(found)
 
     def size(self) -> int:
         return len(self.span) if self.container is None else sum(map(len, self.parts(0)))

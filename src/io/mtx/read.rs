@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
             "a skew-symmetric matrix needs a type with a sign"
         );
         let body = Body::parse(lines, columns, wanted)?;
-        let may_be_cut = body.check_len(Some(len))?;
+        let may_be_cut = body.tally().check_len(Some(len))?;
         if columns.indices > 0 {
             return body.keys(&shape, 1).map(|keys| (body, Some(keys), may_be_cut));
         }

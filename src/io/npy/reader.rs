@@ -25,9 +25,16 @@ pub(in crate::io) struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// No more than `plausible_bytes` are set aside for items that have yet to arrive.
     pub(in crate::io) fn new(source: &'a mut dyn Read, plausible_bytes: u64) -> Result<Self> {
-        let header = Header::read(source)?;
-        let len = header.shape.iter().product();
-        Ok(Self { header, len, source, plausible_bytes })
+        Ok(Self::after(Header::read(source)?, source, plausible_bytes))
+    }
+
+    /// As [`new`](Self::new), for a source that has only the items.
+    pub(in crate::io) fn after(
+        header: Header,
+        source: &'a mut dyn Read,
+        plausible_bytes: u64,
+    ) -> Self {
+        Self { len: header.shape.iter().product(), header, source, plausible_bytes }
     }
 
     pub(in crate::io) fn dtype(&self) -> Result<DType> {

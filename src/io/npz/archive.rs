@@ -196,7 +196,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Gives `body` the member `name`, and the number of bytes that it may plausibly have.
-    fn visit(
+    pub(super) fn visit(
         &self,
         name: &str,
         verify: bool,
@@ -228,6 +228,16 @@ impl<'a> Archive<'a> {
             outcome
         };
         read().map_err(|error: Error| error.within(format_args!("member `{name}`")))
+    }
+
+    /// Where the bytes of the member `name` start and end in the file, and whether they are deflated.
+    pub(super) fn place_of(&self, name: &str) -> Result<(u64, u64, bool)> {
+        let mut zip = self.zip.clone();
+        let member = zip.by_index_raw(self.index_of(name).unwrap_or(usize::MAX));
+        let member = member.map_err(zip_failure)?;
+        let start = member.data_start().unwrap_or_default();
+        let is_deflated = member.compression() != zip::CompressionMethod::Stored;
+        Ok((start, start.saturating_add(member.compressed_size()), is_deflated))
     }
 
     /// Whether there is a member `name`. It is an error if the directory has lost it.

@@ -1,6 +1,7 @@
 //! Sparse npz files, as pydata/sparse and SciPy write them.
 
 mod archive;
+mod band;
 mod load;
 mod save;
 mod scipy;
@@ -9,7 +10,8 @@ mod zip64_tests;
 mod zip_writer;
 
 pub(super) use archive::{Archive, ArchiveBytes};
-pub(super) use load::{dtype, tensor as load};
+pub use band::Band;
+pub(super) use load::{describe, dtype, tensor as load};
 #[cfg(feature = "decompose")]
 pub(super) use save::Members;
 pub(crate) use save::TextMember;

@@ -13,12 +13,18 @@ pub(super) fn matrix_shape(shape: &[usize]) -> Result<[usize; 2]> {
     shape.try_into().map_err(|_| error!(Format, "a matrix format cannot have shape {shape:?}"))
 }
 
-/// The member `indptr`, and whether its type can count `len` entries. Only then does a lower last item
-/// mean that the other arrays have room to spare, and not that it has wrapped round.
-pub(super) fn pointers(archive: &Archive<'_>, len: usize) -> Result<(Vec<usize>, bool)> {
+/// The member `indptr`, and how many of `len` entries are in use. A lower last item means that the other
+/// arrays have room to spare only if its type can count them all, and else that it has wrapped round.
+pub(super) fn pointers(
+    archive: &Archive<'_>,
+    len: usize,
+    may_have_room: bool,
+) -> Result<(Vec<usize>, usize)> {
     archive.read("indptr", |array| {
-        let can_count = array.dtype()?.holds(Number::Unsigned(len as u64));
-        Ok((array.indices()?, can_count))
+        let has_room = may_have_room && array.dtype()?.holds(Number::Unsigned(len as u64));
+        let indptr = array.indices()?;
+        let used = indptr.last().filter(|_| has_room).map_or(len, |&last| last.min(len));
+        Ok((indptr, used))
     })
 }
 
@@ -54,7 +60,7 @@ pub(super) fn blocks(archive: &Archive<'_>, shape: [usize; 2], wanted: DType) ->
         Format,
         "blocks of {height} x {width} do not tile shape {shape:?}"
     );
-    let (indptr, has_room) = pointers(archive, count)?;
+    let (indptr, used) = pointers(archive, count, true)?;
     let indices = archive.read("indices", |array| array.indices())?;
     ensure!(
         indices.len() == count,
@@ -62,11 +68,9 @@ pub(super) fn blocks(archive: &Archive<'_>, shape: [usize; 2], wanted: DType) ->
         "there are {} indices for {count} blocks",
         indices.len()
     );
-    // The arrays may have room after their last block.
-    let count = indptr.last().filter(|_| has_room).map_or(count, |&len| len.min(count));
     let (grid, size) = ([shape[0] / height, shape[1] / width], height * width);
-    let Parts { keys, .. } = Parts::new(&grid, &[0], &indptr, &indices[..count], count)?;
-    let x = matrix(shape, items.take(count * size, &|i| i), &|i| {
+    let Parts { keys, .. } = Parts::new(&grid, &[0], &indptr, &indices[..used], used)?;
+    let x = matrix(shape, items.take(used * size, &|i| i), &|i| {
         let (block, item) = (i / size, i % size);
         [keys.coordinate(block, 0) * height + item / width, indices[block] * width + item % width]
     })?;

@@ -58,6 +58,8 @@ pub(crate) struct TextLines<'a> {
     /// Where the next line starts in `buffer`, and how many come before it.
     start: usize,
     passed: usize,
+    /// The bytes before `buffer`.
+    dropped: usize,
     ended: bool,
     /// What follows the last line end, once the end of the file has been reached.
     unended: Vec<u8>,
@@ -85,6 +87,7 @@ impl<'a> TextLines<'a> {
             buffer: Vec::new(),
             start: 0,
             passed: 0,
+            dropped: 0,
             ended: false,
             unended: Vec::new(),
         })
@@ -92,7 +95,7 @@ impl<'a> TextLines<'a> {
 
     /// Reads up to `count` more bytes.
     fn fill(&mut self, count: usize) -> Result<()> {
-        self.buffer.drain(..std::mem::take(&mut self.start));
+        self.dropped += self.buffer.drain(..std::mem::take(&mut self.start)).len();
         self.buffer.reserve(count.min(self.buffer.len() + FIRST_READ));
         let read = self
             .source
@@ -155,6 +158,11 @@ impl<'a> TextLines<'a> {
     /// The last line, if the file has been read to its end and that line has no line end.
     pub(in crate::io) fn into_unended(self) -> Vec<u8> {
         self.unended
+    }
+
+    /// The offset of the next line in the text, and the bytes from there on that have been read.
+    pub(in crate::io) fn ahead(&self) -> (usize, &[u8]) {
+        (self.dropped + self.start, &self.buffer[self.start..])
     }
 
     /// The number of lines that [`next`](Self::next) has taken.

@@ -9,6 +9,7 @@ pub(super) mod numbers;
 mod titles;
 mod write;
 
+pub use body::Tally;
 pub(super) use body::{Body, Columns};
 pub(super) use fields::{Fields, is_placeholder, plain_text};
 pub(super) use lines::{Line, TextLines};

@@ -8,11 +8,10 @@ use crate::format::Untyped;
 use crate::format::values::Values;
 use crate::io::TextInfo;
 use crate::io::counted::SizeLimit;
-use crate::io::loaded::Reading;
+use crate::io::loaded::{Description, Reading};
 use crate::io::text::{
-    Body, Columns, Fields, Line, Note, TextLines, Titles, cut_off, has_fields, numbers,
+    Body, Columns, Fields, Line, Note, Tally, TextLines, Titles, cut_off, has_fields, numbers,
 };
-use crate::kernel::Keys;
 use crate::shape::{self, MAX_RANK};
 
 /// The entries by which the lines above them are judged.
@@ -31,6 +30,11 @@ pub(in crate::io) struct Settings {
 /// A file that has been read up to its first entry.
 pub(in crate::io) struct Reader<'a> {
     lines: TextLines<'a>,
+    header: Header,
+}
+
+/// What the first lines say of the rest.
+struct Header {
     note: Note,
     columns: Columns,
     base: Option<usize>,
@@ -101,25 +105,29 @@ impl<'a> Reader<'a> {
         let doubt = (may_be_names && base.is_none()).then(|| sample.doubt_about_first());
         limit.check(note.entries.unwrap_or(0) as f64 * 2.0 * columns.indices.max(1) as f64)?;
         let title_lines = titles.len();
-        Ok(Self { lines, note, columns, base, complex, title_lines, is_ours, listing, doubt })
+        let header = Header { note, columns, base, complex, title_lines, is_ours, listing, doubt };
+        Ok(Self { lines, header })
     }
 
     pub(in crate::io) fn dtype(&self) -> DType {
-        self.note.dtype.unwrap_or(if self.complex { DType::Complex128 } else { DType::Float64 })
+        let Header { note, complex, .. } = &self.header;
+        note.dtype.unwrap_or(if *complex { DType::Complex128 } else { DType::Float64 })
     }
 
     pub(in crate::io) fn read(self, wanted: DType) -> Result<(Untyped, Reading)> {
-        let info = TextInfo { title_lines: self.title_lines, ..self.columns.info() };
-        let Some(listing) = self.listing else {
-            let (body, keys, base, may_be_cut) = self.parse(wanted)?;
-            let listed = Untyped::new(keys, body.values(wanted)?);
+        let Self { lines, header } = self;
+        let info = TextInfo { title_lines: header.title_lines, ..header.columns.info() };
+        let Some(listing) = header.listing else {
+            let body = Body::parse(lines, header.columns, wanted)?;
+            let (shape, base, may_be_cut) = header.settle(&body.tally())?;
+            let listed = Untyped::new(body.keys(&shape, base)?, body.values(wanted)?);
             return Ok(Reading::of_listed(listed, base, TextInfo { may_be_cut, ..info }));
         };
-        let shape = self.note.shape.clone().unwrap_or_default();
+        let shape = header.note.shape.unwrap_or_default();
         shape::check_shape(&shape)?;
         let items = match listing {
-            Listing::RowOnEachLine => rows(self.lines, shape[1], wanted)?,
-            _ => Body::parse(self.lines, self.columns, wanted)?.values(wanted)?,
+            Listing::RowOnEachLine => rows(lines, shape[1], wanted)?,
+            _ => Body::parse(lines, header.columns, wanted)?.values(wanted)?,
         };
         let (len, column_major) = (items.len(), listing == Listing::ByColumns);
         ensure!(
@@ -131,20 +139,47 @@ impl<'a> Reader<'a> {
         Ok((Untyped::from_dense(&shape, &items, column_major), reading))
     }
 
-    /// The data lines, their positions, what those count from, and whether the last line may be cut.
-    fn parse(self, wanted: DType) -> Result<(Body, Keys, usize, bool)> {
-        let body = Body::parse(self.lines, self.columns, wanted)?;
-        let may_be_cut = body.check_len(self.note.entries)?;
-        if self.is_ours && may_be_cut || body.len() == 0 && Note::is_unfinished(&body.unended) {
+    /// The file's description. With the `tally` of all its lines, the file is judged as a whole.
+    pub(in crate::io) fn describe(self, tally: Option<&Tally>) -> Result<Description> {
+        let Some(tally) = tally else {
+            let (start, sample) = self.lines.ahead();
+            let has_indices = self.header.listing.is_none() && self.header.columns.indices > 0;
+            let lines = Description::Lines(start, sample.into());
+            return Ok(if has_indices { lines } else { Description::Whole });
+        };
+        let (shape, base, may_be_cut) = self.header.settle(tally)?;
+        let (ends, has_zero) = (&tally.ends, tally.zeros > 0);
+        shape::check_shape(&shape)?;
+        ensure!(
+            !(has_zero && base == 1) && ends.iter().zip(&shape).all(|(end, it)| *end <= it + base),
+            Format,
+            "its indices lie below {ends:?}, and do not all fit shape {shape:?} when counted from {base}"
+        );
+        Ok(Description::Settled(shape, base, may_be_cut))
+    }
+
+    /// The entries of some of the file's data lines, with their indices as they are written.
+    pub(in crate::io) fn read_lines(&self, mut text: &[u8]) -> Result<(Untyped, Tally)> {
+        let body = Body::parse(TextLines::new(&mut text)?, self.header.columns, self.dtype())?;
+        let tally = body.tally();
+        let listed = Untyped::new(body.keys(&tally.ends, 0)?, body.values(self.dtype())?);
+        Ok((listed.canonical(), tally))
+    }
+}
+
+impl Header {
+    /// The shape, what the indices count from, and whether the last line may be cut.
+    fn settle(self, tally: &Tally) -> Result<(Vec<usize>, usize, bool)> {
+        let may_be_cut = tally.check_len(self.note.entries)?;
+        if self.is_ours && may_be_cut || tally.len == 0 && Note::is_unfinished(&tally.unended) {
             return Err(cut_off());
         }
-        if let Some(doubt) = self.doubt.filter(|_| body.only_first_has_zero()) {
+        if let Some(doubt) = self.doubt.filter(|_| tally.zeros <= 1) {
             return Err(doubt);
         }
-        let base = self.base.unwrap_or(usize::from(body.least_index() != Some(0)));
-        let tight = || body.tight_shape(self.columns.indices, base);
-        let keys = body.keys(&self.note.shape.map_or_else(tight, Into::into), base)?;
-        Ok((body, keys, base, may_be_cut))
+        let base = self.base.unwrap_or(usize::from(tally.zeros == 0));
+        let tight = || tally.ends.iter().map(|end| end - base).collect();
+        Ok((self.note.shape.unwrap_or_else(tight), base, may_be_cut))
     }
 }
 

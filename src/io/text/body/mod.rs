@@ -13,7 +13,7 @@ use crate::format::values::Values;
 use crate::io::loaded::{check_conversion, check_exact};
 use crate::kernel::Keys;
 use crate::kernel::runtime::{memory, parallel};
-use crate::shape::{self, Dims, Layout};
+use crate::shape::{self, Layout};
 
 /// The text read at once.
 const BLOCK_BYTES: usize = 8 << 20;
@@ -24,7 +24,44 @@ pub(in crate::io) struct Body {
     /// The type that the values were parsed as.
     dtype: DType,
     /// The last line, if it has no line end.
-    pub(in crate::io) unended: Vec<u8>,
+    unended: Vec<u8>,
+}
+
+/// What the rules for a whole file need to know of its data lines, or of some of them.
+#[derive(Debug, Default)]
+pub struct Tally {
+    /// The entries that the lines list.
+    pub len: usize,
+    /// The indices that are zero. Counting stops from two on.
+    pub zeros: usize,
+    /// For each axis, one more than the greatest index. It is empty if there are no entries.
+    pub ends: Vec<usize>,
+    /// The last line, if it has no line end.
+    pub unended: Vec<u8>,
+}
+
+impl Tally {
+    /// The tally of these lines and of the `later` ones.
+    #[must_use]
+    pub fn and(self, mut later: Self) -> Self {
+        later.ends.resize(later.ends.len().max(self.ends.len()), 0);
+        later.ends.iter_mut().zip(self.ends).for_each(|(end, own)| *end = own.max(*end));
+        let unended = [self.unended, later.unended].concat();
+        Self { len: self.len + later.len, zeros: self.zeros + later.zeros, unended, ..later }
+    }
+
+    /// Checks the `stated` number of entries, and says whether the last of them may still have lost digits.
+    pub(in crate::io) fn check_len(&self, stated: Option<usize>) -> Result<bool> {
+        let may_be_cut = stated.is_some() && !Fields::of(&self.unended).items.is_empty();
+        let (stated, len) = (stated.unwrap_or(self.len), self.len);
+        let cause = if len < stated { "the file may be cut off" } else { "correct the header" };
+        ensure!(
+            len == stated,
+            Format,
+            "the header promises {stated} entries, but there are {len}; {cause}"
+        );
+        Ok(may_be_cut)
+    }
 }
 
 impl Body {
@@ -69,38 +106,13 @@ impl Body {
         self.pieces.iter().map(ParsedLines::len).sum()
     }
 
-    /// Checks the `stated` number of entries, and says whether the last of them may still have lost digits.
-    pub(in crate::io) fn check_len(&self, stated: Option<usize>) -> Result<bool> {
-        let may_be_cut = stated.is_some() && !Fields::of(&self.unended).items.is_empty();
-        let (stated, len) = (stated.unwrap_or(self.len()), self.len());
-        let cause = if len < stated { "the file may be cut off" } else { "correct the header" };
-        ensure!(
-            len == stated,
-            Format,
-            "the header promises {stated} entries, but there are {len}; {cause}"
-        );
-        Ok(may_be_cut)
-    }
-
-    /// The smallest index on any axis.
-    pub(in crate::io) fn least_index(&self) -> Option<usize> {
-        self.pieces.iter().flat_map(|piece| &piece.extents).map(|extent| extent.least.0).min()
-    }
-
-    /// Whether no entry but the first has an index of zero.
-    pub(in crate::io) fn only_first_has_zero(&self) -> bool {
-        self.pieces.iter().map(ParsedLines::zeros).sum::<usize>() <= 1
-    }
-
-    /// The shape that just holds the indices, which count from `base`.
-    pub(in crate::io) fn tight_shape(&self, rank: usize, base: usize) -> Dims {
-        let length = |axis: usize| {
-            self.pieces
-                .iter()
-                .map(|piece| (piece.extents[axis].most.0 + 1).saturating_sub(base))
-                .max()
-        };
-        (0..rank).map(|axis| length(axis).unwrap_or(0)).collect()
+    pub(in crate::io) fn tally(&self) -> Tally {
+        let first = Tally { unended: self.unended.clone(), ..Tally::default() };
+        self.pieces.iter().fold(first, |all, piece| {
+            let zeros = if all.zeros < 2 { piece.zeros() } else { 0 };
+            let ends = piece.extents.iter().map(|extent| extent.most.0 + 1).collect();
+            all.and(Tally { len: piece.len(), zeros, ends, unended: Vec::new() })
+        })
     }
 
     /// The positions, in the order of the file.
