@@ -197,3 +197,19 @@ def test_a_vast_block_of_another_fill_value_is_refused_with_advice_that_works():
         with pytest.raises(sparse.FillValueError, match="subtract") as caught:
             td.einsum("ij,j->i", x, np.ones(2)).compute()
         assert "todense" not in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["sum", "mean", "max", "var"])
+def test_uneven_blocks_with_their_own_fills_and_lanes_merge_two_at_a_time(name):
+    rng, lengths = np.random.default_rng(0), [1, 4, 0, 2, 1, 3, 5]
+    blocks = [
+        sparse.random((length, 30), 0.1, random_state=rng) + (1e8 + length) for length in lengths
+    ]
+    x = da.concatenate([da.from_array(it, chunks=-1) for it in blocks])
+    a, options = (
+        np.concatenate([it.todense() for it in blocks]),
+        {"ddof": 3} if name == "var" else {},
+    )
+    for split_every in (2, 7):
+        found = getattr(x, name)(0, split_every=split_every, **options).compute()
+        np.testing.assert_allclose(found.todense(), getattr(a, name)(0, **options), rtol=1e-7)

@@ -4,7 +4,8 @@ Dask reduces each block, joins the partial results along the reduced axes, and r
 results often differ in their fill values: a sum's or a count's grows with the block, and that of an
 `argmax` is where the block starts. Joining them would store every position. So a partial result
 here is a short NumPy array, with an item for each lane that has entries and one item for all other
-lanes, and Dask's own functions combine those.
+lanes, and Dask's own functions combine those. The common reductions take the faster way of
+`dask_folds`.
 """
 
 import functools
@@ -23,6 +24,7 @@ from .._engine.reduction import compiled, reduced_shape
 from .._formats import SparseArray, base
 from .._native import Support
 from .._types import Array, Axes, DType, Shape
+from .dask_folds import UFUNCS, ByUfunc, Part, Variance, union
 
 Step = Callable[..., Any]
 
@@ -47,10 +49,6 @@ def _numbered(support: Support) -> Entries:
     return Entries.make(support, np.arange(1, len(support) + 1), np.zeros(1, I64))
 
 
-def _union(arrays: Sequence[Entries]) -> Support:
-    return functools.reduce(Support.union, (x.support for x in arrays))
-
-
 @dataclass(frozen=True)
 class _Lanes:
     """The partial result of one or more blocks."""
@@ -61,14 +59,19 @@ class _Lanes:
     rows: Any
 
     @staticmethod
-    def of(result: Any) -> "_Lanes":
-        held = _each(base.entries, result)
-        support = _union(_arrays(held))
+    def of(held: Any) -> "_Lanes":
+        support = union(_arrays(held))
         rows = _each(lambda x: np.concatenate([x.fill, x.sampled(support)])[None], held)
         return _Lanes(_numbered(support), rows)
 
+    @property
+    def nbytes(self) -> int:
+        return sum(it.nbytes for it in [*_arrays(self.rows), self.columns.tensor])
+
     def on(self, support: Support) -> Any:
         """The `rows`, with a column for each position of `support` after column 0."""
+        if len(support) == self.columns.nnz:
+            return self.rows
         columns = np.append(0, self.columns.sampled(support))
         return _each(lambda row: row.take(columns, axis=1), self.rows)
 
@@ -79,7 +82,8 @@ class _Partials:
 
     shape: Shape
     is_dense: bool
-    parts: list[_Lanes]
+    #: A `Part` each if the reduction has a fold, and else `_Lanes`.
+    parts: list[Any]
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if func is not np.concatenate:
@@ -88,8 +92,7 @@ class _Partials:
         return _Partials(self.shape, all(it.is_dense for it in args[0]), parts)
 
     def __sizeof__(self) -> int:
-        rows = [row for it in self.parts for row in _arrays(it.rows)]
-        return sum(it.nbytes for it in rows + [it.columns.tensor for it in self.parts])
+        return sum(it.nbytes for it in self.parts)
 
 
 def count(x: Any, axis: Axes = None, keepdims: bool = False, dtype: Any = float) -> Any:
@@ -147,6 +150,7 @@ class _Steps:
     #: The types of the array and of the result.
     given: DType
     wanted: DType
+    fold: ByUfunc | Variance | None = None
 
     def first(
         self, x: Any, axis: Shape, *more: Any, computing_meta: bool = False, **options: Any
@@ -156,14 +160,17 @@ class _Steps:
         name, settings = _bare(self.chunk).__name__, getattr(self.chunk, "keywords", {})
         skips_nan = "numel" in settings
         if 0 in x.shape:
-            parts = []
+            parts: list[Part | _Lanes] = []
+        elif isinstance(self.fold, Variance):
+            parts = [self.fold.part(base.entries(x), axis)]
         elif name == "moment_chunk":
             parts = [_moments(base.entries(x), axis, settings.get("order", 2), skips_nan)]
         else:
             if name == "mean_chunk":
                 options["numel"] = count_known if skips_nan else count
             found = self.chunk(x, axis, *more) if more else self.chunk(x, axis=axis, **options)
-            parts = [_Lanes.of(found)]
+            held = _each(base.entries, found)
+            parts = [self.fold.part(_arrays(held)) if self.fold else _Lanes.of(held)]
         return _Partials(reduced_shape(x.shape, axis, True), not isinstance(x, SparseArray), parts)
 
     def _applied(self, step: Step, rows: list[Any], keepdims: bool) -> Any:
@@ -175,7 +182,10 @@ class _Steps:
     def middle(self, x: Any, **_: Any) -> Any:
         if not isinstance(x, _Partials) or len(x.parts) < 2:
             return x
-        support = _union([it.columns for it in x.parts])
+        if self.fold:
+            with np.errstate(invalid="ignore"):
+                return replace(x, parts=[self.fold.folded(x.parts)])
+        support = union([it.columns for it in x.parts])
         rows = self._applied(self.combine, [it.on(support) for it in x.parts], True)
         return replace(x, parts=[_Lanes(_numbered(support), rows)])
 
@@ -193,8 +203,11 @@ class _Steps:
             result = Entries.constant(shape, fill.astype(self.wanted).reshape(1))
         return result.to_dense()[()] if x.is_dense else base.coo(result)
 
-    def _spread(self, parts: Sequence[_Lanes], lanes: int) -> Entries:
-        support = _union([it.columns for it in parts])
+    def _spread(self, parts: Sequence[Any], lanes: int) -> Entries:
+        if self.fold:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return self.fold.result(self.fold.folded(parts)).cast(self.wanted)
+        support = union([it.columns for it in parts])
         rows = [it.on(support) for it in parts]
         # `nanargmax` refuses a column of NaNs, even one that stands for no lane.
         if len(support) == lanes and self.is_joined and rows[0].dtype.names:
@@ -213,6 +226,20 @@ def _typed(step: Step, dtype: DType) -> Step:
     return functools.partial(step, dtype=kind) if takes_it else step
 
 
+def _fold(chunk: Step, aggregate: Step, given: DType, wanted: DType) -> ByUfunc | Variance | None:
+    """The fold that does the work of these steps, if there is one."""
+    function, settings = _bare(aggregate), getattr(aggregate, "keywords", {})
+    if given.kind not in "biufc" or wanted.kind not in "biufc":
+        return None
+    if function in UFUNCS and settings.keys() <= {"dtype"}:
+        return ByUfunc(UFUNCS[function], wanted)
+    name = getattr(function, "__name__", None) if wanted.kind in "fc" else None
+    skips_nan = "numel" in getattr(chunk, "keywords", {})
+    if name == "moment_agg" and settings.get("order", 2) == 2 and not skips_nan:
+        return Variance(settings.get("ddof", 0))
+    return ByUfunc(np.add, wanted) if name == "mean_agg" else None
+
+
 def reduction(
     theirs: Step, x: Any, chunk: Step, aggregate: Step, *more: Any, **options: Any
 ) -> Any:
@@ -224,7 +251,8 @@ def reduction(
     if _bare(chunk).__name__ != "moment_chunk":  # Moments are merged in Dask's default, `float64`.
         chunk, aggregate = _typed(chunk, dtype), _typed(aggregate, dtype)
     combine, is_joined = options.get("combine") or aggregate, options.get("concatenate", True)
-    steps = _Steps(chunk, combine, aggregate, is_joined, x.dtype, dtype)
+    fold = _fold(chunk, aggregate, x.dtype, dtype)
+    steps = _Steps(chunk, combine, aggregate, is_joined, x.dtype, dtype, fold)
     ours = {"combine": steps.middle, "concatenate": True, "name": name}
     return theirs(x, steps.first, steps.last, **options | ours)
 
