@@ -42,7 +42,10 @@ pub(crate) fn axes_of(labels: &[usize], wanted: &[usize]) -> Dims {
 
 /// Those of `labels` that pass `test`.
 pub(crate) fn only(labels: &[usize], test: impl Fn(&usize) -> bool) -> Dims {
-    labels.iter().copied().filter(test).collect()
+    fn filter(labels: &[usize], test: &dyn Fn(&usize) -> bool) -> Dims {
+        labels.iter().copied().filter(test).collect()
+    }
+    filter(labels, &test)
 }
 
 impl<T: Element> Sparse<T> {

@@ -94,7 +94,7 @@ impl CpState {
     /// in all but the last factor.
     pub(super) fn put_in_order(&mut self) {
         let mut order: Vec<usize> = (0..self.weights.len()).collect();
-        order.sort_by(|&a, &b| self.weights[b].total_cmp(&self.weights[a]));
+        crate::shape::sort_few(&mut order, |&it| -self.weights[it]);
         self.weights = self.weights.select(Axis(0), &order);
         let (last, mut flips) = (self.factors.len() - 1, Array1::ones(order.len()));
         for (mode, factor) in self.factors.iter_mut().enumerate() {

@@ -115,7 +115,7 @@ impl<'a> Completion<'a> {
         let sums: Vec<_> = self.factors.iter().map(|it| it.abs().sum_axis(Axis(0))).collect();
         let size = |r: usize| sums.iter().map(|it| it[r].ln()).sum::<f64>();
         let mut order: Vec<usize> = (0..self.factors[0].ncols()).collect();
-        order.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+        crate::shape::sort_few(&mut order, |&it| -size(it));
         order
     }
 

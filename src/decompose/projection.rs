@@ -58,7 +58,9 @@ pub(super) fn project(
 /// first. Entries that agree on the outer axes share the costly outer products.
 pub(super) fn nesting(shape: &[usize], modes: &[Mode]) -> Dims {
     let mut axes: Dims = (0..shape.len()).collect();
-    axes.sort_by_key(|&axis| modes.iter().any(|mode| mode.axis == axis).then_some(shape[axis]));
+    shape::sort_few(&mut axes, |&axis| {
+        modes.iter().any(|mode| mode.axis == axis).then_some(shape[axis])
+    });
     axes
 }
 

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use ndarray::{Array2, ArrayD, ArrayViewD, ArrayViewMutD, Slice};
+use ndarray::{Array2, ArrayD, ArrayViewD, Slice};
 
 use super::Stored;
 use crate::element::Element;
 use crate::error::{Result, error};
 use crate::kernel::combine::map;
-use crate::kernel::product::dense::{Loop, Nest, gather};
+use crate::kernel::product::dense::{Nest, gather};
+use crate::kernel::runtime::parallel::PIECE;
 use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Entries, Keys, Mask, Numbering};
 use crate::shape::{self, Count, Dims};
@@ -87,39 +88,73 @@ pub(crate) fn checked_entries<T: Element>(
 ) -> Result<Entries<T>> {
     let distinct = distinct(view);
     if distinct.len() < view.len() {
-        let count =
-            distinct.iter().filter(|&&item| keep(item)).count() * (view.len() / distinct.len());
+        let count = entries(&distinct, keep).len() * (view.len() / distinct.len());
         memory::ensure_room(count as f64, 2 * (8 + size_of::<T>()), "storing the dense operand")?;
     }
     Ok(entries(view, keep))
 }
 
-/// The items of `view` that pass `keep`, as canonical entries.
+/// The items of `view` that are to be kept, as canonical entries.
 pub(crate) fn entries<T: Element>(
     view: &ArrayViewD<'_, T>,
     keep: impl Fn(T) -> bool + Sync + Copy,
 ) -> Entries<T> {
+    marked_entries(view, &|items| Mask::of(items, keep))
+}
+
+fn marked_entries<T: Element>(view: &ArrayViewD<'_, T>, mark: &dyn Fn(&[T]) -> Mask) -> Entries<T> {
     if let Some(items) = view.as_slice() {
-        return Entries::from_dense(view.shape(), items, &Mask::of(items, keep));
+        return Entries::from_dense(view.shape(), items, &mark(items));
     }
-    if !distinct(view).iter().any(|&item| keep(item)) {
-        return Entries::empty(view.shape());
-    }
-    let mut order: Dims = (0..view.ndim()).collect();
-    order.sort_by_key(|&axis| Reverse(view.strides()[axis]));
+    let order = memory_order(view.strides());
     let permuted = view.view().permuted_axes(&order[..]);
     if permuted.is_standard_layout() {
-        return entries(&permuted, keep).arrange(&shape::inverse(&order));
+        return marked_entries(&permuted, mark).arrange(&shape::inverse(&order));
+    }
+    let distinct = distinct(view);
+    if distinct.len() < view.len() && marked_entries(&distinct, mark).len() == 0 {
+        return Entries::empty(view.shape());
     }
     let (mut indices, mut values, mut first) = (Vec::new(), Vec::new(), 0);
-    for row in view.rows() {
-        for (index, &item) in (first..).zip(row).filter(|&(_, &item)| keep(item)) {
-            indices.push(index);
-            values.push(item);
+    for_pieces(view, &mut |items| {
+        let kept = mark(items);
+        memory::reserve(&mut indices, kept.count());
+        memory::reserve(&mut values, kept.count());
+        for i in kept.indices() {
+            indices.push((first + i) as u64);
+            values.push(items[i]);
         }
-        first += row.len() as u64;
-    }
+        first += items.len();
+    });
     Entries::new(Keys::from_flat(view.shape(), indices), values)
+}
+
+/// The axes from that of the longest stride to that of the shortest.
+fn memory_order(strides: &[isize]) -> Dims {
+    let mut order: Dims = (0..strides.len()).collect();
+    shape::sort_few(&mut order, |&axis| Reverse(strides[axis]));
+    order
+}
+
+/// Calls `visit` with copies of the items of `view` in row-major order, a piece at a time.
+fn for_pieces<T: Element>(view: &ArrayViewD<'_, T>, visit: &mut dyn FnMut(&[T])) {
+    let (mut piece, mut len) = (vec![T::default(); view.len().min(PIECE)], 0);
+    for row in view.rows() {
+        let mut done = 0;
+        while done < row.len() {
+            let count = (row.len() - done).min(piece.len() - len);
+            let out = &mut piece[len..len + count];
+            match row.as_slice() {
+                Some(items) => out.copy_from_slice(&items[done..done + count]),
+                None => (done..).zip(out).for_each(|(i, out)| *out = row[i]),
+            }
+            (done, len) = (done + count, len + count);
+            if len == piece.len() {
+                visit(&piece[..std::mem::take(&mut len)]);
+            }
+        }
+    }
+    visit(&piece[..len]);
 }
 
 /// The items of `view` in row-major order, copied only if they are not laid out so.
@@ -130,17 +165,13 @@ pub(crate) fn row_major<'a, T: Element>(view: ArrayViewD<'a, T>) -> Result<Cow<'
     let size = checked_size::<T>(view.shape())?;
     let mut copy = memory::try_zeroed(size, "a copy of the dense operand")?;
     match in_memory_order(&view) {
-        Some((items, strides)) => {
-            let loops = view.shape().iter().zip(strides);
-            gather(
-                items,
-                &Nest::new(loops.map(|(&len, it)| Loop { len, strides: [it, 0] })),
-                &mut copy,
-            );
+        Some((items, strides)) => gather(items, &Nest::over(view.shape(), &strides), &mut copy),
+        None => {
+            let mut rest = &mut copy[..];
+            for_pieces(&view, &mut |items| {
+                parallel::take_front(&mut rest, items.len()).copy_from_slice(items)
+            });
         }
-        None => ArrayViewMutD::from_shape(view.shape(), &mut copy)
-            .expect("that is its size")
-            .assign(&view),
     }
     Ok(Cow::Owned(copy))
 }
@@ -148,8 +179,10 @@ pub(crate) fn row_major<'a, T: Element>(view: ArrayViewD<'a, T>) -> Result<Cow<'
 /// The items of `view` as they lie in memory, and its strides, unless it is empty, has gaps or runs
 /// backwards.
 pub(crate) fn in_memory_order<'a, T>(view: &ArrayViewD<'a, T>) -> Option<(&'a [T], Dims)> {
-    let strides = view.strides().iter().map(|&stride| stride.try_into().ok());
-    view.to_slice_memory_order().filter(|items| !items.is_empty()).zip(strides.collect())
+    fn forwards(strides: &[isize]) -> Option<Dims> {
+        strides.iter().map(|&stride| stride.try_into().ok()).collect()
+    }
+    view.to_slice_memory_order().filter(|items| !items.is_empty()).zip(forwards(view.strides()))
 }
 
 /// The position of each key, as a row.

@@ -229,7 +229,7 @@ impl Parts {
 /// the shortest that is enough.
 fn cheapest_axes(shape: &[usize]) -> Dims {
     let mut by_length: Dims = (0..shape.len()).collect();
-    by_length.sort_by_key(|&axis| shape[axis]);
+    shape::sort_few(&mut by_length, |&axis| shape[axis]);
     let size = |axes: &[usize]| shape::size(&shape::pick(shape, axes));
     let completed = |taken: usize| {
         let mut choices =

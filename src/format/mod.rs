@@ -43,7 +43,7 @@ pub use matrix_view::{CscView, CsrView};
 pub use operand::Operand;
 pub(crate) use operand::{AsInput, Input};
 pub use storage::Arrangement;
-pub(crate) use storage::Storage;
+pub(crate) use storage::{Outline, Storage};
 pub(crate) use stored::Stored;
 pub use support::Support;
 pub use untyped::Untyped;

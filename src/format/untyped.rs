@@ -186,7 +186,7 @@ impl Untyped {
         if mask.is_full() {
             return self;
         }
-        let kept = mask.map(|i| i);
+        let kept = mask.indices();
         let values = self.values.take(kept.len(), &|i| kept[i]);
         Self { keys: self.keys.filter(mask), values, ..self }
     }

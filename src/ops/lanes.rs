@@ -6,7 +6,7 @@ use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Stored};
 use crate::kernel::combine::map;
-use crate::kernel::runtime::parallel;
+use crate::kernel::runtime::{memory, parallel};
 use crate::kernel::{Entries, Keys, Mask, Numbering};
 use crate::shape::{self, Dims};
 
@@ -50,7 +50,7 @@ impl<T: Element> Lanes<T> {
         &self,
         visit: &(dyn Fn(Range<usize>, &mut Vec<V>) + Sync),
     ) -> Vec<V> {
-        let starts = self.starts.map(|i| i);
+        let starts = self.starts.indices();
         let step = (parallel::PIECE * starts.len() / self.entries.len().max(1)).max(1);
         let pieces: Vec<_> = parallel::ranges(0..starts.len(), step).collect();
         let outputs = parallel::map(pieces.len(), &|piece| {
@@ -63,7 +63,10 @@ impl<T: Element> Lanes<T> {
             }
             out
         });
-        outputs.into_iter().flatten().collect()
+        let mut all = Vec::new();
+        memory::reserve(&mut all, outputs.iter().map(Vec::len).sum());
+        outputs.into_iter().for_each(|mut part| all.append(&mut part));
+        all
     }
 
     /// A tensor like the original, along one axis, from entries in lane order and their new,

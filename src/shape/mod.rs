@@ -115,6 +115,17 @@ pub(crate) fn other_axes(rank: usize, axes: &[usize]) -> Dims {
     (0..rank).filter(|axis| !axes.contains(axis)).collect()
 }
 
+/// Sorts a short list stably, by insertion.
+///
+/// The standard library's sorts add several kilobytes of code for each closure, and so for each element type.
+pub(crate) fn sort_few<V, K: PartialOrd>(items: &mut [V], key: impl Fn(&V) -> K) {
+    for next in 1..items.len() {
+        let own = key(&items[next]);
+        let place = items[..next].partition_point(|earlier| key(earlier) <= own);
+        (place..next).rev().for_each(|i| items.swap(i, i + 1));
+    }
+}
+
 /// One list after the other.
 pub(crate) fn chain(first: &[usize], second: &[usize]) -> Dims {
     first.iter().chain(second).copied().collect()

@@ -80,7 +80,7 @@ impl Join<'_> {
         let holders = self.inputs.iter().filter(|node| node.has(&label));
         let mut lists: SmallVec<[_; 4]> =
             holders.map(|node| self.offer(node, label, &mut next)).collect();
-        lists.sort_by(|a, b| a.count.total_cmp(&b.count));
+        crate::shape::sort_few(&mut lists, |it| it.count);
 
         let walked = order.tuples * lists[0].count.min(self.shorter_of_linked(&lists));
         let (mut tuples, mut spread) = (walked, lists[0].spread);

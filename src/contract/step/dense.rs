@@ -20,26 +20,28 @@ pub(in crate::contract) fn gemm_traffic(sides: [f64; 3]) -> Option<f64> {
 }
 
 /// A dense term's items, and its labels from the longest stride to the shortest.
-struct Strided<'a, V: Element> {
-    items: Cow<'a, [V]>,
+struct Strided {
+    len: usize,
     labels: Dims,
     strides: Dims,
 }
 
-impl<'a, T: Element> Strided<'a, T> {
-    fn new(term: &'a Dense<'_, T>) -> Result<Self> {
+impl Strided {
+    /// The items of `term` as one slice, and how they lie in it.
+    fn of<'a, T: Element>(term: &'a Dense<'_, T>) -> Result<(Cow<'a, [T]>, Self)> {
         let view = term.array.view();
-        let (items, strides) = match dense::in_memory_order(&view) {
+        let (items, strides): (Cow<'_, [T]>, _) = match dense::in_memory_order(&view) {
             Some((items, strides)) => (items.into(), strides),
             None => (dense::row_major(view)?, shape::strides(term.array.shape())),
         };
+        let layout = Self::new(items.len(), &term.labels, &strides);
+        Ok((items, layout))
+    }
+
+    fn new(len: usize, labels: &[usize], strides: &[usize]) -> Self {
         let mut order: Dims = (0..strides.len()).collect();
-        order.sort_by_key(|&axis| usize::MAX - strides[axis]);
-        Ok(Self {
-            items,
-            labels: shape::pick(&term.labels, &order),
-            strides: shape::pick(&strides, &order),
-        })
+        shape::sort_few(&mut order, |&axis| usize::MAX - strides[axis]);
+        Self { len, labels: shape::pick(labels, &order), strides: shape::pick(strides, &order) }
     }
 
     fn stride(&self, label: usize) -> usize {
@@ -47,72 +49,87 @@ impl<'a, T: Element> Strided<'a, T> {
     }
 }
 
-/// The product of two terms, summed over the labels that are not kept, which both must have.
+/// The product of two dense terms, summed over the labels that are not wanted.
 pub(in crate::contract) fn contract<'a, T: Element>(
     terms: [&Dense<'_, T>; 2],
     wanted: Wanted<'_>,
     lengths: &[usize],
 ) -> Result<Dense<'a, T>> {
-    let kept = wanted.kept;
-    dense::checked_size::<T::Wide>(&shape::pick(lengths, kept))?;
-    let mut pair = [Strided::new(terms[0])?, Strided::new(terms[1])?];
+    dense::checked_size::<T::Wide>(&shape::pick(lengths, wanted.kept))?;
     // The rows of a matrix product come from the first of the pair.
-    let is_own = |label: &&usize| pair[0].labels.contains(label) != pair[1].labels.contains(label);
-    if kept.iter().find(is_own).is_some_and(|label| pair[1].labels.contains(label)) {
-        pair.reverse();
-    }
-    let [a, b] = &pair;
-    let (small, large) = if a.items.len() < b.items.len() { (a, b) } else { (b, a) };
-    let nest = |labels: &[usize]| {
-        Nest::new(
-            labels
-                .iter()
-                .map(|&it| Loop { len: lengths[it], strides: [a.stride(it), b.stride(it)] }),
-        )
-    };
-
-    // Unless its order is given, the result follows the larger term, which is then read in order.
-    let new = only(&small.labels, |label| !large.labels.contains(label));
-    let mut labels = match wanted.in_order {
-        true => kept.into(),
-        false => shape::chain(&new, &only(&large.labels, |label| kept.contains(label))),
-    };
-    let summed = only(&large.labels, |label| !kept.contains(label));
-    let held_by = |both: [bool; 2]| {
-        only(&labels, |it| [a.labels.contains(it), b.labels.contains(it)] == both)
-    };
-    let [batch, rows, columns] = [[true, true], [true, false], [false, true]].map(held_by);
-    let sides = [&rows, &summed, &columns]
-        .map(|it| it.iter().map(|&label| lengths[label] as f64).product());
-    let method = if T::Wide::GEMM.is_some() && gemm_traffic(sides).is_some() {
-        labels = batch.iter().chain(&rows).chain(&columns).copied().collect();
-        let [batch, rows, inner, columns] = [batch, rows, summed, columns].map(|it| nest(&it));
-        DenseMethod::Gemm(Box::new(Groups { batch, rows, inner, columns }))
+    let [a, b] = if has_first_own_label(&terms[1].labels, &terms[0].labels, wanted.kept) {
+        [terms[1], terms[0]]
     } else {
-        DenseMethod::Loops(Box::new([nest(&labels), nest(&summed)]))
+        terms
     };
-
-    let items = if T::DTYPE == T::Wide::DTYPE {
-        method.multiply([&a.items, &b.items])?
+    let ((a, left), (b, right)) = (Strided::of(a)?, Strided::of(b)?);
+    let (method, labels) =
+        DenseMethod::new([&left, &right], wanted, lengths, T::Wide::GEMM.is_some());
+    let items = if const { T::DTYPE as u8 == T::Wide::DTYPE as u8 } {
+        method.multiply([&a, &b])?
     } else {
-        let [a, b] = [a, b].map(|it| map::each(&it.items, T::widened));
-        map::each(&method.multiply([&a, &b])?, Scalar::cast_to)
+        let widened = |items: &[T]| map::each(items, T::widened);
+        map::each(&method.multiply([&widened(&a), &widened(&b)])?, Scalar::cast_to)
     };
     Ok(Dense { array: dense::from_vec(&shape::pick(lengths, &labels), items).into(), labels })
 }
 
+/// Whether the first of the `kept` labels that only one of two terms has is among `labels`.
+fn has_first_own_label(labels: &[usize], others: &[usize], kept: &[usize]) -> bool {
+    let is_own = |label: &&usize| labels.contains(label) != others.contains(label);
+    kept.iter().find(is_own).is_some_and(|label| labels.contains(label))
+}
+
 enum DenseMethod {
     Gemm(Box<Groups>),
-    /// Over the result, and over the summed labels.
+    /// The loops over the outputs, and those over the terms of each.
     Loops(Box<[Nest; 2]>),
 }
 
 impl DenseMethod {
+    /// The way to multiply two arrays, and the labels of its result.
+    fn new(
+        [a, b]: [&Strided; 2],
+        wanted: Wanted<'_>,
+        lengths: &[usize],
+        has_gemm: bool,
+    ) -> (Self, Dims) {
+        let (small, large) = if a.len < b.len { (a, b) } else { (b, a) };
+        let nest = |labels: &[usize]| {
+            Nest::new(
+                labels
+                    .iter()
+                    .map(|&it| Loop { len: lengths[it], strides: [a.stride(it), b.stride(it)] }),
+            )
+        };
+
+        // Unless its order is given, the result follows the larger term, which is then read in order.
+        let (kept, new) = (wanted.kept, only(&small.labels, |label| !large.labels.contains(label)));
+        let labels = match wanted.in_order {
+            true => kept.into(),
+            false => shape::chain(&new, &only(&large.labels, |label| kept.contains(label))),
+        };
+        let summed = only(&large.labels, |label| !kept.contains(label));
+        let held_by = |both: [bool; 2]| {
+            only(&labels, |it| [a.labels.contains(it), b.labels.contains(it)] == both)
+        };
+        let [batch, rows, columns] = [[true, true], [true, false], [false, true]].map(held_by);
+        let sides = [&rows, &summed, &columns]
+            .map(|it| it.iter().map(|&label| lengths[label] as f64).product());
+        if !has_gemm || gemm_traffic(sides).is_none() {
+            return (Self::Loops(Box::new([nest(&labels), nest(&summed)])), labels);
+        }
+        let labels = shape::chain(&shape::chain(&batch, &rows), &columns);
+        let [batch, rows, inner, columns] = [batch, rows, summed, columns].map(|it| nest(&it));
+        (Self::Gemm(Box::new(Groups { batch, rows, inner, columns })), labels)
+    }
+
     fn multiply<W: Element>(&self, arrays: [&[W]; 2]) -> Result<Vec<W>> {
         match self {
-            Self::Gemm(groups) => {
+            Self::Gemm(groups) if const { W::GEMM.is_some() } => {
                 gemm::multiply(arrays, groups, W::GEMM.expect("the type has one"))
             }
+            Self::Gemm(_) => unreachable!("the type has no GEMM"),
             Self::Loops(nests) => loops::multiply(arrays, &nests[0], &nests[1]),
         }
     }

@@ -33,10 +33,10 @@ pub(crate) fn contract<'a, T: Element>(
 ) -> Result<Term<'a, T>> {
     let rows = only(kept, |label| x.labels.contains(label));
     let row_shape = shape::pick(x.entries.shape(), &x.axes_of(&rows));
-    let (kept_families, summed_families) = families(&x.labels, factors, kept);
-    let column_shape: Dims = kept_families.iter().flat_map(|it| it.shape.clone()).collect();
-    let labels: Dims =
-        rows.iter().chain(kept_families.iter().flat_map(|it| &it.labels)).copied().collect();
+    let outlines: Vec<_> = factors.iter().map(|it| [&it.labels[..], it.array.shape()]).collect();
+    let (kept_families, summed_families) = families(&x.labels, &outlines, kept);
+    let [column_labels, column_shape] = columns(&kept_families);
+    let labels = shape::chain(&rows, &column_labels);
     let shape = shape::chain(&row_shape, &column_shape);
     if x.entries.len() == 0 || factors.iter().any(|factor| factor.array.is_empty()) {
         return Ok(Term::Sparse(Sparse { entries: Entries::empty(&shape), labels }));
@@ -95,27 +95,35 @@ pub(crate) fn contract<'a, T: Element>(
     Ok(Term::Dense(Dense { array: dense::from_vec(&shape, items).into(), labels }))
 }
 
+/// The labels of all `families`, and their lengths.
+fn columns(families: &[Family]) -> [Dims; 2] {
+    let add = |[labels, shape]: [Dims; 2], it: &Family| {
+        [shape::chain(&labels, &it.labels), shape::chain(&shape, &it.shape)]
+    };
+    families.iter().fold(Default::default(), add)
+}
+
 /// The families of `factors`: those whose labels are kept, in the order of `kept`, and the rest.
-fn families<T>(
+fn families(
     sparse_labels: &[usize],
-    factors: &[Dense<'_, T>],
+    factors: &[[&[usize]; 2]],
     kept: &[usize],
 ) -> (Vec<Family>, Vec<Family>) {
     let place = |label: &usize| kept.iter().position(|other| other == label);
     let mut families = Vec::<Family>::new();
-    for (member, factor) in factors.iter().enumerate() {
-        let mut labels = only(&factor.labels, |label| !sparse_labels.contains(label));
-        labels.sort_by_key(|label| (place(label), *label));
+    for (member, &[own_labels, own_shape]) in factors.iter().enumerate() {
+        let mut labels = only(own_labels, |label| !sparse_labels.contains(label));
+        shape::sort_few(&mut labels, |label| (place(label), *label));
         match families.iter_mut().find(|family| family.labels == labels) {
             Some(family) => family.members.push(member),
             None => {
-                let shape = shape::pick(factor.array.shape(), &axes_of(&factor.labels, &labels));
+                let shape = shape::pick(own_shape, &axes_of(own_labels, &labels));
                 families.push(Family { labels, shape, members: [member][..].into() });
             }
         }
     }
     let first_place = |family: &Family| family.labels.first().and_then(place);
-    families.sort_by_key(first_place);
+    shape::sort_few(&mut families, first_place);
     families.into_iter().partition(|family| first_place(family).is_some())
 }
 

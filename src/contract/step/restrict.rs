@@ -3,7 +3,8 @@
 use crate::contract::term::{Dense, Sparse, Term};
 use crate::element::Element;
 use crate::error::Result;
-use crate::format::{Input, Stored};
+use crate::format::{Input, Outline, Stored};
+use crate::kernel::Keys;
 use crate::kernel::keys::select::SEARCH;
 use crate::shape::{self, Dims, Pick};
 
@@ -11,7 +12,12 @@ use crate::shape::{self, Dims, Pick};
 pub(super) fn restrict<T: Element>(terms: &mut [Sparse<T>]) {
     for large in 0..terms.len() {
         let Sparse { entries, labels } = &terms[large];
-        if let Some(picks) = picks(labels, entries.shape(), entries.len(), terms.iter()) {
+        if let Some(picks) = picks(
+            labels,
+            entries.shape(),
+            entries.len(),
+            &terms.iter().map(outline).collect::<Vec<_>>(),
+        ) {
             terms[large].entries = entries.select(&picks.iter().collect::<Vec<_>>());
         }
     }
@@ -37,15 +43,19 @@ pub(in crate::contract) fn terms<'a, T: Element>(
         });
     }
     // Of two inputs of one size, the earlier goes first, as the steps of a path are written.
-    outlines.sort_by_key(|(.., outline)| outline.len);
     let mut smallest = usize::MAX;
-    for (i, x, outline) in outlines {
-        let done = terms
-            .iter()
-            .filter_map(|term| if let Some(Term::Sparse(it)) = term { Some(it) } else { None });
-        let is_large = smallest < outline.len / SEARCH;
-        let picks =
-            is_large.then(|| picks(&labels[i], &outline.shape, outline.len, done)).flatten();
+    for place in rising(outlines.iter().map(|(.., it)| it.len).collect()) {
+        let (i, x, Outline { shape, len, .. }) = &outlines[place];
+        let i = *i;
+        let mut done = Vec::new();
+        if smallest < len / SEARCH {
+            for term in &terms {
+                if let Some(Term::Sparse(term)) = term {
+                    done.push(outline(term));
+                }
+            }
+        }
+        let picks = picks(&labels[i], shape, *len, &done);
         let stored = picks.map_or_else(|| x.stored(), |picks| x.select(&picks));
         let Stored { entries, places, .. } = stored.with_zero_fill("a contraction")?;
         smallest = smallest.min(entries.len());
@@ -54,23 +64,35 @@ pub(in crate::contract) fn terms<'a, T: Element>(
             labels: shape::pick(&labels[i], &shape::inverse(&places)),
         }));
     }
-    Ok(terms.into_iter().flatten().collect())
+    Ok(terms.into_iter().map(|term| term.expect("each input has been taken")).collect())
+}
+
+/// The places of `sizes` from the smallest up, and of equal ones in order.
+fn rising(sizes: Dims) -> Dims {
+    let mut order: Dims = (0..sizes.len()).collect();
+    order.sort_by_key(|&place| sizes[place]);
+    order
+}
+
+/// The keys and the labels of a term.
+fn outline<T>(term: &Sparse<T>) -> (&Keys, &[usize]) {
+    (&term.entries.keys, &term.labels)
 }
 
 /// What the much smaller of `others` leave of each axis of a term with `len` entries, unless it is all.
-fn picks<'t, T: Element>(
+fn picks(
     labels: &[usize],
     shape: &[usize],
     len: usize,
-    others: impl Iterator<Item = &'t Sparse<T>> + Clone,
+    others: &[(&Keys, &[usize])],
 ) -> Option<Vec<Pick>> {
-    let small = others.filter(|other| other.entries.len() < len / SEARCH);
+    let small = others.iter().filter(|(keys, _)| keys.len() < len / SEARCH);
     small.clone().next()?;
     let pick = |(label, &length): (&usize, &usize)| {
         // An axis that only broadcasts says nothing of the label.
-        let holders = small.clone().filter_map(|other| {
-            let axis = other.labels.iter().position(|it| it == label)?;
-            (other.entries.shape()[axis] == length).then_some((&other.entries.keys, axis))
+        let holders = small.clone().filter_map(|(keys, labels)| {
+            let axis = labels.iter().position(|it| it == label)?;
+            (keys.shape()[axis] == length).then_some((keys, axis))
         });
         match holders.min_by_key(|(keys, _)| keys.len()) {
             Some((keys, axis)) => Pick::few(keys.distinct_on(axis), length),

@@ -13,7 +13,7 @@ use crate::io::text::{
 };
 use crate::kernel::Keys;
 use crate::kernel::keys::pack;
-use crate::kernel::runtime::{copy, memory};
+use crate::kernel::runtime::memory;
 use crate::shape::{self, Count};
 
 /// The lines, comments aside, within which a banner is looked for, since a title may have been put above it.
@@ -216,8 +216,7 @@ pub(in crate::io) fn unfold(given: Untyped, symmetry: Symmetry) -> Result<Untype
     let values = Values::collect(halves[0].dtype(), expected, &mut |sink| {
         halves.iter().try_for_each(|half| sink(half.values.bytes()))
     })?;
-    let keys =
-        halves[0].keys.map_words(&|w, word| copy::concat(&[word, &halves[1].keys.words()[w]]));
+    let keys = Keys::concat(&[&halves[0].keys, &halves[1].keys]);
     drop(halves);
     let whole = Untyped::new(keys, values).canonical();
     ensure!(

@@ -93,7 +93,7 @@ pub(super) fn diagonals(
     );
     // Item `j` of a diagonal is in column `j`. Items that fall outside the matrix mean nothing.
     let place = |i: usize| [(i % length).wrapping_sub(offsets[i / length] as usize), i % length];
-    let mut kept = items.mark(&|number| !number.is_zero()).map(|i| i);
+    let mut kept = items.mark(&|number| !number.is_zero()).indices();
     kept.retain(|&i| place(i)[0] < shape[0] && place(i)[1] < shape[1]);
     matrix(shape, items.take(kept.len(), &|i| kept[i]), &|i| place(kept[i]))
 }

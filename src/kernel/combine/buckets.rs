@@ -65,9 +65,7 @@ impl<T: Item> Buckets<T> {
         how: &F,
         finish: impl Fn(F::State, usize) -> O + Sync,
     ) -> (Vec<u64>, Vec<O>) {
-        let occupied: Vec<&[u64]> = self.occupied.chunks(1 << (self.place_bits - 6)).collect();
-        let count = |bits: &&[u64]| bits.iter().map(|word| word.count_ones() as usize).sum();
-        let counts: Vec<usize> = occupied.iter().map(count).collect();
+        let (occupied, counts) = bins_by_bucket(&self.occupied, self.place_bits);
         let len = counts.iter().sum();
         let (mut bins, mut results) = (memory::zeroed(len), memory::zeroed(len));
         let tables = Pool::<Vec<(F::State, usize)>>::default();
@@ -94,4 +92,10 @@ impl<T: Item> Buckets<T> {
         });
         (bins, results)
     }
+}
+
+/// For each bucket, which of its bins are `occupied`, and how many.
+fn bins_by_bucket(occupied: &[u64], place_bits: u32) -> (Vec<&[u64]>, Vec<usize>) {
+    let count = |bits: &[u64]| bits.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+    occupied.chunks(1 << (place_bits - 6)).map(|bits| (bits, count(bits))).unzip()
 }

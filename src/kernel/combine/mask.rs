@@ -35,7 +35,7 @@ const PIECE_WORDS: usize = PIECE / 64;
 impl Mask {
     /// `mark` gets the index of a block's first entry and a cleared flag for each of its entries.
     pub(crate) fn new(len: usize, mark: &(dyn Fn(usize, &mut [bool]) + Sync)) -> Self {
-        let mut bits = vec![0; len.div_ceil(64)];
+        let mut bits = memory::zeroed(len.div_ceil(64));
         parallel::for_even_chunks(&mut bits, PIECE_WORDS, &|first_word, bits| {
             let blocks = parallel::ranges(first_word * 64..len, BLOCK);
             for (bits, block) in bits.chunks_mut(BLOCK / 64).zip(blocks) {
@@ -155,6 +155,11 @@ impl Mask {
                 },
             );
         })
+    }
+
+    /// The indices of the marked entries.
+    pub(crate) fn indices(&self) -> Vec<usize> {
+        self.map(|i| i)
     }
 
     /// For each entry, the number of its run. The first entry must be marked.

@@ -89,8 +89,11 @@ pub(crate) fn fold<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
 fn fold_long<T: Item, F: Fold<T>>(how: &F, values: &[T]) -> F::State {
     let merge = |a, b| how.merge(a, b);
     if values.len() > PIECE {
-        let states = parallel::map_pieces(values.len(), &|piece| fold(how, &values[piece]));
-        return states.into_iter().fold(how.empty(), merge);
+        let mut states = vec![how.empty(); values.len().div_ceil(PIECE)];
+        parallel::for_each(&mut states, &|i, state| {
+            *state = fold(how, &values[parallel::piece(i, values.len())])
+        });
+        return states.iter().fold(how.empty(), |all, &state| merge(all, state));
     }
     let (strips, rest) = values.as_chunks::<STRIP>();
     let states = vectorised(
@@ -128,7 +131,7 @@ pub(crate) fn fold_into_bins<T: Item, F: Fold<T>>(
     // An entry costs little more than a cell here, so a second table needs many entries to pay.
     let tables = if values.len() < 4 * bins { 1 } else { table_count(values.len(), 4 * bins) };
     parallel::fold_shares(0..values.len(), tables, &fill, &|table, other| {
-        for ((state, count), (other_state, other_count)) in table.iter_mut().zip(other) {
+        for ((state, count), &(other_state, other_count)) in table.iter_mut().zip(&other) {
             (*state, *count) = (how.merge(*state, other_state), *count + other_count);
         }
     })

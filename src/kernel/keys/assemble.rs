@@ -42,6 +42,18 @@ impl Keys {
         length: usize,
         f: impl Fn(usize) -> usize + Sync,
     ) -> Self {
+        self.rewrite_axis(axis, length, &|keys, coords, shift| {
+            map::update(keys, coords, coords, |key, i, _| key | (f(i as usize) as u64) << shift);
+        })
+    }
+
+    /// `insert` gets a block of words without the axis, the old coordinates, and where the new ones belong.
+    fn rewrite_axis(
+        &self,
+        axis: usize,
+        length: usize,
+        insert: &(dyn Fn(&mut [u64], &[u64], u32) + Sync),
+    ) -> Self {
         let layout = Layout::new(&shape::with_length(self.shape(), axis, length));
         let (field, old) = (layout.field(axis), Numbering::flat(self, &[axis]));
         let words = (0..layout.words()).map(|word| {
@@ -55,9 +67,7 @@ impl Keys {
                 let coords = &mut [0; BLOCK][..out.len()];
                 old.read(start, coords);
                 others.read(start, out);
-                map::update(out, coords, coords, |key, i, _| {
-                    key | (f(i as usize) as u64) << field.shift
-                });
+                insert(out, coords, field.shift);
             }))
         });
         let words = words.collect();

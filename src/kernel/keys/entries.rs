@@ -31,7 +31,7 @@ impl<V: Item> Entries<V> {
 
     /// The items of a row-major dense array that `mask` selects.
     pub(crate) fn from_dense(shape: &[usize], items: &[V], mask: &Mask) -> Self {
-        Self::new(Keys::from_flat(shape, mask.map(|i| i as u64)), mask.select(items, |item| item))
+        Self::new(Keys::marked(shape, mask), mask.select(items, |item| item))
     }
 
     pub(crate) fn shape(&self) -> &[usize] {
@@ -62,19 +62,13 @@ impl<V: Item> Entries<V> {
         if ranges.len() == 1 && ranges[0].len() == self.len() {
             return self.clone();
         }
-        Self::new(
-            self.keys.map_words(&|_, word| copy::concat_ranges(word, ranges)),
-            copy::concat_ranges(&self.values, ranges),
-        )
+        Self::new(self.keys.take_ranges(ranges), copy::concat_ranges(&self.values, ranges))
     }
 
     /// The entries of `lists`, which have one shape, one list after another.
     pub(crate) fn concat(lists: &[Self]) -> Self {
-        let words = |w: usize, _: &[u64]| {
-            copy::concat(&lists.iter().map(|it| &it.keys.words()[w][..]).collect::<Vec<_>>())
-        };
         Self::new(
-            lists[0].keys.map_words(&words),
+            Keys::concat(&lists.iter().map(|it| &it.keys).collect::<Vec<_>>()),
             copy::concat(&lists.iter().map(|it| &it.values[..]).collect::<Vec<_>>()),
         )
     }

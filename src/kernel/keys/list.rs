@@ -26,7 +26,11 @@ pub(crate) struct Keys {
 
 impl Keys {
     pub(crate) fn new(layout: Layout, words: impl IntoIterator<Item = Vec<u64>>) -> Self {
-        Self::from_shared(layout, words.into_iter().map(Arc::new).collect())
+        let mut shared = Words::new();
+        for word in words {
+            shared.push(Arc::new(word));
+        }
+        Self::from_shared(layout, shared)
     }
 
     pub(super) fn from_shared(layout: Layout, words: Words) -> Self {
@@ -133,6 +137,23 @@ impl Keys {
     /// The keys at `indices`.
     pub(crate) fn take(&self, indices: &[usize]) -> Self {
         self.map_words(&|_, word| map::gather(word, indices))
+    }
+
+    /// The keys in `ranges`, one range after another.
+    pub(super) fn take_ranges(&self, ranges: &[Range<usize>]) -> Self {
+        self.map_words(&|_, word| copy::concat_ranges(word, ranges))
+    }
+
+    /// The keys of `lists`, which have one shape, one list after another.
+    pub(crate) fn concat(lists: &[&Self]) -> Self {
+        lists[0].map_words(&|w, _| {
+            copy::concat(&lists.iter().map(|it| &it.words[w][..]).collect::<Vec<_>>())
+        })
+    }
+
+    /// The positions of `shape` that `mask` marks, in row-major order.
+    pub(crate) fn marked(shape: &[usize], mask: &Mask) -> Self {
+        Self::from_flat(shape, mask.map(|i| i as u64))
     }
 
     /// The keys that `mask` selects.

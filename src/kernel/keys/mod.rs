@@ -2,7 +2,7 @@
 
 mod assemble;
 mod concat;
-mod copies;
+pub(crate) mod copies;
 pub(super) mod entries;
 pub(super) mod list;
 pub(super) mod numbering;

@@ -9,7 +9,7 @@ use super::search;
 use crate::kernel::combine::map;
 use crate::kernel::runtime::BlockWriter;
 use crate::kernel::{BLOCK, Item, Mask};
-use crate::shape::{Pick, Test};
+use crate::shape::{self, Dims, Pick, Test};
 
 /// A search costs about as much as a pass over this many entries.
 pub(crate) const SEARCH: usize = 32;
@@ -80,26 +80,38 @@ pub(crate) fn mark(pick: &Pick, length: usize, len: usize, coords: BlockWriter<'
     })
 }
 
-impl<V: Item> Entries<V> {
-    /// The canonical entries that `picks`, one for each axis, select.
-    pub(crate) fn select(&self, picks: &[&Pick]) -> Self {
+impl Keys {
+    /// How to select `picks`: any ranges of the keys to copy first, and then the axes to filter by.
+    fn plan_selection(&self, picks: &[&Pick]) -> (Option<Vec<Range<usize>>>, Dims) {
         let is_partial = |&axis: &usize| picks[axis].count() < self.shape()[axis];
         let end = (0..picks.len()).rfind(is_partial).map_or(0, |last| last + 1);
-        let (ranges, settled) = self.keys.search(&picks[..end]);
+        let (ranges, settled) = self.search(&picks[..end]);
         // The most selective axis goes first, and leaves the others less to look at.
-        let mut rest: Vec<usize> = (settled..end).filter(is_partial).collect();
-        rest.sort_by_key(|&axis| {
-            (picks[axis].count() as f64 / self.shape()[axis] as f64).to_bits()
-        });
+        let mut rest: Dims = (settled..end).filter(is_partial).collect();
+        shape::sort_few(&mut rest, |&axis| picks[axis].count() as f64 / self.shape()[axis] as f64);
         // Copying most of the entries only to filter them would double the work.
         let is_most = !rest.is_empty()
             && settled == 0
             && ranges.iter().map(Range::len).sum::<usize>() > self.len() / 2;
-        let found = if is_most { self.clone() } else { self.take_ranges(&ranges) };
-        rest.into_iter().fold(found, |entries, axis| {
-            let coords = Numbering::flat(&entries.keys, &[axis]);
-            let read = |start, out: &mut _| coords.read(start, out);
-            entries.filter(&mark(picks[axis], self.shape()[axis], coords.len(), &read))
-        })
+        ((!is_most).then_some(ranges), rest)
+    }
+
+    /// Marks the keys whose coordinate on `axis` is one that `pick` selects.
+    fn mark(&self, axis: usize, pick: &Pick) -> Mask {
+        let coords = Numbering::flat(self, &[axis]);
+        mark(pick, self.shape()[axis], self.len(), &|start, out| coords.read(start, out))
+    }
+}
+
+impl<V: Item> Entries<V> {
+    /// The canonical entries that `picks`, one for each axis, select.
+    pub(crate) fn select(&self, picks: &[&Pick]) -> Self {
+        let (ranges, axes) = self.keys.plan_selection(picks);
+        let mut found = ranges.map_or_else(|| self.clone(), |ranges| self.take_ranges(&ranges));
+        for &axis in &axes {
+            let kept = found.keys.mark(axis, picks[axis]);
+            found = found.filter(&kept);
+        }
+        found
     }
 }

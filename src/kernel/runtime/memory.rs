@@ -1,5 +1,6 @@
 //! Large buffers: cheap to touch, and refused with an error when they cannot exist.
 
+use std::any::Any;
 use std::fmt::Display;
 use std::hint::black_box;
 use std::ops::{Deref, DerefMut};
@@ -30,16 +31,25 @@ pub(crate) fn checked<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
     CHECKING.fetch_add(1, Relaxed);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     CHECKING.fetch_sub(1, Relaxed);
-    outcome.unwrap_or_else(|cause| match cause.downcast::<Error>() {
-        Ok(error) => Err(*error),
-        Err(cause) => panic::resume_unwind(cause),
-    })
+    match outcome {
+        Ok(result) => result,
+        Err(cause) => Err(error_of(cause)),
+    }
+}
+
+/// The error that some work has unwound with. Any other panic goes on.
+#[cold]
+fn error_of(cause: Box<dyn Any + Send>) -> Error {
+    cause.downcast().map_or_else(|cause| panic::resume_unwind(cause), |error| *error)
 }
 
 /// A zeroed buffer whose size is proportional to an input's. If there is no room for it, the
 /// [`checked`] call that this is in fails, and without one it panics.
 pub(crate) fn zeroed<V: Item>(len: usize) -> Vec<V> {
-    try_zeroed(len, "a step of the work").unwrap_or_else(|error| give_up(error))
+    match try_zeroed(len, "a step of the work") {
+        Ok(buffer) => buffer,
+        Err(error) => give_up(error),
+    }
 }
 
 /// Makes room for `more` items, or fails as [`zeroed`] does.

@@ -149,7 +149,7 @@ pub(crate) fn map<R: Send>(count: usize, task: &(dyn Fn(usize) -> R + Sync)) -> 
     let mut results = Vec::new();
     results.resize_with(count, || None);
     for_each(&mut results, &|i, result| *result = Some(task(i)));
-    results.into_iter().flatten().collect()
+    results.into_iter().map(|result| result.expect("each task has run")).collect()
 }
 
 /// The results of `task` on each [`piece`] of `0..len`.
@@ -166,7 +166,7 @@ pub(crate) fn for_each<V: Send>(items: &mut [V], task: &(dyn Fn(usize, &mut V) +
 /// Splits `out` into `count` consecutive parts, part `i` of `length(i)` items, and runs `task` on
 /// each part and its index, in parallel.
 pub(crate) fn for_parts<V: Send>(
-    mut out: &mut [V],
+    out: &mut [V],
     count: usize,
     length: &dyn Fn(usize) -> usize,
     task: &(dyn Fn(usize, &mut [V]) + Sync),
@@ -175,23 +175,30 @@ pub(crate) fn for_parts<V: Send>(
         interrupt::check();
         return task(0, &mut out[..length(0)]);
     }
+    let parts = lock_parts(out, count, length);
+    run(count, &|i| task(i, &mut lock(&parts[i])));
+}
+
+/// Splits `out` into `count` consecutive parts, part `i` of `length(i)` items, for a task each to lock.
+pub(crate) fn lock_parts<'a, V>(
+    mut out: &'a mut [V],
+    count: usize,
+    length: &dyn Fn(usize) -> usize,
+) -> Vec<Mutex<&'a mut [V]>> {
     let mut parts = Vec::with_capacity(count);
     for i in 0..count {
         parts.push(Mutex::new(take_front(&mut out, length(i))));
     }
-    run(count, &|i| task(i, &mut lock(&parts[i])));
+    parts
 }
 
 /// As [`for_parts`], for two slices that are split alike.
 pub(crate) fn for_paired_parts<A: Send, B: Send>(
-    (a, mut b): (&mut [A], &mut [B]),
+    (a, b): (&mut [A], &mut [B]),
     lengths: &[usize],
     task: &(dyn Fn(usize, &mut [A], &mut [B]) + Sync),
 ) {
-    let mut others = Vec::with_capacity(lengths.len());
-    for &length in lengths {
-        others.push(Mutex::new(take_front(&mut b, length)));
-    }
+    let others = lock_parts(b, lengths.len(), &|i| lengths[i]);
     for_parts(a, lengths.len(), &|i| lengths[i], &|i, a| task(i, a, &mut lock(&others[i])));
 }
 
@@ -255,12 +262,14 @@ pub(crate) fn fold_shares<S: Send>(
     let step = range.len().div_ceil(parts).max(1);
     let share = |i: usize| range.start + i * step..range.end.min(range.start + (i + 1) * step);
     let parts = range.len().div_ceil(step);
-    let mut total = None;
+    let (mut total, mut partials) = (None, Vec::new());
     for wave in ranges(0..parts, if parts > 1 { 4 * threads() } else { 1 }) {
-        for partial in map(wave.len(), &|i| compute(share(wave.start + i))) {
-            match &mut total {
-                Some(total) => merge(total, partial),
-                None => total = Some(partial),
+        partials.resize_with(wave.len(), || None);
+        for_each(&mut partials, &|i, partial| *partial = Some(compute(share(wave.start + i))));
+        for partial in &mut partials {
+            match (&mut total, partial.take()) {
+                (Some(total), Some(partial)) => merge(total, partial),
+                (_, first) => total = first,
             }
         }
     }

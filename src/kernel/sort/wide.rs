@@ -23,32 +23,53 @@ pub(super) fn sort<V: Item>(
     span: Span,
     axes: usize,
 ) -> (Vec<Vec<u64>>, Vec<V>) {
-    let (first, no_values) = (word(0), vec![(); values.len()]);
+    let first = word(0);
     let (Split { keys, mut values, lengths }, first_is_sorted) =
         radix::into_buckets(&first, &first, values, span);
-    let rest =
-        (1..layout.words()).map(|w| radix::into_buckets(&first, &word(w), &no_values, span).0.keys);
-    let mut words: Vec<_> = [keys].into_iter().chain(rest).collect();
+    let mut words = with_later_words(keys, layout, word, span);
+    if !(first_is_sorted && layout.field(axes - 1).word == 0) {
+        let parts = parallel::lock_parts(&mut values, lengths.len(), &|i| lengths[i]);
+        sort_buckets(&mut words, &lengths, layout, axes, &|i, order| {
+            rearrange(&mut parallel::lock(&parts[i]), order);
+        });
+    }
+    (words, values)
+}
 
+/// The `first` word in its buckets, and the other words in the same buckets.
+fn with_later_words(
+    first: Vec<u64>,
+    layout: &Layout,
+    word: &dyn Fn(usize) -> Numbering,
+    span: Span,
+) -> Vec<Vec<u64>> {
+    let (by, no_values) = (word(0), vec![(); first.len()]);
+    let rest =
+        (1..layout.words()).map(|w| radix::into_buckets(&by, &word(w), &no_values, span).0.keys);
+    [first].into_iter().chain(rest).collect()
+}
+
+/// Sorts each bucket of `words` by the first `axes` axes, and tells `follow` its number and its new order.
+fn sort_buckets(
+    words: &mut [Vec<u64>],
+    lengths: &[usize],
+    layout: &Layout,
+    axes: usize,
+    follow: &(dyn Fn(usize, &[usize]) + Sync),
+) {
     // For each word that holds any of the axes, the lowest bit that does.
     let lowest_bits: Vec<u32> =
         (0..=layout.field(axes - 1).word).map(|w| layout.bits_from(axes, w)).collect();
-    if first_is_sorted && lowest_bits.len() == 1 {
-        return (words, values);
-    }
-
     let mut unclaimed: Vec<_> = words.iter_mut().map(|word| &mut word[..]).collect();
     let claim = |&len: &usize| {
         Mutex::new(unclaimed.iter_mut().map(|word| parallel::take_front(word, len)).collect())
     };
     let buckets: Vec<Mutex<Vec<_>>> = lengths.iter().map(claim).collect();
     let sorters = Pool::<Sorter<usize>>::default();
-    parallel::for_parts(&mut values, lengths.len(), &|i| lengths[i], &|i, values| {
+    parallel::run(lengths.len(), &|i| {
         let bucket = &mut parallel::lock(&buckets[i]);
-        rearrange(values, &sorters.with(|sorter| sort_bucket(bucket, &lowest_bits, sorter)));
+        follow(i, &sorters.with(|sorter| sort_bucket(bucket, &lowest_bits, sorter)));
     });
-    drop(buckets);
-    (words, values)
 }
 
 /// Sorts one bucket's keys, given as a slice for each word, and says where each came from.

@@ -9,6 +9,7 @@ use crate::format::{Coo, Operand, SparseArray, Stored};
 use crate::kernel::combine::binary::Binary;
 use crate::kernel::combine::broadcast::{self, overlay};
 use crate::kernel::combine::{join, map};
+use crate::kernel::keys::copies::{Lots, in_blocks};
 use crate::kernel::keys::offsets::Directory;
 use crate::kernel::keys::pack;
 use crate::kernel::keys::select::SEARCH;
@@ -67,7 +68,8 @@ fn take_runs<T: Element>(entries: &Entries<T>, indices: &[u64]) -> Result<Entrie
     if runs.len() <= BLOCK {
         runs.iter().for_each(|run| prefetch_items(&entries.values, run.start, run.len()));
     }
-    entries.copy_runs((0, runs.len()), runs.len(), |place| [runs[place].clone(), place..place + 1])
+    let copies = in_blocks(|place| [runs[place].clone(), place..place + 1]);
+    entries.copy_runs((0, runs.len()), Lots { count: runs.len(), read: &copies })
 }
 
 /// `wanted` has each index beside its place in the list, in order.

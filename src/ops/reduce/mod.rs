@@ -12,7 +12,7 @@ mod variance;
 
 pub(crate) use summation::sum_of;
 
-use crate::element::{Element, Scalar};
+use crate::element::Element;
 use crate::error::Result;
 use crate::format::{Coo, Storage};
 use crate::kernel::combine::buckets::Buckets;
@@ -128,49 +128,89 @@ pub(crate) fn reduce_onto<T: Element, R: Reduction<T>>(
     how: &R,
 ) -> Coo<R::Output> {
     let fill = how.finish(how.fold().empty(), 0, lane);
-    let shape = shape::pick(entries.shape(), kept);
-    let leading = kept.iter().copied().eq(0..kept.len());
-    let most_bins = MOST_TABLE_BYTES / size_of_val(&(how.fold().empty(), 0usize));
-    let bins =
-        shape::size(&shape).filter(|&bins| !leading && bins <= most_bins.min(entries.len() / 2));
-    if let Some(bins) = bins {
-        let table = reduce::fold_into_bins(
-            how.fold(),
-            &entries.values,
-            &Numbering::flat(&entries.keys, kept),
-            bins,
-        );
-        let dense = map::tabulate(bins, |bin| how.finish(table[bin].0, table[bin].1, lane));
-        let differs = Mask::of(&dense, move |value: R::Output| !value.matches(fill));
-        return Coo::from_entries(Entries::from_dense(&shape, &dense, &differs), fill);
-    }
-
-    let prefix: Dims = (0..kept.len()).collect();
-    if !leading && kept.iter().all(|axis| prefix.contains(axis)) {
-        // The lanes are runs already, and there are fewer results to sort than entries.
-        return Coo::from_entries(
-            reduce_onto(entries, &prefix, lane, how).entries.arrange(kept),
-            fill,
-        );
-    }
-    if !entries.keys.is_ordered_by(kept)
-        && let Some(buckets) =
-            Numbering::packed(&entries.keys, kept).and_then(|it| Buckets::new(&entries.values, &it))
-    {
-        let (keys, results) =
-            buckets.fold(how.fold(), |state, count| how.finish(state, count, lane));
-        drop(buckets);
-        return Coo::computed(Entries::new(Keys::new(Layout::new(&shape), [keys]), results), fill);
-    }
-    let Entries { keys, values } = if leading { entries.clone() } else { entries.arrange(kept) };
-    let starts = keys.run_starts(kept.len());
-    let results = {
-        let values = &values[..];
-        starts.map_runs(
-            #[inline(always)]
-            move |run| how.finish(reduce::fold(how.fold(), &values[run.clone()]), run.len(), lane),
-        )
+    let cell_bytes = size_of_val(&(how.fold().empty(), 0usize));
+    let results = match Method::choose(&entries.keys, kept, cell_bytes) {
+        Method::Table(bin_of, bins) => {
+            let table = reduce::fold_into_bins(how.fold(), &entries.values, &bin_of, bins);
+            let dense = map::tabulate(bins, |bin| how.finish(table[bin].0, table[bin].1, lane));
+            return Coo::from_entries(
+                without_fill(&shape::pick(entries.shape(), kept), &dense, fill),
+                fill,
+            );
+        }
+        Method::Permuted(prefix) => {
+            return Coo::from_entries(
+                reduce_onto(entries, &prefix, lane, how).entries.arrange(kept),
+                fill,
+            );
+        }
+        Method::Grouped(bin_of) => match bin_of.and_then(|it| Buckets::new(&entries.values, &it)) {
+            Some(buckets) => {
+                let (keys, results) =
+                    buckets.fold(how.fold(), |state, count| how.finish(state, count, lane));
+                Entries::new(
+                    Keys::new(Layout::new(&shape::pick(entries.shape(), kept)), [keys]),
+                    results,
+                )
+            }
+            None => {
+                let (Entries { keys, values }, starts) = in_runs(entries, kept);
+                let results = {
+                    let values = &values[..];
+                    starts.map_runs(
+                        #[inline(always)]
+                        move |run| {
+                            how.finish(
+                                reduce::fold(how.fold(), &values[run.clone()]),
+                                run.len(),
+                                lane,
+                            )
+                        },
+                    )
+                };
+                drop(values);
+                Entries::new(keys.filter_prefix(&starts, kept.len()), results)
+            }
+        },
     };
-    drop(values);
-    Coo::computed(Entries::new(keys.filter_prefix(&starts, kept.len()), results), fill)
+    Coo::computed(results, fill)
+}
+
+/// How the entries of each lane are brought together.
+enum Method {
+    /// They go as they come to their bins, in a table of this many.
+    Table(Numbering, usize),
+    /// They are runs on these leading axes already, and there are fewer results to sort than entries.
+    Permuted(Dims),
+    /// They go through buckets by their bins, if they have bins and that suits them, or else into runs.
+    Grouped(Option<Numbering>),
+}
+
+impl Method {
+    fn choose(keys: &Keys, kept: &[usize], cell_bytes: usize) -> Self {
+        let prefix: Dims = (0..kept.len()).collect();
+        if *prefix == *kept {
+            return Self::Grouped(None);
+        }
+        let most_bins = (MOST_TABLE_BYTES / cell_bytes).min(keys.len() / 2);
+        match shape::size(&shape::pick(keys.shape(), kept)) {
+            Some(bins) if bins <= most_bins => Self::Table(Numbering::flat(keys, kept), bins),
+            _ if kept.iter().all(|axis| prefix.contains(axis)) => Self::Permuted(prefix),
+            _ if keys.is_ordered_by(kept) => Self::Grouped(None),
+            _ => Self::Grouped(Numbering::packed(keys, kept)),
+        }
+    }
+}
+
+/// The entries with the `kept` axes leading, and the first entry of each lane.
+fn in_runs<T: Element>(entries: &Entries<T>, kept: &[usize]) -> (Entries<T>, Mask) {
+    let is_leading = kept.iter().copied().eq(0..kept.len());
+    let entries = if is_leading { entries.clone() } else { entries.arrange(kept) };
+    let starts = entries.keys.run_starts(kept.len());
+    (entries, starts)
+}
+
+/// Those of the row-major `items` of `shape` that are not `fill`.
+fn without_fill<T: Element>(shape: &[usize], items: &[T], fill: T) -> Entries<T> {
+    Entries::from_dense(shape, items, &Mask::of(items, move |value: T| !value.matches(fill)))
 }

@@ -28,8 +28,17 @@ pub(crate) struct Nest(SmallVec<[Loop; 6]>);
 impl Nest {
     /// The fewest loops that visit the same offsets as `loops`, in the same order.
     pub(crate) fn new(loops: impl IntoIterator<Item = Loop>) -> Self {
+        Self::merging(&mut loops.into_iter())
+    }
+
+    /// The loops over one array of this `shape` and these `strides`.
+    pub(crate) fn over(shape: &[usize], strides: &[usize]) -> Self {
+        Self::new(shape.iter().zip(strides).map(|(&len, &it)| Loop { len, strides: [it, 0] }))
+    }
+
+    fn merging(loops: &mut dyn Iterator<Item = Loop>) -> Self {
         let mut merged = SmallVec::<[Loop; 6]>::new();
-        for inner in loops.into_iter().filter(|it| it.len > 1) {
+        for inner in loops.filter(|it| it.len > 1) {
             match merged.last_mut() {
                 Some(outer) if outer.strides == inner.strides.map(|stride| stride * inner.len) => {
                     *outer = Loop { len: outer.len * inner.len, ..inner };

@@ -64,7 +64,7 @@ impl<'a, T: Element> Group<'a, T> {
         let exact = size_of::<T>() == size_of::<T::Wide>();
         let most_rows =
             if exact { often_read.min(PRODUCT_BYTES / size_of::<T>() / width) } else { 0 };
-        factors.sort_by_key(|factor| usize::MAX - rows(factor));
+        shape::sort_few(&mut factors, |factor| usize::MAX - rows(factor));
         let mut sets = Vec::<(usize, Vec<_>)>::new();
         for factor in factors {
             let count = rows(&factor);
