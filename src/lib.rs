@@ -255,6 +255,7 @@ pub mod internal {
     #[cfg(feature = "decompose")]
     pub use crate::io::Model;
     pub use crate::io::{Band, Description, Piece, Tally};
+    pub use crate::kernel::runtime::simd::instruction_set;
 }
 
 /// The formats and traits that nearly every program needs.

@@ -3,6 +3,7 @@
 //! Every contraction labels the axes of its operands, as einsum does, which makes them [`term`]s. A
 //! [`plan`] divides the work into steps, and [`run`] hands each to one of the kernels in [`step`].
 
+mod compiled;
 pub(crate) mod einsum;
 pub(crate) mod linalg;
 pub(crate) mod modes;

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
+use super::compiled::compiled;
 use super::plan::{self, Goal, Method, Model, Node, Purpose, Settings, Step, move_to_front};
 use super::step::slices::Slices;
 use super::step::sparse::Wanted;
@@ -24,7 +25,12 @@ const UPSET: f64 = 4.0;
 pub(super) type Namer<'a> = Option<&'a dyn Fn(&Step) -> String>;
 
 /// The contraction of `terms`, each of which has each label once and at its full length.
-pub(super) fn contract<'a, T: Element>(
+pub(super) fn contract<'a, T: Element>(terms: Vec<Term<'a, T>>, goal: Goal<'_>, namer: Namer<'_>) -> Result<Term<'a, T>> {
+    type Contract<T> = for<'a> fn(Vec<Term<'a, T>>, Goal<'_>, Namer<'_>) -> Result<Term<'a, T>>;
+    compiled!(contract_any, Contract)(terms, goal, namer)
+}
+
+fn contract_any<'a, T: Element>(
     mut terms: Vec<Term<'a, T>>,
     goal: Goal<'_>,
     namer: Namer<'_>,

@@ -9,6 +9,7 @@ use ndarray::ArrayD;
 pub use path::{EinsumPath, EinsumStep};
 pub use subscripts::Subscripts;
 
+use super::compiled::compiled;
 pub use super::plan::EinsumKernel;
 use super::plan::{self, Goal, Purpose, Settings, Step};
 use super::run;
@@ -136,6 +137,11 @@ pub(super) fn prepare<'a, T: Element>(
     subscripts: &Subscripts,
     inputs: Vec<Input<'a, T>>,
 ) -> Result<(Expression, Vec<Term<'a, T>>)> {
+    type Prepare<T> = for<'a> fn(&Subscripts, Vec<Input<'a, T>>) -> Result<(Expression, Vec<Term<'a, T>>)>;
+    compiled!(prepare_any, Prepare)(subscripts, inputs)
+}
+
+fn prepare_any<'a, T: Element>(subscripts: &Subscripts, inputs: Vec<Input<'a, T>>) -> Result<(Expression, Vec<Term<'a, T>>)> {
     memory::checked(|| {
         let expression =
             Expression::bind(subscripts, &inputs.iter().map(Input::shape).collect::<Vec<_>>())?;

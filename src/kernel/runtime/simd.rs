@@ -21,6 +21,14 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     plain(work)
 }
 
+/// The name of the loops that run, as `TENUIS_SIMD` spells it, or `None` in a build that has only plain ones.
+pub fn instruction_set() -> Option<String> {
+    #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
+    return Some(format!("{:?}", *x86::CHOSEN).to_lowercase());
+    #[cfg(not(all(target_arch = "x86_64", not(debug_assertions))))]
+    None
+}
+
 /// A function of its own, like the other versions, so that `work` has the registers to itself.
 #[inline(never)]
 fn plain<R>(work: impl FnOnce() -> R) -> R {
@@ -72,7 +80,7 @@ mod x86 {
     #[test]
     fn the_set_that_is_asked_for_is_the_one_that_runs() {
         let asked = std::env::var("TENUIS_SIMD").unwrap_or(format!("{:?}", widest()));
-        assert_eq!(format!("{:?}", *CHOSEN).to_lowercase(), asked.to_lowercase());
+        assert_eq!(super::instruction_set(), Some(asked.to_lowercase()));
     }
 }
 
