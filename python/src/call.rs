@@ -7,7 +7,7 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
 use pyo3::prelude::*;
 use tenuis::Error;
 
-crate::export!(use_threads, cores);
+crate::export!(use_threads, cores, instruction_set);
 
 /// The work of a call that may be long whatever its operands are.
 pub const LONG: usize = usize::MAX;
@@ -92,4 +92,10 @@ fn use_threads(count: usize) {
 #[pyfunction]
 fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, Into::into)
+}
+
+/// The vector instructions that the loops use, or `None` in a build that has one version of them.
+#[pyfunction]
+fn instruction_set() -> Option<String> {
+    tenuis::internal::instruction_set()
 }

@@ -36,7 +36,8 @@ macro_rules! export {
 }
 pub(crate) use export;
 
-#[pymodule]
+// The arrays that are lent to NumPy are written to under the GIL alone.
+#[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<tensor::Tensor>()?;

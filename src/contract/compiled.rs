@@ -8,7 +8,8 @@
 macro_rules! compiled {
     ($function:path, $Pointer:ident) => {{
         static OF_F64: $Pointer<f64> = $function;
-        let function: $Pointer<T> = if const { matches!(T::DTYPE, $crate::element::DType::Float64) } {
+        let function: $Pointer<T> = if const { matches!(T::DTYPE, $crate::element::DType::Float64) }
+        {
             *(&OF_F64 as &dyn std::any::Any).downcast_ref().expect("`T` is `f64`")
         } else {
             $function

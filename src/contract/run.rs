@@ -25,7 +25,11 @@ const UPSET: f64 = 4.0;
 pub(super) type Namer<'a> = Option<&'a dyn Fn(&Step) -> String>;
 
 /// The contraction of `terms`, each of which has each label once and at its full length.
-pub(super) fn contract<'a, T: Element>(terms: Vec<Term<'a, T>>, goal: Goal<'_>, namer: Namer<'_>) -> Result<Term<'a, T>> {
+pub(super) fn contract<'a, T: Element>(
+    terms: Vec<Term<'a, T>>,
+    goal: Goal<'_>,
+    namer: Namer<'_>,
+) -> Result<Term<'a, T>> {
     type Contract<T> = for<'a> fn(Vec<Term<'a, T>>, Goal<'_>, Namer<'_>) -> Result<Term<'a, T>>;
     compiled!(contract_any, Contract)(terms, goal, namer)
 }

@@ -31,7 +31,7 @@ _BLOCK_NAME = re.compile(r"block-[0-9a-f]{12}(-\d+)*\.npz")
 
 
 def _save_block(block: Any, path: pathlib.Path, fill: Array, compressed: bool) -> Any:
-    x = base.entries(block).cast(fill.dtype)
+    x = base.entries(block).cast(fill.dtype, prune=False)
     if not x.nnz and is_same(x.fill, fill)[0]:
         return None
     buffer = io.BytesIO()

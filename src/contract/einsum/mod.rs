@@ -137,11 +137,15 @@ pub(super) fn prepare<'a, T: Element>(
     subscripts: &Subscripts,
     inputs: Vec<Input<'a, T>>,
 ) -> Result<(Expression, Vec<Term<'a, T>>)> {
-    type Prepare<T> = for<'a> fn(&Subscripts, Vec<Input<'a, T>>) -> Result<(Expression, Vec<Term<'a, T>>)>;
+    type Prepare<T> =
+        for<'a> fn(&Subscripts, Vec<Input<'a, T>>) -> Result<(Expression, Vec<Term<'a, T>>)>;
     compiled!(prepare_any, Prepare)(subscripts, inputs)
 }
 
-fn prepare_any<'a, T: Element>(subscripts: &Subscripts, inputs: Vec<Input<'a, T>>) -> Result<(Expression, Vec<Term<'a, T>>)> {
+fn prepare_any<'a, T: Element>(
+    subscripts: &Subscripts,
+    inputs: Vec<Input<'a, T>>,
+) -> Result<(Expression, Vec<Term<'a, T>>)> {
     memory::checked(|| {
         let expression =
             Expression::bind(subscripts, &inputs.iter().map(Input::shape).collect::<Vec<_>>())?;
