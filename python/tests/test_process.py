@@ -139,6 +139,7 @@ def test_running_out_in_the_middle_is_a_memory_error(python):
     assert python(program) == "4000000"
 
 
+@linux
 def test_every_set_of_vector_instructions_gives_the_same_bits(python):
     program = """
         import hashlib, pickle, numpy as np, tenuis as s
@@ -159,7 +160,13 @@ def test_every_set_of_vector_instructions_gives_the_same_bits(python):
         factors = [rng.random((n, 16)) for n in x.shape]
         results = [m @ m.T, m @ rng.random((20_000, 5)), s.mttkrp(x, factors, 1)]
         digest.update(pickle.dumps(results))
-        print(digest.hexdigest())
+        print(s._native.instruction_set(), digest.hexdigest())
     """
-    sets = ["plain", "avx2", "avx512"]
-    assert len({python(program, env=os.environ | {"TENUIS_SIMD": it}) for it in sets}) == 1
+    if sparse._native.instruction_set() is None:
+        pytest.skip("only an optimised build for x86-64 has several sets")
+    with open("/proc/cpuinfo") as file:
+        flags = file.read().split()
+    sets = ["plain"] + ["avx2"] * ("avx2" in flags) + ["avx512"] * ("avx512vl" in flags)
+    runs = [python(program, env=os.environ | {"TENUIS_SIMD": it}).split() for it in sets]
+    assert [ran for ran, _ in runs] == sets
+    assert len({digest for _, digest in runs}) == 1
