@@ -237,6 +237,7 @@ impl<T: Float> Model<T> {
         }
     }
 
+    #[cfg(feature = "table")]
     pub(crate) fn save_with_texts(&self, path: &Path, texts: &[TextMember<'_>]) -> Result<()> {
         match self {
             Self::Cp(model) => model.save_with_texts(path, texts),
